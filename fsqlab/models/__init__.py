@@ -1,0 +1,1 @@
+"""One `param` model per page of the lab, usable without any view."""

@@ -1,0 +1,1 @@
+"""Algorithms that recover a signal from samples."""

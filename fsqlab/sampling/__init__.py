@@ -1,0 +1,1 @@
+"""Function families, energy bounds, sketches and well-balanced sampling."""

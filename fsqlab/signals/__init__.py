@@ -1,0 +1,1 @@
+"""Tones, noise, counted access to a signal, norms and lattices."""

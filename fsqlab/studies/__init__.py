@@ -1,0 +1,1 @@
+"""Repeated trials that return tidy tables."""

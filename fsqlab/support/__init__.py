@@ -1,0 +1,1 @@
+"""Argument checks, the base of every result, and thread control."""
