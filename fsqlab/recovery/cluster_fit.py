@@ -1,0 +1,177 @@
+"""Weighted least squares for a sum of clusters, with the carriers refined jointly.
+
+This is the paper's mixed Fourier-polynomial regression. `interpolate` runs it on a sketch of its own choosing
+and `find_tones` on the times of a record.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.linalg import get_blas_funcs, get_lapack_funcs
+
+from fsqlab.recovery.clusters import Cluster, mixed_columns
+from fsqlab.support.types import Array
+
+# The normal equations square the condition number, so they are used only below this.
+_WELL_CONDITIONED = 1e3
+# Directions weaker than this share of the strongest are rounding error, and are left out.
+_RANK_TOLERANCE = 1e-12
+# The longest move of a carrier in one step, in cycles over the duration: a main lobe is about 1 wide.
+_LONGEST_STEP = 0.35
+
+
+def inner(a: Array, b: Array) -> Array:
+    """aᴴb, without copying the tall matrix `a`."""
+    return (a.T @ b.conj()).conj()
+
+
+def energy(values: Array) -> float:
+    """Σ|values|²."""
+    return float(np.vdot(values, values).real)
+
+
+@dataclass(frozen=True, eq=False)
+class Samples:
+    """Values at times in [0, duration], with the square roots of their weights.
+
+    Real values are fitted by the real part of the clusters, so that one cluster is one cosine. `baseline`
+    holds further (m, p) columns to fit beside the clusters, such as a mean and a trend.
+    """
+
+    times: Array
+    values: Array
+    root_weights: Array
+    duration: float
+    baseline: Array | None = None
+
+    @property
+    def is_real(self) -> bool:
+        return not np.iscomplexobj(self.values)
+
+    @cached_property
+    def target(self) -> Array:
+        """The weighted values."""
+        return self.values * self.root_weights
+
+
+class ClusterFit:
+    """The best envelopes for given carriers and numbers of terms.
+
+    Attributes
+    ----------
+    solution : ndarray
+        The weight of each column: the clusters' terms in order (for real values a cosine and a negated sine
+        for each term), then the baseline.
+    residual : ndarray
+        The weighted residual; `rss` is its energy.
+    whitener : ndarray
+        W such that the weighted columns times W are orthonormal, so that W Wᴴ is the inverse Gram matrix.
+    """
+
+    def __init__(self, samples: Samples, carriers: Array, terms: Array) -> None:
+        self.samples, self.carriers, self.terms = samples, carriers, terms
+        self._waves = mixed_columns(carriers, terms, samples.times, samples.duration)
+        self._waves *= samples.root_weights[:, None]
+        design = self._waves.conj().view(float) if samples.is_real else self._waves
+        if samples.baseline is not None:
+            design = np.hstack([design, samples.baseline * samples.root_weights[:, None]])
+        if samples.is_real:
+            # The design now holds the same numbers, and a long record should not be held twice.
+            self._waves = design[:, : 2 * int(terms.sum())]
+        self._span, self._to_unit, self.whitener = _orthonormalise(design)
+        coordinates = self.coordinates(samples.target)
+        self.solution = self.whitener @ coordinates
+        self.residual = samples.target - self._span @ (self._to_unit @ coordinates)
+        self.rss = energy(self.residual)
+
+    @property
+    def coefficients(self) -> Array:
+        """The complex Legendre coefficients of every cluster, end to end."""
+        n = int(self.terms.sum())
+        return self.solution[: 2 * n].view(complex) if self.samples.is_real else self.solution[:n]
+
+    @property
+    def starts(self) -> Array:
+        """Where each cluster begins in `coefficients`."""
+        return np.cumsum(self.terms) - self.terms
+
+    def clusters(self) -> list[Cluster]:
+        """The fitted clusters, in the order of the carriers."""
+        return [
+            Cluster(float(carrier), self.coefficients[start : start + n].copy(), self.samples.duration)
+            for carrier, start, n in zip(self.carriers, self.starts, self.terms, strict=True)
+        ]
+
+    def coordinates(self, columns: Array) -> Array:
+        """The part of weighted columns that lies in the fitted span, in an orthonormal basis of it."""
+        return inner(self._to_unit, inner(self._span, columns))
+
+    def orthogonal_part(self, columns: Array) -> Array:
+        """Weighted columns less their projection on the fitted span."""
+        return columns - self._span @ (self._to_unit @ self.coordinates(columns))
+
+    def parts(self, rotation: complex = 1.0) -> Array:
+        """Each cluster's weighted values as (m, clusters) columns, with every phase turned by `rotation`."""
+        turned = self.coefficients * rotation
+        weights, width = (turned.view(float), 2) if self.samples.is_real else (turned, 1)
+        columns = self._waves * weights
+        if columns.shape[1] == len(self.carriers):
+            return columns
+        return np.add.reduceat(columns, width * self.starts, axis=1)
+
+    def slopes(self) -> Array:
+        """The derivative of the weighted fit by each carrier, in cycles over the duration."""
+        slopes = self.parts(2j * np.pi)
+        slopes *= (self.samples.times / self.samples.duration - 0.5)[:, None]
+        return slopes
+
+
+def _orthonormalise(design: Array) -> tuple[Array, Array, Array]:
+    """(span, to_unit, whitener), where span @ to_unit and design @ whitener are one orthonormal basis."""
+    if design.shape[1] == 0:
+        return design, np.zeros((0, 0)), np.zeros((0, 0))
+    rank_update = get_blas_funcs("herk" if np.iscomplexobj(design) else "syrk", (design,))
+    cholesky, invert = get_lapack_funcs(("potrf", "trtri"), (design,))
+    gram = rank_update(1.0, design.T).conj()
+    factor, failed = cholesky(gram)
+    if not failed:
+        inverse = invert(factor)[0]
+        if np.abs(inverse).max() * np.sqrt(gram.diagonal().real.max()) < _WELL_CONDITIONED:
+            return design, inverse, inverse
+    q, r = np.linalg.qr(design)
+    left, sizes, right = np.linalg.svd(r, full_matrices=False)
+    keep = sizes > _RANK_TOLERANCE * sizes[0]
+    return q, left[:, keep], right[keep].conj().T / sizes[keep]
+
+
+def refine(
+    fit: ClusterFit, *, tolerance: float, floor: float = 0.0, steps: int = 20, movable: Array | None = None
+) -> ClusterFit:
+    """Move the carriers jointly, by Levenberg-Marquardt steps with the envelopes projected out.
+
+    It stops when a step promises less than `tolerance` times the residual's energy, or that energy is at
+    `floor`. The result is never worse than `fit`. `movable` is a mask of the carriers that may move.
+    """
+    moving = np.arange(len(fit.carriers)) if movable is None else np.flatnonzero(movable)
+    damping = 1e-9
+    while steps > 0 and len(moving) and fit.rss > floor:
+        slopes = fit.orthogonal_part(fit.slopes() if movable is None else fit.slopes()[:, moving])
+        curvature, gradient = inner(slopes, slopes).real, inner(slopes, fit.residual).real
+        del slopes
+        scale = np.diag(curvature.diagonal() + 1e-14 * curvature.diagonal().max() + np.finfo(float).tiny)
+        while steps > 0:
+            step = np.linalg.solve(curvature + damping * scale, gradient)
+            if step @ gradient <= tolerance * fit.rss:
+                return fit
+            carriers = fit.carriers.copy()
+            carriers[moving] += np.clip(step, -_LONGEST_STEP, _LONGEST_STEP) / fit.samples.duration
+            if np.array_equal(carriers, fit.carriers):
+                return fit
+            steps -= 1
+            trial = ClusterFit(fit.samples, carriers, fit.terms)
+            if trial.rss < fit.rss:
+                fit, damping = trial, max(damping / 10, 1e-12)
+                break
+            damping = max(damping * 30, 1e-5)
+    return fit
