@@ -1,1 +1,21 @@
-"""The `fsqlab` command."""
+"""The `fsqlab` command. Each subcommand imports what it needs when it runs, so that `--help` is quick."""
+
+import click
+
+from fsqlab import __version__
+from fsqlab.cli.serve import serve
+
+
+@click.group(invoke_without_command=True, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="fsqlab")
+@click.pass_context
+def main(context: click.Context) -> None:
+    """Recover a signal made of a few tones from very few noisy samples.
+
+    With no command, serve the lab.
+    """
+    if context.invoked_subcommand is None:
+        context.invoke(serve)
+
+
+main.add_command(serve)
