@@ -1,0 +1,147 @@
+"""What the models of all pages share."""
+
+import warnings
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, field
+from typing import Any, ClassVar, Self, TypeVar
+
+import param
+
+from fsqlab.models.figures import Figure
+from fsqlab.models.scene import Scene
+from fsqlab.models.settings import Settings
+from fsqlab.models.study import Study
+from fsqlab.support.results import ConvergenceWarning, Result
+from fsqlab.support.threads import one_blas_thread
+from fsqlab.support.types import Signal
+
+Kept = TypeVar("Kept")
+
+# A page says in its caption that a recovery did not converge. `catch_warnings` is not safe among threads.
+warnings.filterwarnings("ignore", category=ConvergenceWarning, module=r"fsqlab\.models\.")
+
+
+@dataclass(frozen=True)
+class Try:
+    """A button that sets up a surprise: its label, what to look for, and what differs from the defaults."""
+
+    label: str
+    lesson: str
+    settings: Mapping[str, Any]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Outcome(Result):
+    """Everything that a page shows for one state of its controls.
+
+    Attributes
+    ----------
+    figures : dict of str to Figure
+        The figures that are ready at once.
+    code : str
+        A few lines of `fsqlab` code that reproduce the page.
+    numbers : dict
+        Variables that `code` defines, with the values that the page found for them.
+    sounds : dict of str to callable
+        Signals on [0, `duration`] that can be played, by name.
+    duration : float, optional
+        The length of those signals, if it is not the scene's.
+    study : Study, optional
+        Repeated trials, which give the remaining figures.
+    message : str
+        Why these settings give nothing else.
+    """
+
+    figures: dict[str, Figure] = field(default_factory=dict)
+    code: str = ""
+    numbers: dict[str, Any] = field(default_factory=dict)
+    sounds: dict[str, Signal] = field(default_factory=dict)
+    duration: float | None = None
+    study: Study | None = None
+    message: str = ""
+
+    def _summary(self) -> dict[str, object]:
+        return {"message": self.message} if self.message else {"figures": list(self.figures), **self.numbers}
+
+
+class PageModel(Settings):
+    """The settings of one page, and the figures that follow from them. It needs no view.
+
+    A subclass declares its parameters and `tries`, and implements `compute`. Wherever a setting is named,
+    ``"scene.seed"`` names one of the scene's.
+    """
+
+    scene = param.ClassSelector(class_=Scene, doc="The signal, which pages share.")
+
+    tries: ClassVar[tuple[Try, ...]] = ()
+    uses_scene: ClassVar[bool] = True
+
+    def __init__(self, scene: Scene | None = None, **values: Any) -> None:
+        super().__init__(scene=Scene() if scene is None else scene, **values)
+        self._kept: dict[str, tuple[dict[str, Any], list[Any], Any]] = {}
+
+    @classmethod
+    def linked(cls) -> list[str]:
+        """The page's own stored parameters; the scene is stored once for all pages."""
+        return [name for name in super().linked() if name != "scene"]
+
+    def compute(self) -> Outcome:
+        """The page's figures, or a `ValueError` whose text a visitor can act on. It changes no parameter."""
+        raise NotImplementedError
+
+    def run(self) -> Outcome:
+        """The figures for the current settings, or a plain message."""
+        try:
+            with one_blas_thread():
+                return self.compute()
+        except ValueError as error:
+            return Outcome(message=str(error))
+
+    def figures(self) -> dict[str, Figure]:
+        """Every figure, after running the page's trials to the end. Bad settings raise `ValueError`."""
+        outcome = self.run()
+        if outcome.message:
+            raise ValueError(outcome.message)
+        return outcome.figures | (outcome.study.finish() if outcome.study else {})
+
+    def parameter(self, name: str) -> param.Parameter:
+        """The parameter behind ``"k"`` or ``"scene.seed"``."""
+        owner = self.scene if name.startswith("scene.") else self
+        return owner.param[name.removeprefix("scene.")]
+
+    def update(self, settings: Mapping[str, Any]) -> None:
+        """Change several settings. A scene's preset goes first, so that the others can amend it."""
+        shared = {name[6:]: value for name, value in settings.items() if name.startswith("scene.")}
+        if "preset" in shared:
+            self.scene.preset = shared.pop("preset")
+        self.scene.param.update(**shared)
+        self.param.update(**{name: value for name, value in settings.items() if "." not in name})
+
+    def attempt(self, example: Try) -> None:
+        """Set up one of `tries`. All else returns to its default, so the surprise is the one promised."""
+        if self.uses_scene:
+            self.scene.param.update(**Scene().settings())
+        self.param.update(**type(self)().settings())
+        self.update(example.settings)
+
+    def snapshot(self) -> Self:
+        """A copy that a thread can compute on while the controls move."""
+        values = {name: getattr(self, name) for name in (*self.linked(), *self.unlinked)}
+        copy = type(self)(Scene(**self.scene.settings()), **values)
+        copy._kept = self._kept
+        return copy
+
+    def remember(self, key: str, make: Callable[[], Kept], *, ignoring: Collection[str] = ()) -> Kept:
+        """`make()`, called again only when a setting outside `ignoring` has changed.
+
+        This keeps a scrubber quick, and keeps a `Study` running while an unrelated control moves.
+        """
+        settings = self.settings()
+        if self.uses_scene:
+            settings |= {f"scene.{name}": value for name, value in self.scene.settings().items()}
+        settings = {name: repr(value) for name, value in settings.items() if name not in ignoring}
+        objects = [getattr(self, name) for name in self.unlinked if name not in ignoring]
+        old = self._kept.get(key)
+        if not old or old[0] != settings or any(a is not b for a, b in zip(old[1], objects, strict=True)):
+            old = self._kept[key] = settings, objects, make()
+        return old[2]

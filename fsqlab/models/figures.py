@@ -1,0 +1,87 @@
+"""What a model hands to a view: tidy tables, each with a sentence that says what it shows."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from html import escape
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+
+def series(name: str, /, **columns: Any) -> pd.DataFrame:
+    """The rows of one curve or set of marks. Single values are repeated down their column.
+
+    Examples
+    --------
+    >>> series("truth", time=[0, 1], value=2.0).to_dict("list")
+    {'series': ['truth', 'truth'], 'time': [0, 1], 'value': [2.0, 2.0]}
+    """
+    arrays = np.broadcast_arrays(*map(np.atleast_1d, columns.values()))
+    return pd.DataFrame({"series": name, **dict(zip(columns, arrays, strict=True))})
+
+
+def tidy(*parts: pd.DataFrame) -> pd.DataFrame:
+    """Several `series` as one table."""
+    return pd.concat([part for part in parts if len(part)] or parts[:1], ignore_index=True)
+
+
+def decibels(amplitude: Any, floor: float = -200.0) -> Any:
+    """20 log₁₀ of a magnitude, and no less than `floor`."""
+    return 20 * np.log10(np.maximum(np.abs(amplitude), 10 ** (floor / 20)))
+
+
+def plural(count: int, noun: str) -> str:
+    """A count and its noun, for a caption."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def _inert(cell: object) -> object:
+    """Text that a spreadsheet would run as a formula gets a leading quote."""
+    return f"'{cell}" if isinstance(cell, str) and cell.startswith(tuple("=+-@\t\r")) else cell
+
+
+@dataclass(frozen=True, eq=False)
+class Figure:
+    """The numbers of one plot or table.
+
+    Attributes
+    ----------
+    table : DataFrame
+        One row for each point. For a plot, the column ``series`` says which curve a row belongs to.
+    caption : str
+        A plain sentence on what these numbers show. With an empty table it says why there is nothing to draw.
+    x_label, y_label : str, optional
+        Replace the chart's own, when a unit depends on the data.
+    x_range, y_range : (float, float), optional
+        What to show; by default, everything.
+    x_ticks, y_ticks : mapping of float to str, optional
+        Names for places on an axis, such as one for each kind of noise.
+    """
+
+    table: pd.DataFrame
+    caption: str
+    x_label: str | None = None
+    y_label: str | None = None
+    x_range: tuple[float, float] | None = None
+    y_range: tuple[float, float] | None = None
+    x_ticks: Mapping[float, str] = field(default_factory=dict)
+    y_ticks: Mapping[float, str] = field(default_factory=dict)
+
+    @classmethod
+    def absent(cls, reason: str) -> "Figure":
+        """A figure that these settings do not allow, while the rest of the page stands."""
+        return cls(pd.DataFrame(), reason)
+
+    def rows(self, name: str) -> pd.DataFrame:
+        """The rows of one series."""
+        return self.table[self.table["series"] == name] if len(self.table) else self.table
+
+    def to_csv(self) -> str:
+        """The table, safe to open in a spreadsheet."""
+        text = self.table.select_dtypes(exclude="number").columns
+        table = self.table.assign(**{name: self.table[name].map(_inert) for name in text})
+        return table.rename(columns=_inert).to_csv(index=False, lineterminator="\n")
+
+    def _repr_html_(self) -> str:
+        return f"<p>{escape(self.caption)}</p>{self.table.to_html(max_rows=12)}"

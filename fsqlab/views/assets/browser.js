@@ -1,0 +1,51 @@
+const pageOf = (search) => new URLSearchParams(search).get("page")
+
+export function render({ model, el }) {
+  const lab = el.getRootNode().host.getRootNode().host
+  let turning = false
+  let sound, pending
+
+  // Only a new page is a new entry in the history. Browsers limit how often the address may change.
+  function showAddress() {
+    if (!model.owns_tab) return
+    document.title = model.title
+    document.documentElement.lang = "en"
+    clearTimeout(pending)
+    if (turning && pageOf(location.search) !== pageOf(model.link)) {
+      history.pushState(null, "", model.link)
+      window.scrollTo(0, 0)
+      turning = false
+    } else {
+      pending = setTimeout(() => history.replaceState(null, "", model.link), 100)
+    }
+  }
+
+  // Links to pages stay in this session, so that the scene comes along.
+  function follow(event) {
+    const anchor = event.composedPath().find((node) => node.matches?.('a[href^="?page="]'))
+    if (!anchor) return
+    const page = pageOf(anchor.getAttribute("href"))
+    if (model.owns_tab && (event.ctrlKey || event.metaKey || event.shiftKey)) {
+      anchor.search = model.link.replace(/page=[^&]*/, `page=${page}`)
+      return
+    }
+    event.preventDefault()
+    event.stopPropagation()
+    turning = page !== pageOf(model.link)
+    if (!model.owns_tab) lab.scrollIntoView({ block: "start" })
+    model.send_msg(page)
+  }
+
+  const goBack = () => model.send_msg(pageOf(location.search) ?? "start")
+
+  model.on("link", showAddress)
+  model.on("msg:custom", (source) => {
+    sound?.pause()
+    sound = new Audio(source)
+    sound.play().catch(() => {}) // a newer sound interrupted it, or there is no loudspeaker
+  })
+  lab.addEventListener("click", follow)
+  if (model.owns_tab) window.addEventListener("popstate", goBack)
+  model.on("remove", () => window.removeEventListener("popstate", goBack))
+  showAddress()
+}

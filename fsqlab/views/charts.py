@@ -1,0 +1,107 @@
+"""How a page lays out each figure: as a chart of layers, or as a table."""
+
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
+from html import escape
+
+import numpy as np
+
+from fsqlab.models.figures import Figure
+from fsqlab.support.types import Array
+from fsqlab.views.layers import Columns, Image, Layer, Line
+
+_MAX_TABLE_ROWS = 200
+
+
+@dataclass(frozen=True)
+class Exhibit:
+    """The figure called `name`, under the heading `title`. Unless `wide`, two share a row of the page."""
+
+    name: str
+    title: str
+    _: KW_ONLY
+    wide: bool = False
+
+
+@dataclass(frozen=True)
+class Table(Exhibit):
+    """A figure shown as its table, with `digits` significant digits."""
+
+    _: KW_ONLY
+    digits: int = 4
+
+    def html(self, figure: Figure) -> str:
+        """The table, with all its text escaped."""
+        number = f"{{:,.{self.digits}g}}".format
+        table = figure.table.to_html(
+            index=False, border=0, na_rep="–", float_format=number, max_rows=_MAX_TABLE_ROWS
+        )
+        return f'<div class="table" tabindex="0" role="group" aria-label="{escape(self.title)}">{table}</div>'
+
+
+@dataclass(frozen=True)
+class Chart(Exhibit):
+    """A figure drawn as `layers`, first at the back.
+
+    `x` and `y` are each a column of the figure's table and the label of its axis. `equal` gives both axes
+    one scale, so that circles are round.
+    """
+
+    layers: Sequence[Layer]
+    _: KW_ONLY
+    x: tuple[str, str]
+    y: tuple[str, str]
+    log_x: bool = False
+    log_y: bool = False
+    equal: bool = False
+    height: int = 260
+
+    def columns(self, figure: Figure) -> list[Columns | None]:
+        """Each layer's columns, or None where the figure has no such series."""
+        parts = {name: figure.rows(name) for name in {layer.series for layer in self.layers}}
+        return [
+            layer.columns(rows, layer.x or self.x[0], layer.y or self.y[0]) if len(rows) else None
+            for layer, rows in ((layer, parts[layer.series]) for layer in self.layers)
+        ]
+
+    def ranges(self, figure: Figure, columns: list[Columns | None]) -> list[tuple[float, float]]:
+        """What each axis shows: the figure's own choice, or all that is drawn."""
+        drawn = [(layer, part) for layer, part in zip(self.layers, columns, strict=True) if part]
+        extents = [layer.extent(part) for layer, part in drawn]
+        xs, ys = ([part for extent in extents for part in extent[axis]] for axis in (0, 1))
+        kinds = {type(layer) for layer, _ in drawn}
+        # Leave room for a whole marker at an extreme; an image fills its frame.
+        x_room, y_room = (
+            (0, 0) if Image in kinds else (0.015 if Line in kinds else 0.06, 12 / (self.height - 70))
+        )
+        return [
+            figure.x_range or _span(xs, self.log_x, x_room),
+            figure.y_range or _span(ys, self.log_y, y_room),
+        ]
+
+    def legend(self, columns: list[Columns | None]) -> str:
+        """The key to the layers that are drawn. It is text above the plot, so it wraps and covers nothing."""
+        swatches: dict[str, str] = {}
+        for layer, part in zip(self.layers, columns, strict=True):
+            label = layer.series if layer.label is None else layer.label
+            if part and label:
+                swatches[label] = swatches.get(label, "") + layer.swatch()
+        keys = (
+            f'<li><svg width="22" height="14" aria-hidden="true">{swatch}</svg>{escape(label)}</li>'
+            for label, swatch in swatches.items()
+        )
+        return f'<ul class="legend">{"".join(keys)}</ul>'
+
+
+def _span(parts: list[Array], log: bool, margin: float) -> tuple[float, float]:
+    values = np.concatenate([np.empty(0), *parts])
+    values = values[np.isfinite(values)]
+    if log:
+        values = np.log10(values[values > 0])
+    low, high = (values.min(), values.max()) if len(values) else (0.0, 1.0)
+    if high - low > 1e-13 * max(abs(low), abs(high)):
+        room = margin * (high - low)
+    else:
+        room = 0.5 if log else abs(high) / 10 or 1.0
+    low, high = float(low - room), float(high + room)
+    return (10 ** max(low, -300), 10 ** min(high, 300)) if log else (low, high)

@@ -1,0 +1,91 @@
+"""Serve the lab."""
+
+import asyncio
+import contextlib
+import ipaddress
+import socket
+import webbrowser
+
+from panel.io.server import get_server
+
+from fsqlab.support import checks
+from fsqlab.views import lab, shell  # noqa: F401  (so that the first visitor need not wait for it)
+
+#: A closed tab's memory is freed after about this long.
+_SESSION_MILLISECONDS = 15_000
+
+
+def _claim(address: str, port: int) -> tuple[str, int]:
+    """The numeric address and the port that can be listened on, or an error that says why not."""
+    try:
+        family, _, _, _, place = socket.getaddrinfo(address, port, type=socket.SOCK_STREAM)[0]
+    except (OSError, UnicodeError):
+        raise checks.refuse("address", address, "an IP address or a name of this machine") from None
+    try:
+        with socket.create_server(place[:2], family=family) as listener:  # type: ignore[arg-type]
+            return listener.getsockname()[:2]
+    except OSError as error:
+        reason = (error.strerror or str(error)).partition(" (")[0].lower()
+        raise OSError(f"cannot listen on {address}, port {port}: {reason}. Choose another.") from None
+
+
+def allowed_origins(address: str, numeric: str, port: int) -> list[str]:
+    """The hosts that a page may have been loaded from, if its websocket is to be accepted."""
+    ip = ipaddress.ip_address(numeric)
+    if ip.is_unspecified or ip.version == 6:
+        # A class reaches this machine by names that it cannot know, and Bokeh cannot list an IPv6 host.
+        return ["*"]
+    name = socket.gethostname().lower()
+    names = {"localhost"} if ip.is_loopback else {name, f"{name}.local"}
+    return sorted(f"{host}:{port}" for host in {address.lower(), numeric, *names})
+
+
+def serve(*, port: int = 5006, address: str = "127.0.0.1", open_browser: bool = True) -> None:
+    """Print the lab's URL and serve it until interrupted.
+
+    Parameters
+    ----------
+    port : int
+        0 takes any free port.
+    address : str
+        Where to listen. The default admits only this machine; ``"0.0.0.0"`` admits a class.
+    open_browser : bool
+        Whether to open the lab in this machine's browser.
+
+    Raises
+    ------
+    ValueError, OSError
+        If the address is unknown or the port cannot be used.
+    """
+    port = checks.integer("port", port, at_least=0, at_most=65535)
+    if not isinstance(address, str) or not address:
+        raise checks.refuse("address", address, "an IP address or a name of this machine")
+    numeric, port = _claim(address, port)
+    with contextlib.suppress(KeyboardInterrupt):
+        asyncio.run(_serve(address, numeric, port, open_browser))
+
+
+async def _serve(address: str, numeric: str, port: int, open_browser: bool) -> None:
+    server = get_server(
+        {"/": lambda: lab()},
+        port=port,
+        address=numeric,
+        websocket_origin=allowed_origins(address, numeric, port),
+        title="fsqlab",
+        location=False,
+        start=False,
+        show=False,
+        unused_session_lifetime_milliseconds=_SESSION_MILLISECONDS,
+    )
+    server.start()
+    everywhere = ipaddress.ip_address(numeric).is_unspecified
+    host = "localhost" if everywhere else f"[{address}]" if ":" in address else address
+    url = f"http://{host}:{port}/"
+    others = f" Others on your network use http://{socket.gethostname()}:{port}/" if everywhere else ""
+    print(f"The lab is at {url} (Ctrl+C stops it).{others}", flush=True)
+    if open_browser:
+        await asyncio.to_thread(webbrowser.open, url)
+    try:
+        await asyncio.Event().wait()
+    finally:
+        server.stop()

@@ -1,0 +1,68 @@
+import os
+import re
+import shutil
+import subprocess
+import sys
+from contextlib import contextmanager
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+# Only a failing test waits this long, so it can be generous to a loaded machine.
+PATIENCE_MS = 90_000
+
+
+@pytest.fixture(scope="module")
+def chromium():
+    path = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
+    if not path:
+        (pytest.fail if os.environ.get("FSQLAB_REQUIRE_BROWSER") == "1" else pytest.skip)(
+            "no Chromium on PATH"
+        )
+    expect.set_options(timeout=PATIENCE_MS)
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path)
+
+
+@pytest.fixture(scope="session")
+def launch():
+    """Runs Python with some arguments, and gives the first URL that it prints."""
+
+    @contextmanager
+    def running(*arguments, **options):
+        command = [sys.executable, *arguments]
+        with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, **options) as process:
+            try:
+                found = next(filter(None, (re.search(r"http://[^\s/]+", line) for line in process.stdout)))
+                yield found[0]
+            finally:
+                process.terminate()
+
+    return running
+
+
+@pytest.fixture(scope="module")
+def lab_url(chromium, launch):
+    with launch("-c", "from fsqlab.views.server import serve; serve(port=0, open_browser=False)") as url:
+        yield url
+
+
+@pytest.fixture
+def visit(chromium):
+    """Opens a URL as a new visitor. The test fails on any console error or request to another host."""
+    context = chromium.new_context(viewport={"width": 1366, "height": 768})
+    context.set_default_timeout(PATIENCE_MS)
+    faults = []
+
+    def open_tab(url):
+        own = (re.match(r"http://[^/]+", url)[0], "data:", "blob:")
+        tab = context.new_page()
+        tab.on("console", lambda message: message.type == "error" and faults.append(message.text))
+        tab.on("pageerror", lambda error: faults.append(str(error)))
+        tab.on("request", lambda request: request.url.startswith(own) or faults.append(request.url))
+        tab.goto(url)
+        return tab
+
+    yield open_tab
+    context.close()
+    assert faults == []
