@@ -103,6 +103,10 @@ class ClusterFit:
             for carrier, start, n in zip(self.carriers, self.starts, self.terms, strict=True)
         ]
 
+    def carrier_columns(self) -> Array:
+        """The weighted carriers of a fit to complex values, as (m, clusters) columns."""
+        return self._waves[:, self.starts]
+
     def coordinates(self, columns: Array) -> Array:
         """The part of weighted columns that lies in the fitted span, in an orthonormal basis of it."""
         return inner(self._to_unit, inner(self._span, columns))

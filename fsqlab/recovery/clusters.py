@@ -33,6 +33,17 @@ def mixed_columns(carriers: Array, terms: Array, times: Array, duration: float) 
     return columns
 
 
+def evaluate_mixed(
+    carriers: Array, terms: Array, coefficients: Array, times: Array, duration: float
+) -> Array:
+    """`mixed_columns` times the coefficients, at times of any shape and in bounded memory."""
+
+    def evaluate(block: Array) -> Array:
+        return mixed_columns(carriers, terms, block, duration) @ coefficients
+
+    return in_blocks(evaluate, times.ravel(), len(coefficients)).reshape(times.shape)
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Cluster(Result):
     """exp(2πi · carrier · t) times a polynomial envelope on [0, duration].
@@ -84,8 +95,4 @@ def sum_clusters(clusters: Sequence[Cluster], t: ArrayLike) -> Array:
     carriers = np.array([cluster.carrier for cluster in clusters])
     terms = np.array([cluster.degree + 1 for cluster in clusters])
     coefficients = np.concatenate([cluster.coefficients for cluster in clusters])
-
-    def evaluate(block: Array) -> Array:
-        return mixed_columns(carriers, terms, block, clusters[0].duration) @ coefficients
-
-    return in_blocks(evaluate, times.ravel(), len(coefficients)).reshape(times.shape)[()]
+    return evaluate_mixed(carriers, terms, coefficients, times, clusters[0].duration)[()]

@@ -47,7 +47,7 @@ def _groups(k: int, size: int, cycles: float, rng: np.random.Generator) -> Array
     count = -(-k // size)
     room = min(1.0, cycles / (2 * count))
     starts = _apart(count, cycles - room, 8.0, rng)
-    spans = room * 10 ** rng.uniform(-2 if size == 2 else -0.5, 0, count)
+    spans = room * 10 ** rng.uniform(-2 if size == 2 else -0.25, 0, count)
     return (starts[:, None] + spans[:, None] * np.arange(size) / size).ravel()[:k]
 
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from fsqlab.support.types import Array
 
-# Below this many cycles a rounded product f * t is within 1e-9 of a turn.
-_PLAIN_CYCLES = 2.0**23
+# Below this many cycles a rounded product f * t is within 1e-14 of a turn. Tones that cancel magnify its error.
+_PLAIN_CYCLES = 128.0
 _BLOCK_ENTRIES = 2**18
 
 

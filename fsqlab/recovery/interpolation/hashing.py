@@ -1,0 +1,126 @@
+"""HashToBins: split a signal into bands of aliased frequency, from a short comb of evenly spaced reads."""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fsqlab.recovery.filters import GFilter
+from fsqlab.recovery.interpolation import constants
+from fsqlab.signals.phases import unit
+from fsqlab.support import checks
+from fsqlab.support.types import Array, Signal
+
+#: The largest shift, in steps. Up to here every tap stays inside the stretch of time that is hashed.
+MAX_SHIFT = 0.5
+#: The bins of the short filter that share one band.
+OVERLAP = 4
+
+
+@cache
+def _window_table() -> tuple[Array, Array]:
+    """H across one edge; it is within 1e-6 of 1 further in."""
+    distance = np.linspace(0.4, 0.5, 2001)
+    return distance, constants.WINDOW(distance)
+
+
+@dataclass(frozen=True, eq=False)
+class Hashing:
+    """One random hash function, with the taps that apply it to the stretch of time [start, stop].
+
+    A tone at f falls in bin round(n_bins · step · (f + offset)) mod n_bins.
+
+    Attributes
+    ----------
+    step, offset : float
+        The paper's σ, the time between taps, and b, a shift of every frequency.
+    first : float
+        The time of the first tap.
+    taps : ndarray
+        The filter G at each tap.
+    n_bins : int
+        The paper's B.
+    resolution : float
+        How far a tone may lie from the centre of its bin, in cycles per unit of time.
+    """
+
+    start: float
+    stop: float
+    step: float
+    offset: float
+    first: float
+    taps: Array
+    n_bins: int
+    resolution: float
+
+    def position(self, freqs: ArrayLike) -> Array:
+        """Where frequencies land, in bins: from 0 up to `n_bins`."""
+        return (self.step * (checks.finite_array("freqs", freqs) + self.offset)) % 1.0 * self.n_bins
+
+    def bin_of(self, freqs: ArrayLike) -> Array:
+        """The bin nearest to each frequency: the paper's hash function h."""
+        return np.rint(self.position(freqs)).astype(int) % self.n_bins
+
+    def times(self, shifts: Array) -> Array:
+        """The (shifts, taps) times to read. Shifts are in steps, from 0 to `MAX_SHIFT`."""
+        times = self.first + self.step * (np.arange(len(self.taps)) + shifts[:, None])
+        return np.clip(times, self.start, self.stop)
+
+    def fold(self, times: Array, values: Array) -> Array:
+        """The (shifts, bins) outputs for values read at `times`. A lone tone's bin shows its amplitude."""
+        n_taps = len(self.taps)
+        window = np.interp(np.abs((times - self.start) / (self.stop - self.start) - 0.5), *_window_table())
+        weighted = values * window * (self.taps * unit(self.step * self.offset * np.arange(n_taps)))
+        if n_taps > self.n_bins:
+            weighted = np.pad(weighted, ((0, 0), (0, -n_taps % self.n_bins)))
+            weighted = weighted.reshape(len(values), -1, self.n_bins).sum(axis=1)
+        return np.fft.fft(weighted, self.n_bins, axis=1)
+
+
+def draw_hashing(
+    size: float, start: float, stop: float, rng: np.random.Generator, *, bin_filter: str = "short"
+) -> Hashing:
+    """A random hashing of [start, stop] that tells about `size` bands apart.
+
+    The taps span the whole stretch, so tones more than a cycle or two apart over it are separated unless
+    they collide by chance. The "short" filter is flat, with one tap for each band and bins that overlap
+    four to a band, so that no tone is lost between two. The "paper" filter is `GFilter`, with 32 taps for
+    each bin.
+    """
+    size *= rng.uniform(1.0, 1.25)
+    n_bands = max(2, round(size))
+    if bin_filter == "paper":
+        taps, n_bins = GFilter(n_bands, **constants.PAPER_G).taps(), n_bands
+    else:
+        taps, n_bins = np.full(n_bands, 1 / n_bands), OVERLAP * n_bands
+    slack = rng.random()
+    step = (stop - start) / (len(taps) - 1 + MAX_SHIFT + slack)
+    first = start + step * slack * rng.random()
+    return Hashing(start, stop, step, rng.random() / step, first, taps, n_bins, 0.5 / (n_bins * step))
+
+
+def hash_to_bins(x: Signal, hashing: Hashing, shifts: ArrayLike = (0.0,)) -> Array:
+    """The paper's HashToBins: every bin of (x·H) ∗ G, once for each shift.
+
+    It reads len(taps) points for each shift, and takes one FFT of `n_bins` points.
+
+    Examples
+    --------
+    >>> hashing = draw_hashing(32, 0.0, 1.0, np.random.default_rng(0))
+    >>> bins = hash_to_bins(lambda t: np.exp(2j * np.pi * 123_456.7 * t), hashing)
+    >>> bool(np.abs(bins[0]).argmax() == hashing.bin_of(123_456.7))
+    True
+    """
+    shifts = np.atleast_1d(checks.finite_array("shifts", shifts))
+    if shifts.ndim > 1 or not ((shifts >= 0) & (shifts <= MAX_SHIFT)).all():
+        raise checks.refuse("shifts", shifts.tolist(), f"a list of numbers from 0 to {MAX_SHIFT}")
+    times = hashing.times(shifts)
+    return hashing.fold(times, np.reshape(x(times.ravel()), times.shape))
+
+
+def peaks(power: Array) -> Array:
+    """The local maxima of a circular array, tallest first."""
+    wrapped = np.concatenate([power[-1:], power, power[:1]])
+    found = np.flatnonzero((power > wrapped[:-2]) & (power >= wrapped[2:]))
+    return found[np.argsort(-power[found])]

@@ -1,0 +1,147 @@
+"""What `interpolate` returns."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fsqlab.recovery.clusters import Cluster, sum_clusters
+from fsqlab.recovery.interpolation.conversion import to_tones
+from fsqlab.recovery.interpolation.hashing import Hashing
+from fsqlab.recovery.interpolation.location import Located
+from fsqlab.signals.tones import Tones
+from fsqlab.support.results import Result, frame
+from fsqlab.support.types import Array
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Round(Result):
+    """One round of hashing the residual, locating candidates and refitting.
+
+    Attributes
+    ----------
+    hashing : Hashing
+        The hash function and its taps.
+    shifts : ndarray
+        The shifts at which it was applied, in steps.
+    bin_amplitudes : ndarray
+        The root mean square of each bin over the shifts.
+    located : Located
+        The locator's steps and its candidates.
+    carriers : ndarray
+        The carriers of the fit after this round.
+    residual_norm : float
+        What that fit leaves unexplained on the sketch.
+    """
+
+    hashing: Hashing
+    shifts: Array
+    bin_amplitudes: Array
+    located: Located
+    carriers: Array
+    residual_norm: float
+
+    @property
+    def n_samples(self) -> int:
+        """The points read by this round's hashing."""
+        return len(self.shifts) * len(self.hashing.taps)
+
+    def _summary(self) -> dict[str, object]:
+        return {
+            "n_samples": self.n_samples,
+            "candidates": len(self.located.freqs),
+            "clusters": len(self.carriers),
+            "residual_norm": self.residual_norm,
+        }
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Interpolation(Result):
+    """A recovered signal y. Call it with times in [0, duration] to evaluate it.
+
+    Attributes
+    ----------
+    clusters : tuple of Cluster
+        The parts of y, strongest first. A cluster of degree 0 is a pure tone.
+    converged : bool
+        False if structure was left in the residual, or there were more than k tones.
+    duration : float
+        The end of the range that was fitted.
+    residual_norm : float
+        ‖x − y‖ on the sketch: an estimate of the noise level.
+    is_real : bool
+        Whether x returned real values. If so, calling the result does too.
+    times, values, stages : ndarray
+        Every point read, in order, and whether it was for the "sketch", a "survey" or a "hash".
+    sketch_times, sketch_weights : ndarray
+        The points of the final regression.
+    distortion : float
+        That sketch's exact distortion for the family of the clusters.
+    rounds : tuple of Round
+        The search, round by round.
+    """
+
+    clusters: tuple[Cluster, ...]
+    converged: bool
+    duration: float
+    residual_norm: float
+    is_real: bool
+    times: Array
+    values: Array
+    stages: Array
+    sketch_times: Array
+    sketch_weights: Array
+    distortion: float
+    rounds: tuple[Round, ...]
+    _conversion_tolerance: float
+
+    def __call__(self, t: ArrayLike) -> Array:
+        values = sum_clusters(self.clusters, t)
+        return values.real if self.is_real else values
+
+    @property
+    def n_samples(self) -> int:
+        """The number of points read, in all stages."""
+        return len(self.times)
+
+    @cached_property
+    def _conversion(self) -> tuple[Tones, float]:
+        return to_tones(self.clusters, tolerance=self._conversion_tolerance)
+
+    @property
+    def tones(self) -> Tones:
+        """y as pure tones, by rising frequency.
+
+        A cluster of higher degree becomes a comb whose sum matches it. The teeth of that comb are not
+        estimates of true tones, and their amplitudes may be large and cancel.
+        """
+        return self._conversion[0]
+
+    @property
+    def conversion_error(self) -> float:
+        """A bound on the norm of the difference between `tones` and the clusters."""
+        return self._conversion[1]
+
+    def to_frame(self) -> "pd.DataFrame":
+        """One row for each cluster: its carrier, norm, mean phase at t = 0, and degree."""
+        return frame(
+            {
+                "frequency": np.array([cluster.carrier for cluster in self.clusters]),
+                "amplitude": np.array([cluster.amplitude for cluster in self.clusters]),
+                "phase": np.angle([cluster.coefficients[0] for cluster in self.clusters]),
+                "degree": np.array([cluster.degree for cluster in self.clusters], dtype=int),
+            }
+        )
+
+    def _summary(self) -> dict[str, object]:
+        return {
+            "clusters": len(self.clusters),
+            "n_samples": self.n_samples,
+            "residual_norm": self.residual_norm,
+            "converged": self.converged,
+        }

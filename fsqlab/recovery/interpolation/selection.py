@@ -1,0 +1,212 @@
+"""Choosing the clusters: which candidates to keep, and what degree each envelope needs.
+
+Every change is judged on the sketch, which had no part in finding the candidates, by one cost: m · ln(residual
+energy) plus a price for each carrier and term. Pure tones are tried first. Where they cannot be told apart,
+one polynomial envelope replaces them.
+"""
+
+import math
+from functools import cached_property
+
+import numpy as np
+
+from fsqlab.recovery.cluster_fit import ClusterFit, Samples, inner, refine
+from fsqlab.recovery.clusters import legendre_columns
+from fsqlab.recovery.interpolation import constants
+from fsqlab.signals.phases import in_blocks, phasors
+from fsqlab.support.types import Array
+
+# Where to look for a neighbour of a tone, in cycles over the duration.
+_NEIGHBOURS = np.array([-3.0, -2.25, -1.5, -0.8, 0.8, 1.5, 2.25, 3.0])
+# Candidates nearer than this to one another are the same tone, seen twice.
+_SAME_TONE = 0.7
+_MAX_PASSES = 30
+
+
+def groups(fit: ClusterFit) -> list[Array]:
+    """The clusters' indices, in chains that overlap or nearly do."""
+    if not len(fit.carriers):
+        return []
+    order = np.argsort(fit.carriers)
+    # A polynomial of degree n can follow about n/π cycles to either side of its carrier.
+    reach = (fit.terms[order] - 1) / math.pi
+    gaps = np.diff(fit.carriers[order]) * fit.samples.duration - reach[:-1] - reach[1:]
+    return np.split(order, np.flatnonzero(gaps > constants.GROUP_GAP) + 1)
+
+
+def is_spent(fit: ClusterFit, k: int) -> bool:
+    """Whether the fit holds k lone tones that each outweigh the residual, which must then be noise."""
+    return bool(
+        len(fit.carriers) == fit.terms.sum() >= k
+        and len(groups(fit)) == len(fit.carriers)
+        and fit.rss < constants.SPENT_SHARE * np.sort(np.abs(fit.coefficients))[-k] ** 2
+    )
+
+
+class Selector:
+    """Improves a fit on one sketch, down to a residual energy of `floor` and with at most `capacity` terms.
+
+    A term must be significant, and must also be heavy: it must explain `heavy_share` of the residual. Without
+    that, a larger sketch would resolve ever more of a burst or a chirp, and fit it.
+    """
+
+    def __init__(self, samples: Samples, *, k: int, floor: float, capacity: int, heavy_share: float) -> None:
+        self.samples, self.k, self.floor = samples, k, floor
+        self.size = len(samples.times)
+        self.capacity = min(capacity, self.size // 5)
+        self._term_cost = max(constants.TERM_COST, heavy_share * self.size)
+        self._polynomials = np.empty((self.size, 0))
+
+    def _price(self, terms: Array) -> float:
+        return float(constants.CARRIER_COST * len(terms) + self._term_cost * terms.sum())
+
+    def cost(self, fit: ClusterFit) -> float:
+        """Lower is better."""
+        return self.size * math.log(max(fit.rss, self.floor)) + self._price(fit.terms)
+
+    def fit(self, carriers: Array, terms: Array) -> ClusterFit:
+        """Fit these clusters, move their carriers, and drop whatever does not pay."""
+        fit = ClusterFit(self.samples, carriers, terms)
+        while True:
+            fit = refine(fit, tolerance=0.2 / self.size, floor=self.floor / 100, steps=12)
+            leaner = self._pruned(fit)
+            if leaner is None:
+                return fit
+            fit = leaner
+
+    def improve(self, fit: ClusterFit, candidates: Array, *, blur: float = 0.0) -> ClusterFit:
+        """The best fit found from `fit` and from candidate frequencies that may each be off by `blur`."""
+        if blur * self.samples.duration > 0.4 and len(candidates):
+            fit = self._better(fit, self._with_wide_cluster(fit, candidates, blur))
+            candidates = self._sharpened(fit, candidates, blur)
+        fit = self._better(fit, self._with_tones(fit, candidates))
+        for _ in range(_MAX_PASSES):
+            if is_spent(fit, self.k):
+                break
+            before = fit
+            if fit.rss > self.floor:
+                fit = self._better(fit, self._with_tones(fit, self._neighbours(fit)))
+            if fit is before or self._is_crowded(fit):
+                fit = self._better(fit, self._with_envelopes(fit))
+            if fit is before:
+                break
+        return fit
+
+    def _better(self, fit: ClusterFit, other: ClusterFit | None) -> ClusterFit:
+        return other if other is not None and self.cost(other) < self.cost(fit) - 0.5 else fit
+
+    def _is_crowded(self, fit: ClusterFit) -> bool:
+        """Whether some clusters are so alike that their amplitudes mean nothing."""
+        return bool(np.abs(fit.whitener).max(initial=0.0) > 30)
+
+    def _correlations(self, fit: ClusterFit, freqs: Array) -> Array:
+        """The residual's energy along a tone at each frequency."""
+        weighted = fit.residual.conj() * self.samples.root_weights
+        sums = in_blocks(lambda block: weighted @ phasors(block, self.samples.times), freqs, self.size)
+        return np.abs(sums) ** 2
+
+    def _sharpened(self, fit: ClusterFit, candidates: Array, blur: float) -> Array:
+        """The strongest tone within `blur` of each candidate."""
+        trials = candidates[:, None] + np.arange(-1.5 * blur, 1.5 * blur, 0.5 / self.samples.duration)
+        best = self._correlations(fit, trials.ravel()).reshape(trials.shape).argmax(axis=1)
+        return trials[np.arange(len(trials)), best]
+
+    @cached_property
+    def _offsets(self) -> Array:
+        return phasors(_NEIGHBOURS / self.samples.duration, self.samples.times)
+
+    def _neighbours(self, fit: ClusterFit) -> Array:
+        """Beside each pure tone, the frequency where the residual is strongest, if it might pay."""
+        power = np.abs(inner(fit.carrier_columns(), self._offsets.conj() * fit.residual[:, None])) ** 2
+        likely = (fit.terms == 1) & (power.max(axis=1) > 0.5 * self._term_cost * fit.rss / self.size)
+        return (fit.carriers + _NEIGHBOURS[power.argmax(axis=1)] / self.samples.duration)[likely]
+
+    def _with_tones(self, fit: ClusterFit, candidates: Array) -> ClusterFit | None:
+        """Add every candidate that explains a significant part of the residual."""
+        room = self.capacity - int(fit.terms.sum())
+        if room <= 0 or not len(candidates):
+            return None
+        least = self._term_cost * fit.rss / self.size
+        gains = self._correlations(fit, candidates)
+        candidates, gains = candidates[gains > least / 2], gains[gains > least / 2]
+        if len(fit.carriers) and len(candidates):
+            # Only the part of a tone that the fit cannot already make can explain anything.
+            columns = phasors(candidates, self.samples.times) * self.samples.root_weights[:, None]
+            gains /= np.maximum(1 - (np.abs(fit.coordinates(columns)) ** 2).sum(axis=0), 1e-9)
+        taken = np.zeros(len(candidates), dtype=bool)
+        # A weak candidate near a strong one is likely its side lobe, so it waits until that one is fitted.
+        for i in np.argsort(-gains)[: np.count_nonzero(gains > least)]:
+            distance = np.abs(candidates[taken] - candidates[i]) * self.samples.duration
+            shadowed = (distance < _SAME_TONE) | (gains[i] * (1.5 * distance) ** 2 < gains[taken])
+            taken[i] = taken.sum() < room and not shadowed.any()
+        if not taken.any():
+            return None
+        return self.fit(
+            np.append(fit.carriers, candidates[taken]), np.pad(fit.terms, (0, taken.sum()), constant_values=1)
+        )
+
+    def _best_envelope(self, target: Array, carriers: Array, most: int) -> tuple[float, float, int]:
+        """The cost, carrier and number of terms of the one cluster that best explains `target`."""
+        most = max(1, min(most, constants.MAX_TERMS))
+        if self._polynomials.shape[1] < most:
+            columns = legendre_columns(self.samples.times, self.samples.duration, most + 8)
+            self._polynomials = np.linalg.qr(columns * self.samples.root_weights[:, None])[0]
+        # A carrier has modulus 1, so one orthonormal basis of polynomials serves them all.
+        basis = self._polynomials[:, :most]
+        slow = (phasors(-carriers, self.samples.times) * target[:, None]).view(float)
+        coordinates = basis.T @ slow
+        beyond = ((slow - basis @ coordinates) ** 2).sum(axis=0)
+        left = np.cumsum(np.vstack([beyond, coordinates[:0:-1] ** 2]), axis=0)[::-1]
+        costs = self.size * np.log(np.maximum(left[:, ::2] + left[:, 1::2], self.floor / 2))
+        costs += constants.CARRIER_COST + self._term_cost * np.arange(1, most + 1)[:, None]
+        degree, which = np.unravel_index(costs.argmin(), costs.shape)
+        return float(costs[degree, which]), float(carriers[which]), int(degree) + 1
+
+    def _with_envelopes(self, fit: ClusterFit) -> ClusterFit | None:
+        """Replace each group by one cluster of the best degree, wherever that lowers the cost."""
+        duration, parts = self.samples.duration, fit.parts()
+        misfit = self.size * math.log(max(fit.rss, self.floor / 2))
+        room = self.capacity - int(fit.terms.sum())
+        kept, carriers, terms = np.ones(len(fit.carriers), dtype=bool), [], []
+        for group in groups(fit):
+            low, high, held = fit.carriers[group].min(), fit.carriers[group].max(), fit.terms[group]
+            width = (high - low) * duration
+            trials = (low + high) / 2 + np.linspace(-1, 1, 5) * (0.5 + width / 4) / duration
+            most = int(held.max() + len(held) + width * math.pi / 2) + constants.LOOKAHEAD_TERMS
+            target = fit.residual + parts[:, group].sum(axis=1)
+            cost, carrier, n = self._best_envelope(target, trials, min(most, room + int(held.sum())))
+            if cost < misfit + self._price(held) - 1:
+                kept[group], room = False, room + int(held.sum()) - n
+                carriers.append(carrier)
+                terms.append(n)
+        if not carriers:
+            return None
+        return self.fit(np.append(fit.carriers[kept], carriers), np.append(fit.terms[kept], terms))
+
+    def _with_wide_cluster(self, fit: ClusterFit, candidates: Array, blur: float) -> ClusterFit | None:
+        """Add the cluster near some candidate that pays best, of any degree."""
+        most = min(min(self.k, 32) + 4, self.capacity - int(fit.terms.sum()))
+        if most < 1:
+            return None
+        offsets = np.linspace(-3 * blur, 3 * blur, 13)
+        _, carrier, _ = min(self._best_envelope(fit.residual, near + offsets, most) for near in candidates)
+        cost, carrier, n = self._best_envelope(fit.residual, carrier + offsets / 6, most)
+        if cost > self.size * math.log(fit.rss):
+            return None
+        return self.fit(np.append(fit.carriers, carrier), np.append(fit.terms, n))
+
+    def _pruned(self, fit: ClusterFit) -> ClusterFit | None:
+        """The fit less each group's least useful top term, if any of those does not pay."""
+        if not len(fit.carriers):
+            return None
+        tops = fit.starts + fit.terms - 1
+        losses = np.abs(fit.solution[tops]) ** 2 / (np.abs(fit.whitener[tops]) ** 2).sum(axis=1)
+        rises = self.size * np.log(np.maximum(fit.rss + losses, self.floor) / max(fit.rss, self.floor))
+        worth = rises / (self._term_cost + constants.CARRIER_COST * (fit.terms == 1))
+        if worth.min() >= 1:
+            return None
+        terms = fit.terms.copy()
+        for group in groups(fit):
+            weakest = group[worth[group].argmin()]
+            terms[weakest] -= worth[weakest] < 1
+        return ClusterFit(self.samples, fit.carriers[terms > 0], terms[terms > 0])
