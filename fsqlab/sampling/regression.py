@@ -99,7 +99,8 @@ def regress(family: Family, points: Array, weights: Array, values: Array, gram: 
     else:
         target, triangle = values * np.sqrt(weights), np.empty((0, family.dim + 1))
         for rows, block in family.weighted_blocks(points, weights):
-            triangle = np.linalg.qr(np.vstack([triangle, np.column_stack([block, target[rows]])]), mode="r")
+            stacked = np.vstack([triangle, np.column_stack([block, target[rows]])])
+            triangle = np.asarray(np.linalg.qr(stacked, mode="r"))
         coordinates, _, rank, _ = np.linalg.lstsq(triangle[:, :-1], triangle[:, -1], rcond=_SINGULAR)
         if rank < family.dim:
             raise ValueError(

@@ -149,10 +149,15 @@ class Sampler:
             raise checks.refuse("method", method, "other than 'weighted', which is for an interval only")
         if method == "bss":
             self.limit = min(self.limit // calibration.POOL_FACTOR, most_rounds(family.dim))
-            if self.limit < family.dim:
-                raise checks.refuse(
-                    "method", method, f"another than 'bss', too slow for {family.dim:,} tones"
-                )
+            self.afford(family.dim)
+
+    def afford(self, n_samples: float) -> None:
+        """Refuse a size that is past `limit`."""
+        if n_samples > self.limit:
+            raise ValueError(
+                f"method {self.method!r} is limited to {self.limit:,} samples for {self.family.dim:,} tones, "
+                f"and this needs {n_samples:,.0f} or more; use a larger eps, fewer tones or another method"
+            )
 
     def draw(self, n_samples: int, rng: np.random.Generator) -> Sketch:
         """One sketch of the given size."""
@@ -167,7 +172,7 @@ class Sampler:
         size = max(at_least, 2 * self.family.dim)
         if self.method == "bss":
             size = max(size, calibration.bss_size(self.family.dim, eps))
-        self._afford(size)
+        self.afford(size)
         size = math.ceil(size)
         while (drawn := self.draw(size, rng)).distortion > eps:
             excess = drawn.distortion / eps

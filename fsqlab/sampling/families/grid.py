@@ -50,7 +50,7 @@ class GridFamily(Family):
 
     def __init__(self, bins: ArrayLike, shape: int | Sequence[int]) -> None:
         sides = shape if np.iterable(shape) else [shape]
-        self.shape = tuple(checks.integer("shape", side, at_most=MAX_SIDE) for side in sides)  # type: ignore[union-attr]
+        self.shape = tuple(checks.integer("shape", side, at_most=MAX_SIDE) for side in sides)
         d = checks.integer("len(shape)", len(self.shape), at_most=MAX_AXES)
         self.size = math.prod(self.shape)
         checks.number("the number of grid points", self.size, at_most=MAX_SIZE)
@@ -89,6 +89,11 @@ class GridFamily(Family):
 
     def uniform(self, n_points: int, rng: np.random.Generator) -> Array:
         return rng.integers(self.sides if self.point_shape else self.size, size=(n_points, *self.point_shape))
+
+    def unravel(self, start: int, stop: int) -> Array:
+        """The points from one place to another in row-major order."""
+        places = np.arange(start, min(stop, self.size))
+        return np.column_stack(np.unravel_index(places, self.shape)) if self.point_shape else places
 
     def probes(self) -> Array:
         return np.zeros((1, *self.point_shape), dtype=np.int64)

@@ -50,7 +50,7 @@ def settle(
     """
     make = cache(make)
     labels = np.arange(len(distances))
-    members = [(j,) for j in range(len(distances))]
+    members: list[tuple[int, ...]] = [(j,) for j in range(len(distances))]
     gap = _FIRST_GAP
     while True:
         groups = [make(group) for group in members]
