@@ -6,7 +6,7 @@ import numpy as np
 
 from fsqlab.support.types import Array
 
-# Below this many cycles a rounded product f * t is within 1e-14 of a turn. Tones that cancel magnify its error.
+# Below this many cycles a rounded product f * t is within 1e-14 of a turn. Cancelling tones magnify that.
 _PLAIN_CYCLES = 128.0
 _BLOCK_ENTRIES = 2**18
 

@@ -16,13 +16,13 @@ SKETCH_PER_EXTRA_TERM = 1.0
 MAX_SKETCH_EPS = 0.125
 MAX_DISTORTION = 0.6
 MAX_DOUBLINGS = 3
-# The fit stops at this share of δ‖x‖, which leaves room for the points that it did not see.
-FLOOR_SHARE = 0.2
+# The search stops at this share of δ‖x‖, which leaves room for the points that it did not see.
+GOAL_SHARE = 0.3
 
 # The survey. With 2.4k/ε taps, one of k equal tones at 0 dB stands 12 times above the floor when ε = 0.1.
 SURVEY_BASE = 48
 SURVEY_PER_TONE = 2.4
-# A peak that noise would reach with the first chance is checked at a further shift; with the second it is sure.
+# A peak that noise would reach with the first chance gets a further shift; with the second it is sure.
 DOUBTFUL_CHANCE = 0.1
 SURE_CHANCE = 2e-4
 MAX_SURVEY_SHIFTS = 3

@@ -20,7 +20,7 @@ _SPACINGS = (0.5, 0.25, 0.1, 0.03, 0.01, 3e-3, 1e-3, 3e-4)
 
 
 def _comb_for(cluster: Cluster, tolerance: float) -> tuple[Array, Array, float]:
-    """Frequencies, amplitudes and error of the smallest comb found within `tolerance`, or else the closest."""
+    """Frequencies, amplitudes and error of the smallest comb within `tolerance`, or else of the closest."""
     n, duration, scale = cluster.degree + 1, cluster.duration, cluster.amplitude
     if n == 1 or scale == 0:
         return np.array([cluster.carrier]), cluster.coefficients[:1], 0.0
@@ -45,7 +45,7 @@ def _comb_for(cluster: Cluster, tolerance: float) -> tuple[Array, Array, float]:
 
 @one_blas_thread()
 def to_tones(clusters: Sequence[Cluster], *, tolerance: float) -> tuple[Tones, float]:
-    """Pure tones whose sum is within `tolerance` of the clusters' in norm, and a bound on the actual distance.
+    """Pure tones whose sum is within `tolerance` of the clusters' in norm, and a bound on that distance.
 
     The paper turns a polynomial of degree n into n + 1 tones by letting their spacing go to zero. Their
     amplitudes then outgrow double precision, so where that spacing would be too fine, a longer comb at a

@@ -28,7 +28,7 @@ class Reader:
         return (values / self.scale).astype(complex, copy=False).reshape(times.shape)
 
     def sketch(self, size: int, duration: float, rng: np.random.Generator) -> Samples:
-        """Read a sketch of [0, duration] that suits any family of few clusters, since it is dense at the ends."""
+        """Read a sketch of [0, duration] that is dense at the ends, and so suits any few clusters."""
         points, weights = edge_dense_points(size, rng)
         times = np.clip(points, 0.0, 1.0) * duration
         values = self.read("sketch", times)

@@ -36,7 +36,7 @@ class Search:
     def __post_init__(self) -> None:
         self.rounds: list[Round] = []
         self.distortion = 0.0
-        self._floor = (constants.FLOOR_SHARE * self.delta) ** 2
+        self._goal = (constants.GOAL_SHARE * self.delta) ** 2
         self._capacity = min(6 * self.k + 32, 2 * self.k + 256)
         self._candidates = _NO_CANDIDATES
         self._first_survey = constants.SURVEY_BASE + constants.SURVEY_PER_TONE * self.k / self.eps
@@ -65,7 +65,7 @@ class Search:
         survey = self._survey()
         failures = 0
         tries: Counter[tuple[float, float]] = Counter()
-        while self.fit.rss > self._floor:
+        while self.fit.rss > self._goal:
             seen = survey.look(self.fit)
             if reason := self._reason_to_stop(failures):
                 return reason if seen and seen.share > constants.REPORTED_SHARE else None
@@ -146,7 +146,7 @@ class Search:
     def _use(self, samples: Samples) -> None:
         heavy_share = constants.HEAVY_TAPS / self._survey_size
         self._selector = Selector(
-            samples, k=self.k, floor=self._floor, capacity=self._capacity, heavy_share=heavy_share
+            samples, k=self.k, floor=self._goal / 4, capacity=self._capacity, heavy_share=heavy_share
         )
 
     def _grow_sketch(self, lacking: int) -> None:
@@ -156,7 +156,7 @@ class Search:
         self.fit = self._selector.fit(self.fit.carriers, self.fit.terms)
 
     def _sharpen_sketch(self, seen: Sighting | None) -> None:
-        """If fresh points show a tone too weak for the sketch to confirm, grow it and retry the candidates."""
+        """If fresh points show a tone too weak for the sketch, grow it and retry the candidates."""
         if seen and (lacking := round(constants.CONFIRMING_POINTS / seen.snr) - self._selector.size) > 0:
             self._grow_sketch(lacking)
             self._improve(self._candidates)

@@ -1,18 +1,20 @@
 """Choosing the clusters: which candidates to keep, and what degree each envelope needs.
 
-Every change is judged on the sketch, which had no part in finding the candidates, by one cost: m · ln(residual
-energy) plus a price for each carrier and term. Pure tones are tried first. Where they cannot be told apart,
-one polynomial envelope replaces them.
+Every change is judged on the sketch, which had no part in finding the candidates, by one cost:
+m · ln(residual energy) plus a price for each carrier and term. Pure tones are tried first. Where they cannot
+be told apart one polynomial envelope replaces them, and an envelope that turns out to be a few tones is split.
 """
 
 import math
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from fsqlab.recovery.cluster_fit import ClusterFit, Samples, inner, refine
-from fsqlab.recovery.clusters import legendre_columns
 from fsqlab.recovery.interpolation import constants
+from fsqlab.recovery.interpolation.envelopes import EnvelopeScan, groups, pencil_frequencies
 from fsqlab.signals.phases import in_blocks, phasors
 from fsqlab.support.types import Array
 
@@ -21,17 +23,6 @@ _NEIGHBOURS = np.array([-3.0, -2.25, -1.5, -0.8, 0.8, 1.5, 2.25, 3.0])
 # Candidates nearer than this to one another are the same tone, seen twice.
 _SAME_TONE = 0.7
 _MAX_PASSES = 30
-
-
-def groups(fit: ClusterFit) -> list[Array]:
-    """The clusters' indices, in chains that overlap or nearly do."""
-    if not len(fit.carriers):
-        return []
-    order = np.argsort(fit.carriers)
-    # A polynomial of degree n can follow about n/π cycles to either side of its carrier.
-    reach = (fit.terms[order] - 1) / math.pi
-    gaps = np.diff(fit.carriers[order]) * fit.samples.duration - reach[:-1] - reach[1:]
-    return np.split(order, np.flatnonzero(gaps > constants.GROUP_GAP) + 1)
 
 
 def is_spent(fit: ClusterFit, k: int) -> bool:
@@ -55,24 +46,33 @@ class Selector:
         self.size = len(samples.times)
         self.capacity = min(capacity, self.size // 5)
         self._term_cost = max(constants.TERM_COST, heavy_share * self.size)
-        self._polynomials = np.empty((self.size, 0))
+        self._scan = EnvelopeScan(samples)
 
     def _price(self, terms: Array) -> float:
         return float(constants.CARRIER_COST * len(terms) + self._term_cost * terms.sum())
 
+    def _misfit(self, rss: float) -> float:
+        return self.size * math.log(max(rss, self.floor))
+
     def cost(self, fit: ClusterFit) -> float:
         """Lower is better."""
-        return self.size * math.log(max(fit.rss, self.floor)) + self._price(fit.terms)
+        return self._misfit(fit.rss) + self._price(fit.terms)
+
+    def _refined(self, fit: ClusterFit) -> ClusterFit:
+        return refine(fit, tolerance=0.2 / self.size, floor=self.floor / 100, steps=12)
 
     def fit(self, carriers: Array, terms: Array) -> ClusterFit:
         """Fit these clusters, move their carriers, and drop whatever does not pay."""
-        fit = ClusterFit(self.samples, carriers, terms)
-        while True:
-            fit = refine(fit, tolerance=0.2 / self.size, floor=self.floor / 100, steps=12)
-            leaner = self._pruned(fit)
-            if leaner is None:
-                return fit
-            fit = leaner
+        fit = self._refined(ClusterFit(self.samples, carriers, terms))
+        while (leaner := self._pruned(fit)) is not None:
+            fit = self._refined(leaner)
+        return fit
+
+    def _with(
+        self, fit: ClusterFit, kept: Array | slice, carriers: ArrayLike, terms: ArrayLike
+    ) -> ClusterFit:
+        """Fit the kept clusters together with new ones."""
+        return self.fit(np.append(fit.carriers[kept], carriers), np.append(fit.terms[kept], terms))
 
     def improve(self, fit: ClusterFit, candidates: Array, *, blur: float = 0.0) -> ClusterFit:
         """The best fit found from `fit` and from candidate frequencies that may each be off by `blur`."""
@@ -88,6 +88,8 @@ class Selector:
                 fit = self._better(fit, self._with_tones(fit, self._neighbours(fit)))
             if fit is before or self._is_crowded(fit):
                 fit = self._better(fit, self._with_envelopes(fit))
+            if fit is before:
+                fit = self._better(fit, self._with_envelopes_resolved(fit))
             if fit is before:
                 break
         return fit
@@ -141,23 +143,12 @@ class Selector:
             taken[i] = taken.sum() < room and not shadowed.any()
         if not taken.any():
             return None
-        return self.fit(
-            np.append(fit.carriers, candidates[taken]), np.pad(fit.terms, (0, taken.sum()), constant_values=1)
-        )
+        return self._with(fit, slice(None), candidates[taken], [1] * taken.sum())
 
     def _best_envelope(self, target: Array, carriers: Array, most: int) -> tuple[float, float, int]:
         """The cost, carrier and number of terms of the one cluster that best explains `target`."""
         most = max(1, min(most, constants.MAX_TERMS))
-        if self._polynomials.shape[1] < most:
-            columns = legendre_columns(self.samples.times, self.samples.duration, most + 8)
-            self._polynomials = np.linalg.qr(columns * self.samples.root_weights[:, None])[0]
-        # A carrier has modulus 1, so one orthonormal basis of polynomials serves them all.
-        basis = self._polynomials[:, :most]
-        slow = (phasors(-carriers, self.samples.times) * target[:, None]).view(float)
-        coordinates = basis.T @ slow
-        beyond = ((slow - basis @ coordinates) ** 2).sum(axis=0)
-        left = np.cumsum(np.vstack([beyond, coordinates[:0:-1] ** 2]), axis=0)[::-1]
-        costs = self.size * np.log(np.maximum(left[:, ::2] + left[:, 1::2], self.floor / 2))
+        costs = self.size * np.log(np.maximum(self._scan.misfits(target, carriers, most), self.floor / 2))
         costs += constants.CARRIER_COST + self._term_cost * np.arange(1, most + 1)[:, None]
         degree, which = np.unravel_index(costs.argmin(), costs.shape)
         return float(costs[degree, which]), float(carriers[which]), int(degree) + 1
@@ -181,7 +172,33 @@ class Selector:
                 terms.append(n)
         if not carriers:
             return None
-        return self.fit(np.append(fit.carriers[kept], carriers), np.append(fit.terms[kept], terms))
+        return self._with(fit, kept, carriers, terms)
+
+    def _with_envelopes_resolved(self, fit: ClusterFit) -> ClusterFit | None:
+        """Replace each group that has an envelope by pure tones, wherever that lowers the cost."""
+        if fit.terms.max(initial=1) < 3:
+            return None
+        parts, kept, found = fit.parts(), np.ones(len(fit.carriers), dtype=bool), []
+        least = self._term_cost * max(fit.rss, self.floor / 10) / self.size
+        for group in groups(fit):
+            if fit.terms[group].max() < 3:
+                continue
+            # A tone's weight in the pencil understates it when others are near, so try a lower bar too.
+            for bar in (least, least / 30):
+                freqs = pencil_frequencies(fit, group, bar)
+                ones = np.ones(len(freqs), dtype=int)
+                saving = self._price(fit.terms[group]) - self._price(ones)
+                if saving <= 0 or not 0 < len(freqs) <= self.k:
+                    break
+                target = (fit.residual + parts[:, group].sum(axis=1)) / self.samples.root_weights
+                alone = self._refined(ClusterFit(replace(self.samples, values=target), freqs, ones))
+                if self._misfit(alone.rss) < self._misfit(fit.rss) + saving:
+                    kept[group] = False
+                    found.extend(alone.carriers)
+                    break
+        if not found:
+            return None
+        return self._with(fit, kept, found, [1] * len(found))
 
     def _with_wide_cluster(self, fit: ClusterFit, candidates: Array, blur: float) -> ClusterFit | None:
         """Add the cluster near some candidate that pays best, of any degree."""
@@ -193,7 +210,7 @@ class Selector:
         cost, carrier, n = self._best_envelope(fit.residual, carrier + offsets / 6, most)
         if cost > self.size * math.log(fit.rss):
             return None
-        return self.fit(np.append(fit.carriers, carrier), np.append(fit.terms, n))
+        return self._with(fit, slice(None), carrier, n)
 
     def _pruned(self, fit: ClusterFit) -> ClusterFit | None:
         """The fit less each group's least useful top term, if any of those does not pay."""

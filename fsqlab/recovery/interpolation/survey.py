@@ -17,7 +17,7 @@ from fsqlab.support.types import Array
 class Sighting:
     """`count` tones stand out in the residual.
 
-    A weak one has `snr` times the power of the noise in a read, and the strongest has `share` of the residual.
+    A weak one has `snr` times the power of the noise in a read; the strongest has `share` of the residual.
     """
 
     count: int

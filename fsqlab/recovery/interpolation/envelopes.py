@@ -1,0 +1,62 @@
+"""Groups of nearby clusters, and the two ways to describe one: a polynomial envelope, or pure tones."""
+
+import math
+
+import numpy as np
+from scipy.linalg import hankel
+
+from fsqlab.recovery.cluster_fit import ClusterFit, Samples
+from fsqlab.recovery.clusters import evaluate_mixed, legendre_columns
+from fsqlab.recovery.interpolation import constants
+from fsqlab.signals.phases import phasors
+from fsqlab.support.types import Array
+
+
+def groups(fit: ClusterFit) -> list[Array]:
+    """The clusters' indices, in chains that overlap or nearly do."""
+    if not len(fit.carriers):
+        return []
+    order = np.argsort(fit.carriers)
+    # A polynomial of degree n can follow about n/π cycles to either side of its carrier.
+    reach = (fit.terms[order] - 1) / math.pi
+    gaps = np.diff(fit.carriers[order]) * fit.samples.duration - reach[:-1] - reach[1:]
+    return np.split(order, np.flatnonzero(gaps > constants.GROUP_GAP) + 1)
+
+
+class EnvelopeScan:
+    """Fits one cluster of every degree at once. Carriers have modulus 1, so one basis serves them all."""
+
+    def __init__(self, samples: Samples) -> None:
+        self._samples = samples
+        self._basis = np.empty((len(samples.times), 0))
+
+    def misfits(self, target: Array, carriers: Array, most: int) -> Array:
+        """The (terms, carriers) energy left in weighted values by a cluster of 1 to `most` terms."""
+        samples = self._samples
+        if self._basis.shape[1] < most:
+            columns = legendre_columns(samples.times, samples.duration, most + 8)
+            self._basis = np.linalg.qr(columns * samples.root_weights[:, None])[0]
+        basis = self._basis[:, :most]
+        slow = (phasors(-carriers, samples.times) * target[:, None]).view(float)
+        coordinates = basis.T @ slow
+        beyond = ((slow - basis @ coordinates) ** 2).sum(axis=0)
+        # Summed from the small end: subtracting from the total would lose a misfit of 1e-16 or less.
+        left = np.cumsum(np.vstack([beyond, coordinates[:0:-1] ** 2]), axis=0)[::-1]
+        return left[:, ::2] + left[:, 1::2]
+
+
+def pencil_frequencies(fit: ClusterFit, group: Array, least: float) -> Array:
+    """The frequencies of the tones that make up a group's fit, down to an energy of `least`, by ESPRIT.
+
+    The fit is evaluated on an even grid; the signal is not read.
+    """
+    duration, terms = fit.samples.duration, fit.terms[group]
+    centre = fit.carriers[group].mean()
+    half = 2 * int(terms.sum() + np.ptp(fit.carriers[group]) * duration) + 8
+    grid, step = np.linspace(0, duration, 2 * half - 1, retstep=True)
+    coefficients = np.concatenate([fit.coefficients[fit.starts[i] :][: fit.terms[i]] for i in group])
+    values = evaluate_mixed(fit.carriers[group] - centre, terms, coefficients, grid, duration)
+    vectors, sizes, _ = np.linalg.svd(hankel(values[:half], values[half - 1 :]) / half)
+    space = vectors[:, sizes**2 > least]
+    rotation = np.linalg.lstsq(space[:-1], space[1:])[0]
+    return centre + np.angle(np.linalg.eigvals(rotation)) / (2 * np.pi * step)
