@@ -71,7 +71,7 @@ class PageModel(Settings):
     ``"scene.seed"`` names one of the scene's.
     """
 
-    scene = param.ClassSelector(class_=Scene, doc="The signal, which pages share.")
+    scene: Scene = param.ClassSelector(class_=Scene, doc="The signal that pages share.")  # type: ignore[assignment]
 
     tries: ClassVar[tuple[Try, ...]] = ()
     uses_scene: ClassVar[bool] = True

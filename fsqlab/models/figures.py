@@ -1,5 +1,6 @@
 """What a model hands to a view: tidy tables, each with a sentence that says what it shows."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from html import escape
@@ -7,6 +8,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 def series(name: str, /, **columns: Any) -> pd.DataFrame:
@@ -34,6 +37,23 @@ def decibels(amplitude: Any, floor: float = -200.0) -> Any:
 def plural(count: int, noun: str) -> str:
     """A count and its noun, for a caption."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def readable(number: float, digits: int = 3) -> str:
+    """A number as a reader would write it, with at least `digits` significant digits.
+
+    Examples
+    --------
+    >>> [readable(number) for number in (2560.4, -0.01234, 6.3e-5, 1e9)]
+    ['2,560', '−0.0123', '6.3×10⁻⁵', '10⁹']
+    """
+    mantissa, _, power = f"{number:.{digits}g}".partition("e")
+    if power and 0 < int(power) < 7:
+        mantissa, power = f"{number:,.0f}", ""
+    elif not power and math.isfinite(number):
+        mantissa = f"{float(mantissa):,.15g}"
+    text = f"{mantissa}×10{str(int(power)).translate(_RAISED)}".removeprefix("1×") if power else mantissa
+    return text.replace("-", "−")
 
 
 def _inert(cell: object) -> object:

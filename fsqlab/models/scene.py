@@ -84,9 +84,11 @@ class Scene(Settings):
     'cancelling pair'
     """
 
-    preset = param.Selector(objects=[*PRESETS, CUSTOM], label="Signal", doc="A named set of tones.")
+    preset: Any = param.Selector(objects=[*PRESETS, CUSTOM], label="Signal", doc="A named set of tones.")
     tones: Any = ToneRows(PRESETS["well separated"]["tones"], doc="Rows of frequency, amplitude and degrees.")
-    noise = param.Selector(default="white", objects=list(NOISE_KINDS), label="Noise", doc="The kind of g.")
+    noise: Any = param.Selector(
+        default="white", objects=list(NOISE_KINDS), label="Noise", doc="The kind of g."
+    )
     snr_db = param.Number(
         15.0, bounds=(-10, 80), step=1, label="Signal over noise (dB)", doc="20 log₁₀ of ‖x*‖ / ‖g‖."
     )

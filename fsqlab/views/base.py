@@ -38,9 +38,10 @@ class PageView(Viewer):
         #: What the page shows now.
         self.outcome = Outcome()
         self.cards = {exhibit.name: Card(exhibit) for exhibit in self.exhibits}
-        self._runner = Runner(model, self._soon(self.show), self._soon(self._show_study))
+        self._runner = Runner(model, self._soon(self.draw), self._soon(self._draw_study))
         self._message, self._hint, self._code = html(), html(), html()
         self._sounds = box(kind="buttons")
+        self._sound_names: list[str] = []
         self._layout = self._lay_out()
 
     def __panel__(self) -> Viewable:
@@ -57,13 +58,13 @@ class PageView(Viewer):
     def refresh(self) -> None:
         """Bring the page up to date with its settings."""
         self._hint.object = ""
-        self._runner.refresh()
+        self._runner.refresh(in_background=self._browser.attached)
 
     def stop(self) -> None:
         """Stop working, since nobody is looking."""
         self._runner.stop()
 
-    def show(self, outcome: Outcome) -> None:
+    def draw(self, outcome: Outcome) -> None:
         """Draw an outcome. Extend it to update a page's own widgets."""
         self.outcome = outcome
         self._message.object = notice(outcome.message)
@@ -74,11 +75,11 @@ class PageView(Viewer):
                 card.show(outcome.figures[name])
                 card.show_progress(0, 0)
         self._code.object = f'<pre tabindex="0"><code>{escape(outcome.code)}</code></pre>'
-        labels = [f"♪ {name}" for name in outcome.sounds]
-        if labels != [each.label for each in self._sounds] and not outcome.message:
+        if list(outcome.sounds) != self._sound_names and not outcome.message:
+            self._sound_names = list(outcome.sounds)
             self._sounds[:] = [button(f"♪ {name}", partial(self._play, name)) for name in outcome.sounds]
 
-    def _show_study(self, figures: dict[str, Figure], done: int, total: int) -> None:
+    def _draw_study(self, figures: dict[str, Figure], done: int, total: int) -> None:
         for name, card in self.cards.items():
             if name in figures:
                 card.show(figures[name])
@@ -113,11 +114,11 @@ class PageView(Viewer):
         main = box(self._message, box(*cards[: self.n_main], kind="cards"), kind="main")
         if self.model.uses_scene:
             main.append(fold("Edit the signal", lambda: SceneEditor(self.model.scene).layout))
-        return box(
-            html(f"<h1>{escape(self.question)}</h1>"),
-            box(main, self._side(), kind="top"),
+        rest = box(
             lesson(type(self).__module__.rpartition(".")[2]),
             box(*cards[self.n_main :], kind="cards"),
             fold("The code for this page", lambda: self._code),
-            kind="page",
+            kind="rest",
         )
+        question = html(f"<h1>{escape(self.question)}</h1>")
+        return box(question, box(main, self._side(), rest, kind="columns"), kind="page")

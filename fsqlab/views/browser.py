@@ -18,9 +18,10 @@ from fsqlab.views.style import asset
 class Browser(JSComponent):
     """An unseen component that does for the lab what only a script in the page can."""
 
-    link = param.String(doc="The query string of the whole state.")
+    query = param.String(doc="The query string of the whole state.")
     title = param.String(doc="The tab's title.")
     owns_tab = param.Boolean(doc="Whether the lab may change the address and the title; not in a notebook.")
+    attached = param.Boolean(doc="Whether changes reach the page. A notebook garbles those sent too early.")
 
     _esm = asset("assets/browser.js")
 
@@ -32,8 +33,10 @@ class Browser(JSComponent):
         """Play one of a page's signals."""
         self._send_msg("data:audio/wav;base64," + base64.b64encode(wav(sounds, name, duration)).decode())
 
-    def _handle_msg(self, page: Any) -> None:
-        self._open_page(str(page))
+    def _handle_msg(self, message: Any) -> None:
+        self.attached = True
+        if "page" in message:
+            self._open_page(str(message["page"]))
 
 
 def redraw(layout: Viewable, draw: Callable[[], None]) -> None:

@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
+from functools import partial
 from html import escape
 
 import numpy as np
 
-from fsqlab.models.figures import Figure
+from fsqlab.models.figures import Figure, readable
 from fsqlab.support.types import Array
 from fsqlab.views.layers import Columns, Image, Layer, Line
 
@@ -32,7 +33,7 @@ class Table(Exhibit):
 
     def html(self, figure: Figure) -> str:
         """The table, with all its text escaped."""
-        number = f"{{:,.{self.digits}g}}".format
+        number = partial(readable, digits=self.digits)
         table = figure.table.to_html(
             index=False, border=0, na_rep="–", float_format=number, max_rows=_MAX_TABLE_ROWS
         )

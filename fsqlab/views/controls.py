@@ -7,6 +7,7 @@ from typing import Any
 import panel_material_ui as pmui
 import param
 
+from fsqlab.models.figures import readable
 from fsqlab.models.settings import MAX_TEXT, LogNumber
 from fsqlab.views.style import THEME
 
@@ -61,7 +62,7 @@ def _log_slider(parameter: Any) -> Any:
         power = slider.value if to_model(slider.value) == value else math.log10(value)
         return {
             "value": power,
-            "label": f"{parameter.label}: {value:,.6g}".replace("e+0", "e").replace("+", ""),
+            "label": f"{parameter.label}: {readable(value)}",
         }
 
     return _bind(slider, parameter, to_model, to_widget)
@@ -97,7 +98,7 @@ def control(parameter: Any) -> Any:
     if isinstance(parameter, param.Boolean):
         return _bind(pmui.Switch(**options), parameter)
     if isinstance(parameter, param.Range):
-        low, high = parameter.bounds
+        low, high = parameter.bounds or (0, 1)
         step = parameter.step or (high - low) / 100
         return _bind(pmui.RangeSlider(start=low, end=high, step=step, **options), parameter, tuple)
     options["margin"] = (9, 0)

@@ -9,16 +9,20 @@ import panel as pn
 import panel_material_ui as pmui
 from markdown_it import MarkdownIt
 from mdit_py_plugins.dollarmath import dollarmath_plugin
+from panel.theme import Design
 from panel.viewable import Viewable
 
 from fsqlab.views import style
 from fsqlab.views.style import THEME, asset
 
+# The bare design spares every box and paragraph the stylesheets of a theme.
+_PLAIN: dict[str, Any] = {"margin": 0, "design": Design}
+
 
 def box(*parts: Any, kind: str = "", **options: Any) -> pn.Column:
     """A container that assets/layout.css lays out according to `kind`."""
     sheets = [asset("assets/layout.css")]
-    return pn.Column(*parts, css_classes=kind.split(), stylesheets=sheets, margin=0, **options)
+    return pn.Column(*parts, css_classes=kind.split(), stylesheets=sheets, **_PLAIN, **options)
 
 
 @cache
@@ -28,12 +32,18 @@ def _text_css() -> str:
     return f":host {{{colours}}}\n{asset('assets/text.css')}"
 
 
-def html(text: str = "", **options: Any) -> pn.pane.HTML:
+class _Markup(pn.pane.HTML):
+    """Sends only its text when it changes. Panel's own pane resends its stylesheets, as links to a CDN."""
+
+    priority = False
+
+    def _update(self, ref: str, model: Any) -> None:
+        model.text = self._transform_object(self.object)["object"]
+
+
+def html(text: str = "") -> pn.pane.HTML:
     """Markup in the lab's style. Escape whatever a visitor wrote."""
-    sheets = [_text_css()]
-    return pn.pane.HTML(
-        text, stylesheets=sheets, margin=0, disable_math=True, css_classes=["text"], **options
-    )
+    return _Markup(text, stylesheets=[_text_css()], css_classes=["text"], disable_math=True, **_PLAIN)
 
 
 def notice(text: str, *, kind: str = "problem") -> str:
@@ -55,7 +65,7 @@ def _lesson_html(page_stem: str) -> str:
 def lesson(page_stem: str) -> pn.pane.LaTeX:
     """A page's Markdown. Its formulas go through KaTeX, which alone works offline in a notebook too."""
     text = _lesson_html(page_stem)
-    return pn.pane.LaTeX(text, renderer="katex", stylesheets=[_text_css()], margin=0, css_classes=["text"])
+    return pn.pane.LaTeX(text, renderer="katex", stylesheets=[_text_css()], css_classes=["text"], **_PLAIN)
 
 
 def button(label: str, action: Callable[[], object], *, variant: str = "outlined") -> pmui.Button:
@@ -72,8 +82,8 @@ def fold(title: str, build: Callable[[], Viewable], *, kind: str = "") -> pn.Col
         if len(layout) == 1:
             layout.append(build())
         else:
-            layout[1].visible = not layout[1].visible
-        handle.label = f"{'▾' if layout[1].visible else '▸'} {title}"
+            layout.objects[1].visible = not layout.objects[1].visible
+        handle.label = f"{'▾' if layout.objects[1].visible else '▸'} {title}"
 
     handle = button(f"▸ {title}", toggle, variant="text")
     layout = box(handle, kind=f"fold {kind}")

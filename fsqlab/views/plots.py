@@ -33,6 +33,7 @@ def blank_plot(x_label: str, y_label: str, height: int, **options: Any) -> Any:
         y_axis_label=y_label,
         outline_line_color=None,
         min_border_top=8,
+        styles={"clip-path": "inset(0 0 0 1px)"},  # Bokeh leaves old paint in its first column of pixels
         **options,
     )
     plot.toolbar.logo = None
@@ -68,7 +69,8 @@ class LivePlot:
             name=chart.name,
         )
         self._tickers = [(axis.ticker, axis) for axis in (plot.xaxis[0], plot.yaxis[0])]
-        self._sources, dots = [], []
+        self._sources: list[Any] = []
+        dots = []
         for layer in chart.layers:
             source = models.ColumnDataSource({name: [] for name in layer.fields})
             fields = {name: name for name in layer.fields}
@@ -85,7 +87,7 @@ class LivePlot:
             formats: Any = {"@x": "printf", "@y": "printf"}
             plot.add_tools(models.HoverTool(renderers=dots, tooltips=tips, formatters=formats, visible=False))
         # The ranges follow two unseen corners, so that one message moves both and "reset" returns to them.
-        self._corners = models.ColumnDataSource({"x": [1.0, 10.0], "y": [1.0, 10.0]})
+        self._corners: Any = models.ColumnDataSource({"x": [1.0, 10.0], "y": [1.0, 10.0]})
         corners = plot.scatter("x", "y", source=self._corners, size=0, alpha=0)
         ranges = [plot.x_range, plot.y_range]
         for each in ranges:
@@ -99,9 +101,9 @@ class LivePlot:
         x_range, y_range = chart.ranges(figure, columns)
         corners = {"x": np.array(x_range, dtype=float), "y": np.array(y_range, dtype=float)}
         for source, part in zip([*self._sources, self._corners], [*columns, corners], strict=True):
-            part = part or {name: [] for name in source.data}
-            if not _same(source.data, part):
-                source.data = part
+            data: Columns = part or {name: [] for name in source.data}
+            if not _same(source.data, data):
+                source.data = data
         labels = figure.x_label or chart.x[1], figure.y_label or chart.y[1]
         ticks = figure.x_ticks, figure.y_ticks
         for (automatic, axis), label, names in zip(self._tickers, labels, ticks, strict=True):
@@ -124,7 +126,7 @@ class Card:
         self._legend = html('<ul class="legend"></ul>' if self._plot else "")
         self._caption = html('<p class="caption">Working…</p>')
         self._progress = html()
-        self._body = [self._legend]
+        self._body: list[Any] = [self._legend]
         if self._plot:
             self._body.append(pn.pane.Bokeh(self._plot.plot, sizing_mode="stretch_width", margin=0))
         download = pmui.FileDownload(

@@ -38,17 +38,15 @@ class Runner:
         self._computing: asyncio.Task[None] | None = None
         self._studying: asyncio.Task[None] | None = None
 
-    def refresh(self) -> None:
+    def refresh(self, *, in_background: bool = True) -> None:
         """Drop the running study and compute again. Changes made meanwhile are merged into one more pass."""
         self.stop()
         self._stale, self._stopped = True, False
-        try:
-            loop = asyncio.get_running_loop()
-        except RuntimeError:  # a plain script: no one else is waiting, and nothing could show progress
+        if not in_background or not _loop_is_running():
+            # No page is on display yet, so nobody is kept waiting and nothing could show a study's progress.
             self._show(_outcome(self._model))
-            return
-        if self._computing is None or self._computing.done():
-            self._computing = loop.create_task(self._compute())
+        elif self._computing is None or self._computing.done():
+            self._computing = asyncio.create_task(self._compute())
 
     def stop(self) -> None:
         """Start no more trials."""
@@ -82,6 +80,14 @@ class Runner:
                     return
         except Exception as error:
             self._show(_failure(error))
+
+
+def _loop_is_running() -> bool:
+    try:
+        asyncio.get_running_loop()
+    except RuntimeError:
+        return False
+    return True
 
 
 def _failure(error: Exception) -> Outcome:

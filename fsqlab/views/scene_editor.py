@@ -52,7 +52,7 @@ class SceneEditor:
         for renderer in plot.renderers:
             renderer.nonselection_glyph = None
         plot.add_tools(drag := PointDrawTool(renderers=[heads], add=False, description="Drag a tone"))
-        plot.toolbar.active_tap = drag
+        plot.toolbar.active_drag = drag
         self._show()
         self._source.on_change("data", lambda attr, old, new: self._dragged(new))
 

@@ -22,7 +22,7 @@ def _claim(address: str, port: int) -> tuple[str, int]:
     except (OSError, UnicodeError):
         raise checks.refuse("address", address, "an IP address or a name of this machine") from None
     try:
-        with socket.create_server(place[:2], family=family) as listener:  # type: ignore[arg-type]
+        with socket.create_server(place[:2], family=family) as listener:
             return listener.getsockname()[:2]
     except OSError as error:
         reason = (error.strerror or str(error)).partition(" (")[0].lower()

@@ -38,7 +38,8 @@ class Lab(Viewer):
         super().__init__()
         self.state = state
         self._views: dict[str, PageView] = {}
-        self._browser = Browser(self._follow, owns_tab=owns_tab)
+        self._browser = Browser(self._follow, owns_tab=owns_tab, attached=owns_tab)
+        self._browser.param.watch(self._changed, "attached")
         self._menu, self._problem, self._turns = html(), html(), html()
         self._stage = box()
         self._layout = box(self._menu, self._problem, self._stage, self._turns, self._browser, kind="lab")
@@ -94,7 +95,7 @@ class Lab(Viewer):
 
     def _changed(self, *_: object) -> None:
         self._problem.object = ""
-        self._browser.link = self.link()
+        self._browser.query = self.link()
         self.view.refresh()
 
 

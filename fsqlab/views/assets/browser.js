@@ -1,6 +1,6 @@
 const pageOf = (search) => new URLSearchParams(search).get("page")
 
-export function render({ model, el }) {
+export function render({ model, el, view }) {
   const lab = el.getRootNode().host.getRootNode().host
   let turning = false
   let sound, pending
@@ -11,12 +11,12 @@ export function render({ model, el }) {
     document.title = model.title
     document.documentElement.lang = "en"
     clearTimeout(pending)
-    if (turning && pageOf(location.search) !== pageOf(model.link)) {
-      history.pushState(null, "", model.link)
+    if (turning && pageOf(location.search) !== pageOf(model.query)) {
+      history.pushState(null, "", model.query)
       window.scrollTo(0, 0)
       turning = false
     } else {
-      pending = setTimeout(() => history.replaceState(null, "", model.link), 100)
+      pending = setTimeout(() => history.replaceState(null, "", model.query), 100)
     }
   }
 
@@ -26,19 +26,19 @@ export function render({ model, el }) {
     if (!anchor) return
     const page = pageOf(anchor.getAttribute("href"))
     if (model.owns_tab && (event.ctrlKey || event.metaKey || event.shiftKey)) {
-      anchor.search = model.link.replace(/page=[^&]*/, `page=${page}`)
+      anchor.search = model.query.replace(/page=[^&]*/, `page=${page}`)
       return
     }
     event.preventDefault()
     event.stopPropagation()
-    turning = page !== pageOf(model.link)
+    turning = page !== pageOf(model.query)
     if (!model.owns_tab) lab.scrollIntoView({ block: "start" })
-    model.send_msg(page)
+    model.send_msg({ page })
   }
 
-  const goBack = () => model.send_msg(pageOf(location.search) ?? "start")
+  const goBack = () => model.send_msg({ page: pageOf(location.search) ?? "start" })
 
-  model.on("link", showAddress)
+  model.on("query", showAddress)
   model.on("msg:custom", (source) => {
     sound?.pause()
     sound = new Audio(source)
@@ -48,4 +48,8 @@ export function render({ model, el }) {
   if (model.owns_tab) window.addEventListener("popstate", goBack)
   model.on("remove", () => window.removeEventListener("popstate", goBack))
   showAddress()
+
+  const attach = () => model.attached || model.send_msg({})
+  if (view.model.document.is_idle) attach()
+  else view.model.document.idle.connect(attach)
 }

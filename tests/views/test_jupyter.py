@@ -1,0 +1,66 @@
+"""The lab in a real JupyterLab, with no request to any other host."""
+
+import json
+import os
+import secrets
+import subprocess
+
+import nbformat
+import pytest
+from playwright.sync_api import expect
+
+pytestmark = pytest.mark.browser
+
+RUN_CELL = """async index => {
+    jupyterapp.shell.currentWidget.content.activeCellIndex = index
+    await jupyterapp.commands.execute("notebook:run-cell")
+}"""
+
+
+@pytest.fixture
+def notebook_url(chromium, launch, tmp_path):
+    cells = ["import fsqlab as fq\nlab = fq.lab()\nlab", "lab.scene.noise = 'none'"]
+    kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3"}}
+    notebook = nbformat.v4.new_notebook(cells=[*map(nbformat.v4.new_code_cell, cells)], metadata=kernel)
+    nbformat.write(notebook, tmp_path / "lab.ipynb")
+    token = secrets.token_hex()
+    config = {
+        "ServerApp": {"ip": "127.0.0.1", "port": 0, "allow_root": True, "root_dir": str(tmp_path)},
+        "IdentityProvider": {"token": token},
+        "LabApp": {
+            "open_browser": False,
+            "expose_app_in_browser": True,
+            "news_url": None,
+            "extension_manager": "readonly",
+            "check_for_updates_class": "jupyterlab.NeverCheckForUpdate",
+        },
+    }
+    (tmp_path / "jupyter_server_config.json").write_text(json.dumps(config))
+    homes = ("JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "JUPYTER_RUNTIME_DIR", "IPYTHONDIR")
+    environment = os.environ | dict.fromkeys(homes, str(tmp_path))
+    with launch("-m", "jupyterlab", env=environment, stderr=subprocess.STDOUT) as url:
+        yield f"{url}/lab/tree/lab.ipynb?token={token}"
+
+
+def test_the_lab_is_live_in_a_notebook(notebook_url, visit):
+    tab = visit(notebook_url)
+    expect(tab.get_by_text("| Idle")).to_be_visible()
+    tab.evaluate(RUN_CELL, 0)
+    caption = tab.locator(".caption").first
+    expect(caption).to_contain_text("where the noise is 0.2")
+    expect(tab.locator(".lesson math").first).to_be_attached()
+
+    tab.get_by_role("slider", name="Signal over noise").press("End")
+    expect(caption).to_contain_text("where the noise is 0.0001")
+
+    # Python drives the plot too, and the plot's own data arrives with the caption.
+    tab.evaluate(RUN_CELL, 1)
+    expect(caption).to_contain_text("there is no noise")
+    tab.wait_for_function(
+        """Bokeh.documents.flatMap(document => [...document.all_models])
+            .some(model => model.name === "size of the noise" && !model.data_source.get_length())"""
+    )
+
+    tab.get_by_role("link", name="Filters").click()
+    expect(caption).to_contain_text("H is within")
+    assert "page=" not in tab.url
