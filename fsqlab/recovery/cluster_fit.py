@@ -149,6 +149,25 @@ def _orthonormalise(design: Array) -> tuple[Array, Array, Array]:
     return q, left[:, keep], right[keep].conj().T / sizes[keep]
 
 
+def _real_gram(columns: Array) -> Array:
+    """The real part of columnsᴴ columns."""
+    stacked = np.ascontiguousarray(columns).view(float)
+    gram = stacked.T @ stacked
+    return gram[::2, ::2] + gram[1::2, 1::2] if np.iscomplexobj(columns) else gram
+
+
+def _normal_equations(fit: ClusterFit, moving: Array | slice) -> tuple[Array, Array]:
+    """The curvature and gradient of the misfit in the moving carriers, with the envelopes projected out."""
+    slopes = fit.slopes()[:, moving]
+    whole = _real_gram(slopes)
+    curvature = whole - _real_gram(fit.coordinates(slopes))
+    # Subtracting is half the work of projecting, but loses the digits of slopes that lie nearly in the span.
+    if (curvature.diagonal() < 0.01 * whole.diagonal()).any():
+        slopes = fit.orthogonal_part(slopes)
+        curvature = _real_gram(slopes)
+    return curvature, inner(slopes, fit.residual).real
+
+
 def refine(
     fit: ClusterFit, *, tolerance: float, floor: float = 0.0, steps: int = 20, movable: Array | None = None
 ) -> ClusterFit:
@@ -160,9 +179,7 @@ def refine(
     moving = np.arange(len(fit.carriers)) if movable is None else np.flatnonzero(movable)
     damping = 1e-9
     while steps > 0 and len(moving) and fit.rss > floor:
-        slopes = fit.orthogonal_part(fit.slopes() if movable is None else fit.slopes()[:, moving])
-        curvature, gradient = inner(slopes, slopes).real, inner(slopes, fit.residual).real
-        del slopes
+        curvature, gradient = _normal_equations(fit, slice(None) if movable is None else moving)
         scale = np.diag(curvature.diagonal() + 1e-14 * curvature.diagonal().max() + np.finfo(float).tiny)
         while steps > 0:
             step = np.linalg.solve(curvature + damping * scale, gradient)

@@ -9,46 +9,80 @@ from fsqlab.support.types import Array
 # Below this many cycles a rounded product f * t is within 1e-14 of a turn. Cancelling tones magnify that.
 _PLAIN_CYCLES = 128.0
 _BLOCK_ENTRIES = 2**18
+# Temporaries of this size stay in the cache, and are reused by the allocator without new pages.
+_TILE_ENTRIES = 2**12
+_TABLE_SIZE = 2**12
+_TABLE = np.exp(2j * np.pi * np.fft.fftfreq(_TABLE_SIZE))
 
 
 def _halves(a: Array) -> tuple[Array, Array]:
-    """Split each double into a 26-bit head and a tail, so that products of heads are exact."""
-    mantissa, exponent = np.frexp(a)
-    head = np.ldexp(np.rint(mantissa * 2.0**26), exponent - 26)
+    """Split each double into a 26-bit head and a tail (Veltkamp), so that products of heads are exact."""
+    scaled = a * (2.0**27 + 1)
+    head = scaled - (scaled - a)
     return head, a - head
 
 
-def turns(freqs: Array, times: Array) -> Array:
-    """The (m, k) products of times and frequencies, less whole turns."""
+def _multiplier(freqs: Array, times: Array) -> Callable[[slice], Array]:
+    """A function from rows of `times` to their products with `freqs`, right to within whole turns."""
     if np.abs(freqs).max(initial=0.0) * np.abs(times).max(initial=0.0) < _PLAIN_CYCLES:
-        product = np.multiply.outer(times, freqs)
-        product -= np.rint(product)
-        return product
+        return lambda rows: times[rows, None] * freqs
     (t_head, t_tail), (f_head, f_tail) = _halves(times), _halves(freqs)
-    product = np.multiply.outer(t_head, f_head)
+    left, right = np.array([t_head, t_tail]).T, np.array([f_tail, freqs])
+
+    def multiply(rows: slice) -> Array:
+        product = t_head[rows, None] * f_head
+        product -= np.rint(product)
+        product += left[rows] @ right
+        return product
+
+    return multiply
+
+
+def turns(freqs: Array, times: Array) -> Array:
+    """The products of times of any shape with (k,) frequencies, less whole turns, along a new last axis."""
+    product = _multiplier(freqs, np.ravel(times))(slice(None))
     product -= np.rint(product)
-    product += np.multiply.outer(t_head, f_tail) + np.multiply.outer(t_tail, freqs)
-    product -= np.rint(product)
-    return product
+    return product.reshape(*np.shape(times), len(freqs))
+
+
+def _fill(out: Array, fraction: Array) -> None:
+    """Write exp(2πi · fraction) to `out`, for one tile."""
+    angle = fraction - np.rint(fraction)
+    if angle.size < 512:
+        angle *= 2 * np.pi
+        out.real, out.imag = np.cos(angle), np.sin(angle)
+        return
+    # A table and a short series reach the last digit in under half the time of sin and cos.
+    angle *= _TABLE_SIZE
+    nearest = np.rint(angle)
+    angle -= nearest
+    angle *= 2 * np.pi / _TABLE_SIZE
+    square = angle * angle
+    out.real = 1 - square * (0.5 - square * (1 / 24))
+    out.imag = angle * (1 - square * (1 / 6))
+    out *= _TABLE.take(nearest.astype(np.intp) & (_TABLE_SIZE - 1))
 
 
 def unit(fraction: Array) -> Array:
     """exp(2πi · fraction)."""
-    angle = 2 * np.pi * fraction
-    out = np.empty(angle.shape, dtype=complex)
-    np.cos(angle, out=out.real)
-    np.sin(angle, out=out.imag)
-    return out
+    flat = np.ravel(fraction).astype(float, copy=False)
+    out = np.empty(len(flat), dtype=complex)
+    for start in range(0, len(flat), _TILE_ENTRIES):
+        tile = slice(start, start + _TILE_ENTRIES)
+        _fill(out[tile], flat[tile])
+    return out.reshape(np.shape(fraction))
 
 
 def phasors(freqs: Array, times: Array) -> Array:
     """The (m, k) matrix exp(2πi⟨f, t⟩), for freqs (k,) and times (m,), or (k, d) and (m, d)."""
-    if freqs.ndim == 1:
-        return unit(turns(freqs, times))
-    fraction = np.zeros((len(times), len(freqs)))
-    for axis in range(freqs.shape[1]):
-        fraction += turns(freqs[:, axis], times[:, axis])
-    return unit(fraction)
+    axes = [(freqs, times)] if freqs.ndim == 1 else zip(freqs.T, times.T, strict=True)
+    first, *others = (_multiplier(*axis) for axis in axes)
+    out = np.empty((len(times), len(freqs)), dtype=complex)
+    step = max(1, _TILE_ENTRIES // max(1, len(freqs)))
+    for start in range(0, len(times), step):
+        rows = slice(start, start + step)
+        _fill(out[rows], sum((multiply(rows) for multiply in others), start=first(rows)))
+    return out
 
 
 def in_blocks(evaluate: Callable[[Array], Array], times: Array, width: int) -> Array:

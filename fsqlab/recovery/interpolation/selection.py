@@ -2,7 +2,7 @@
 
 Every change is judged on the sketch, which had no part in finding the candidates, by one cost:
 m · ln(residual energy) plus a price for each carrier and term. Pure tones are tried first. Where they cannot
-be told apart one polynomial envelope replaces them, and an envelope that turns out to be a few tones is split.
+be told apart one polynomial envelope replaces them, and one that turns out to be a few tones is split.
 """
 
 import math
@@ -59,7 +59,10 @@ class Selector:
         return self._misfit(fit.rss) + self._price(fit.terms)
 
     def _refined(self, fit: ClusterFit) -> ClusterFit:
-        return refine(fit, tolerance=0.2 / self.size, floor=self.floor / 100, steps=12)
+        # Noise alone moves each carrier by about 0.5 / size of the residual.
+        return refine(
+            fit, tolerance=(0.2 + 0.03 * len(fit.carriers)) / self.size, floor=self.floor / 100, steps=12
+        )
 
     def fit(self, carriers: Array, terms: Array) -> ClusterFit:
         """Fit these clusters, move their carriers, and drop whatever does not pay."""
@@ -84,10 +87,12 @@ class Selector:
             if is_spent(fit, self.k):
                 break
             before = fit
+            neighbours, is_disturbed = self._neighbours(fit)
             if fit.rss > self.floor:
-                fit = self._better(fit, self._with_tones(fit, self._neighbours(fit)))
+                fit = self._better(fit, self._with_tones(fit, neighbours[is_disturbed & (fit.terms == 1)]))
             if fit is before or self._is_crowded(fit):
-                fit = self._better(fit, self._with_envelopes(fit))
+                is_disturbed = is_disturbed if fit is before else self._neighbours(fit)[1]
+                fit = self._better(fit, self._with_envelopes(fit, is_disturbed))
             if fit is before:
                 fit = self._better(fit, self._with_envelopes_resolved(fit))
             if fit is before:
@@ -117,11 +122,11 @@ class Selector:
     def _offsets(self) -> Array:
         return phasors(_NEIGHBOURS / self.samples.duration, self.samples.times)
 
-    def _neighbours(self, fit: ClusterFit) -> Array:
-        """Beside each pure tone, the frequency where the residual is strongest, if it might pay."""
+    def _neighbours(self, fit: ClusterFit) -> tuple[Array, Array]:
+        """Beside each carrier, the frequency where the residual is strongest, and whether it might pay."""
         power = np.abs(inner(fit.carrier_columns(), self._offsets.conj() * fit.residual[:, None])) ** 2
-        likely = (fit.terms == 1) & (power.max(axis=1) > 0.5 * self._term_cost * fit.rss / self.size)
-        return (fit.carriers + _NEIGHBOURS[power.argmax(axis=1)] / self.samples.duration)[likely]
+        freqs = fit.carriers + _NEIGHBOURS[power.argmax(axis=1)] / self.samples.duration
+        return freqs, power.max(axis=1) > 0.6 * self._term_cost * fit.rss / self.size
 
     def _with_tones(self, fit: ClusterFit, candidates: Array) -> ClusterFit | None:
         """Add every candidate that explains a significant part of the residual."""
@@ -153,7 +158,7 @@ class Selector:
         degree, which = np.unravel_index(costs.argmin(), costs.shape)
         return float(costs[degree, which]), float(carriers[which]), int(degree) + 1
 
-    def _with_envelopes(self, fit: ClusterFit) -> ClusterFit | None:
+    def _with_envelopes(self, fit: ClusterFit, is_disturbed: Array) -> ClusterFit | None:
         """Replace each group by one cluster of the best degree, wherever that lowers the cost."""
         duration, parts = self.samples.duration, fit.parts()
         misfit = self.size * math.log(max(fit.rss, self.floor / 2))
@@ -161,6 +166,8 @@ class Selector:
         kept, carriers, terms = np.ones(len(fit.carriers), dtype=bool), [], []
         for group in groups(fit):
             low, high, held = fit.carriers[group].min(), fit.carriers[group].max(), fit.terms[group]
+            if held.sum() == 1 and not is_disturbed[group[0]]:
+                continue
             width = (high - low) * duration
             trials = (low + high) / 2 + np.linspace(-1, 1, 5) * (0.5 + width / 4) / duration
             most = int(held.max() + len(held) + width * math.pi / 2) + constants.LOOKAHEAD_TERMS

@@ -25,6 +25,16 @@ class Sighting:
     share: float
 
 
+def _noise_levels(shifts: int, taps: int) -> Array:
+    """The median power of a noise bin, and the heights at which the tallest is doubtful and sure.
+
+    That power has a gamma distribution, whose median a few tones hardly move. Bins overlap, which makes about
+    three chances for each tap.
+    """
+    chances = [0.5, constants.DOUBTFUL_CHANCE / (3 * taps), constants.SURE_CHANCE / (3 * taps)]
+    return np.asarray(gammainccinv(shifts, chances))
+
+
 class Survey:
     """One wide hashing of the whole duration. It is read once, and looked at again after every refit."""
 
@@ -40,11 +50,9 @@ class Survey:
             outputs = self._hashing.fold(self._times, peel(fit, self._times, self._values))
             power = (np.abs(outputs) ** 2).sum(axis=0)
             shifts, taps = self._times.shape
-            # In noise a bin's power has a gamma distribution, whose median a few tones hardly move. Bins
-            # overlap, which makes about three chances for each tap.
-            chances = [0.5, constants.DOUBTFUL_CHANCE / (3 * taps), constants.SURE_CHANCE / (3 * taps)]
-            median, doubtful, sure = gammainccinv(shifts, chances)
-            noise = np.median(power) / median + np.finfo(float).eps * power.mean()
+            median, doubtful, sure = _noise_levels(shifts, taps)
+            middle = len(power) // 2
+            noise = np.partition(power, middle)[middle] / median + np.finfo(float).eps * power.mean()
             bins = peaks(power)
             shares = power[bins] / (taps * power.mean() + np.finfo(float).tiny)
             # The error of a fitted amplitude is a tone too, but not one that another round could find.
