@@ -1,0 +1,80 @@
+"""What a line's envelope says: its mean frequency, and whether it decays, wanders or beats."""
+
+import numpy as np
+from numpy.polynomial import legendre
+
+from fsqlab.recovery.cluster_fit import energy, inner
+from fsqlab.recovery.clusters import Cluster, legendre_columns
+from fsqlab.support.types import Array
+
+
+def envelope_at(line: Cluster, times: Array) -> Array:
+    """`line.envelope(times)` within the record, by a spline where there are many times and many terms."""
+    n_knots = 64 * line.degree
+    if line.degree < 12 or times.size < 3 * n_knots:
+        return line.envelope(times)
+    from scipy.interpolate import CubicSpline  # slow to import, and seldom needed
+
+    knots = line.duration * np.sin(np.linspace(0, np.pi / 2, n_knots)) ** 2
+    return np.asarray(CubicSpline(knots, line.envelope(knots))(times))
+
+
+def mean_frequency(line: Cluster, times: Array, weights: Array) -> tuple[float, Array]:
+    """The instantaneous frequency averaged by power over `times`, and its gradient g.
+
+    A change d in the coefficients moves it by Re(gᴴd).
+    """
+    norms = np.sqrt(2 * np.arange(line.degree + 1) + 1)
+    columns = legendre_columns(times, line.duration, line.degree + 1)
+    derivative = legendre.legder(np.diag(norms)) / norms[:-1, None] / (np.pi * line.duration)
+    values = columns @ line.coefficients
+    rates = columns[:, :-1] @ (derivative @ line.coefficients)
+    power = weights @ np.abs(values) ** 2 + np.finfo(float).tiny
+    offset = float(np.vdot(weights * values, rates).imag / power)
+    gradient = columns.T @ (weights * (-1j * rates - 2 * offset * values))
+    gradient += 1j * derivative.T @ (columns[:, :-1].T @ (weights * values))
+    return line.carrier + offset, gradient / power
+
+
+def misfit_of_decay_and_drift(places: Array, envelope: Array, weights: Array) -> float:
+    """The weighted energy that is left of an envelope by a tone that decays and drifts at steady rates."""
+    u = places - 0.5
+    powers = np.column_stack([np.ones_like(u), u, u * u])
+    # The real parameters: the size and its rate of decay, then the phase, frequency and drift.
+    basis = np.hstack([powers[:, :2], 1j * powers])
+    root = np.sqrt(weights)
+    size = np.abs(envelope) + np.finfo(float).tiny
+    shape, miss = envelope, envelope * (np.log(size) + 1j * np.unwrap(np.angle(envelope)))
+    parameters, least = np.zeros(5), energy(root * envelope)
+    for _ in range(3):
+        slopes = basis * (root * shape)[:, None]
+        parameters += np.linalg.lstsq(inner(slopes, slopes).real, inner(slopes, root * miss).real)[0]
+        exponent = basis @ parameters
+        if exponent.real.max() > 50:
+            break
+        shape = np.exp(exponent)
+        miss = envelope - shape
+        least = min(least, energy(root * miss))
+    return least
+
+
+def is_steady(places: Array, envelope: Array, weights: Array) -> bool:
+    """Whether an envelope moves in phase far more than in size. Separate tones beat, and move both alike."""
+    share, size = weights / weights.sum(), np.abs(envelope)
+    phase = np.unwrap(np.angle(envelope))
+    straight = np.polyval(np.polyfit(places, phase, 1, w=np.sqrt(share) * size + 1e-150), places)
+    moving = share @ size**2 - abs(share @ (envelope * np.exp(-1j * straight))) ** 2
+    return bool(share @ (size - share @ size) ** 2 < 0.1 * min(moving, 0.4 * share @ size**2))
+
+
+def pencil(line: Cluster, count: int) -> tuple[Array, Array]:
+    """The `count` tones most like an envelope, in bins from its carrier, by the matrix pencil method.
+
+    Also the rough amplitude of every tone that could be drawn from it, largest first.
+    """
+    n = 2 * max(line.degree, count) + 12
+    values = line.envelope((np.arange(n) + 0.5) * line.duration / n)
+    hankel = np.lib.stride_tricks.sliding_window_view(values, n // 2)
+    left, sizes, _ = np.linalg.svd(hankel, full_matrices=False)
+    roots = np.linalg.eigvals(np.linalg.lstsq(left[:-1, :count], left[1:, :count])[0])
+    return np.angle(roots) * n / (2 * np.pi), sizes / np.sqrt(hankel.size)
