@@ -2,7 +2,9 @@
 
 import base64
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import panel as pn
 import param
@@ -13,6 +15,9 @@ from panel.viewable import Viewable
 from fsqlab.models.sound import wav
 from fsqlab.support.types import Signal
 from fsqlab.views.style import asset
+
+_RETRY_MILLISECONDS = 50
+_waiting: WeakKeyDictionary[Any, list[Callable[[], None]]] = WeakKeyDictionary()
 
 
 class Browser(JSComponent):
@@ -40,21 +45,26 @@ class Browser(JSComponent):
 
 
 def redraw(layout: Viewable, draw: Callable[[], None]) -> None:
-    """Change the plots in `layout` from outside any callback, and send all the changes together."""
+    """Change what `layout` shows from outside any callback, and send all the changes together."""
     shown = [pn.state._views[ref] for ref in layout._models if ref in pn.state._views]
-    if not shown:
+    document = shown[-1][2] if shown else None
+    if document is None or not document.session_context:
         draw()
-        return
-    _, _, document, comm = shown[-1]
-
-    def held() -> None:
-        with set_curdoc(document), pn.io.hold(document):
-            draw()
-
-    if comm:
-        draw()
-        pn.io.push_notebook(layout)
-    elif document.session_context:
-        document.add_next_tick_callback(held)  # the server allows changes only under the document's lock
+        if shown and shown[-1][3]:
+            pn.io.push_notebook(layout)
+    elif document in _waiting:
+        _waiting[document].append(draw)
     else:
-        draw()
+        _waiting[document] = [draw]
+        # The server allows changes only under the document's lock, which a callback holds.
+        document.add_next_tick_callback(partial(_flush, document))
+
+
+def _flush(document: Any) -> None:
+    # Panel drops the changes made after a browser has fetched the page and before it reports having drawn it.
+    if document.session_context.session.connection_count and not pn.state._connected.get(document):
+        document.add_timeout_callback(partial(_flush, document), _RETRY_MILLISECONDS)
+        return
+    with set_curdoc(document), pn.io.hold(document):
+        for draw in _waiting.pop(document):
+            draw()

@@ -33,6 +33,7 @@ def blank_plot(x_label: str, y_label: str, height: int, **options: Any) -> Any:
         y_axis_label=y_label,
         outline_line_color=None,
         min_border_top=8,
+        min_border_left=64,  # room for most tick labels, so that new ones need no new layout
         styles={"clip-path": "inset(0 0 0 1px)"},  # Bokeh leaves old paint in its first column of pixels
         **options,
     )

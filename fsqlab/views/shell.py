@@ -11,7 +11,7 @@ from fsqlab.models.registry import PAGES, page_class
 from fsqlab.models.scene import Scene
 from fsqlab.models.state import LabState
 from fsqlab.views.base import PageView
-from fsqlab.views.browser import Browser
+from fsqlab.views.browser import Browser, redraw
 from fsqlab.views.parts import box, html, notice
 
 
@@ -78,11 +78,7 @@ class Lab(Viewer):
                 model.param.watch(self._changed, own)
         self.stop()
         self.state.page = page
-        with pn.io.hold():
-            self._menu.object, self._turns.object = _menu(page), _turns(page)
-            self._stage[:] = [self.view.__panel__()]
-            self._browser.title = f"{PAGES[page]} · fsqlab"
-            self._changed()
+        self._changed()
 
     def stop(self) -> None:
         """Stop all trials."""
@@ -95,8 +91,15 @@ class Lab(Viewer):
 
     def _changed(self, *_: object) -> None:
         self._problem.object = ""
-        self._browser.query = self.link()
         self.view.refresh()
+        redraw(self._layout, self._draw)
+
+    def _draw(self) -> None:
+        page, layout = self.state.page, self.view.__panel__()
+        self._menu.object, self._turns.object = _menu(page), _turns(page)
+        if layout not in self._stage:
+            self._stage[:] = [layout]
+        self._browser.param.update(title=f"{PAGES[page]} · fsqlab", query=self.link())
 
 
 def visit(page: str) -> Lab:

@@ -90,12 +90,13 @@ def test_a_bad_link_is_refused_and_the_scene_can_be_typed_dragged_saved_and_load
     expect(tab.get_by_text("The truth has 5 tones")).to_be_visible()
 
     tab.get_by_text("Drag a tone, or type").evaluate("text => text.scrollIntoView()")
+    tab.wait_for_function('Bokeh.index.find_one(Bokeh.documents[0].get_model_by_name("editor")).is_idle')
     x, y = tab.evaluate(HEAD_OF_TONE, 2)
     tab.mouse.move(x, y)
     tab.mouse.down()
-    tab.mouse.move(x + 30, y + 30, steps=4)
+    tab.mouse.move(x + 30, y + 30, steps=10)
     tab.mouse.up()
-    expect(tab.get_by_role("spinbutton", name="Frequency of tone 3")).not_to_have_value("3")
+    expect(tab.get_by_role("spinbutton", name="Frequency (Hz) of tone 3")).not_to_have_value("3")
 
     with tab.expect_download() as download:
         tab.get_by_role("button", name="Save scene").click()
