@@ -81,7 +81,7 @@ def estimate(
     method : {"high-accuracy", "sample-optimal"}
         "sample-optimal" ignores `eps`. It distils the sketch to about 15 samples a tone, and its error is a
         small constant times ‖g‖.
-    sampler : {"leverage", "independent", "weighted", "uniform", "bss"}, optional
+    sampler : {"stratified", "leverage", "independent", "weighted", "uniform", "bss"}, optional
         Another way to draw the sketch; see `sketch`. The paper's high-accuracy algorithm uses "weighted" on
         an interval and "uniform" on a box, and needs more samples for the same guarantee.
     lattice : float, array_like of shape (m, d) or Lattice, optional
@@ -106,7 +106,7 @@ def estimate(
     eps = checks.number("eps", eps, above=0, at_most=1)
     accurate = checks.choice("method", method, ("high-accuracy", "sample-optimal")) == "high-accuracy"
     if sampler is None:
-        sampler = "leverage" if accurate else "bss"
+        sampler = "stratified" if accurate else "bss"
     checks.choice("sampler", sampler, METHODS)
     if lattice is not None and radius is not None:
         freqs = _candidates(freqs, lattice, radius)

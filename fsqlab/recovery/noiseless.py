@@ -73,7 +73,7 @@ def recover_exactly(
     times = np.minimum(np.multiply.outer(np.arange(k), step), family.duration)
     even = np.linalg.cond(family.basis(times)) <= _MAX_CONDITION
     if not even:
-        pool = Sampler(family).draw(_POOL_PER_TONE * k, rng)
+        pool = Sampler(family, "stratified").draw(_POOL_PER_TONE * k, rng)
         rows = family.basis(pool.times) * np.sqrt(pool.weights)[:, None]
         times = pool.times[np.sort(scipy.linalg.qr(rows.T, mode="r", pivoting=True)[1][:k])]
     found = Estimate.read(signal, Sketch(family, times, np.full(k, 1 / k)))

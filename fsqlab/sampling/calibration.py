@@ -22,6 +22,11 @@ BSS_MAX_GAMMA = 0.9
 #: A sketch to be distilled is this many times larger than the result, so that it adds little distortion.
 POOL_FACTOR = 16
 
+#: The default sketch is halved from one twice its size, up to this size and this size × dimension². Halving
+#: costs about five times as much as drawing, and beyond these it seldom saves enough samples to pay.
+MAX_HALVED = 10_000
+MAX_HALVING_WORK = 1e8
+
 #: A sketch that misses its distortion is redrawn larger by (distortion / ε) to this power, within these
 #: bounds. Random samples would need the power 2, but stratified ones gain much faster and would overshoot.
 GROWTH_POWER = 0.8

@@ -88,6 +88,6 @@ def split_noise(
     if isinstance(family, GridFamily) and family.size <= n_points:
         dense = Sketch(family, family.unravel(0, family.size), np.full(family.size, 1 / family.size))
     else:
-        dense = Sampler(family).draw(n_points, checks.generator(rng))
+        dense = Sampler(family, "stratified").draw(n_points, checks.generator(rng))
     fit = dense.fit(read(dense.times))
     return NoiseSplit(g, Member(family, fit.coordinates), fit.residual)

@@ -14,6 +14,7 @@ from fsqlab.sampling.bss import Trace, most_rounds, rand_bss
 from fsqlab.sampling.densities import Density, Uniform, Weighted, leverage_density
 from fsqlab.sampling.families import Family, GridFamily, MixedFamily, as_family
 from fsqlab.sampling.families.base import distortion_of
+from fsqlab.sampling.halving import halve
 from fsqlab.sampling.regression import Fit, regress
 from fsqlab.support import checks
 from fsqlab.support.results import Result, frame
@@ -23,7 +24,7 @@ from fsqlab.support.types import Array, Seed
 if TYPE_CHECKING:
     import pandas as pd
 
-Method = Literal["leverage", "independent", "weighted", "uniform", "bss"]
+Method = Literal["leverage", "stratified", "independent", "weighted", "uniform", "bss"]
 METHODS: tuple[Method, ...] = get_args(Method)
 
 
@@ -162,10 +163,15 @@ class Sampler:
     def draw(self, n_samples: int, rng: np.random.Generator) -> Sketch:
         """One sketch of the given size."""
         n_samples = checks.integer("n_samples", n_samples, at_least=self.family.dim, at_most=self.limit)
-        size = n_samples * calibration.POOL_FACTOR if self.method == "bss" else n_samples
-        method = "leverage" if self.method == "bss" else self.method
-        drawn = Sketch(self.family, *self.density.draw(size, rng), method, self.density)
-        return distil(drawn, n_samples, rng=rng) if self.method == "bss" else drawn
+        if self.method == "bss":
+            pool = self.density.draw(n_samples * calibration.POOL_FACTOR, rng)
+            return distil(Sketch(self.family, *pool, "stratified", self.density), n_samples, rng=rng)
+        most_halved = min(calibration.MAX_HALVED, calibration.MAX_HALVING_WORK / self.family.dim**2)
+        if self.method == "leverage" and n_samples <= most_halved:
+            times, weights = halve(self.family, *self.density.draw(2 * n_samples, rng), rng)
+        else:
+            times, weights = self.density.draw(n_samples, rng)
+        return Sketch(self.family, times, weights, self.method, self.density)
 
     def meeting(self, eps: float, rng: np.random.Generator, *, at_least: float = 1) -> Sketch:
         """The first of ever larger sketches whose distortion is at most `eps`."""
@@ -217,10 +223,10 @@ def sketch(
     eps : float, optional
         In place of `n_samples`: draw larger sketches until the distortion is at most this. If neither is
         given it is 0.5.
-    method : {"leverage", "independent", "weighted", "uniform", "bss"}
-        "leverage" samples where the family can be tall, one time in each stratum; "independent" has the same
-        density without strata. "weighted" is the paper's density on an interval, which needs only k. "bss"
-        distils a larger leverage sketch by RandBSS+.
+    method : {"leverage", "stratified", "independent", "weighted", "uniform", "bss"}
+        The first three sample where the family can be tall: "independent" at random, "stratified" with one
+        time in each stratum, and "leverage" with the better balanced of two in each stratum. "weighted" is
+        the paper's density on an interval, which needs only k. "bss" distils a larger sketch by RandBSS+.
     rng : int or numpy.random.Generator, optional
 
     Returns

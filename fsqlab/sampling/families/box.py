@@ -15,6 +15,7 @@ from fsqlab.support import checks
 from fsqlab.support.types import Array
 
 MAX_AXES = 64
+MAX_CROWD = 128
 _N_PROBES = 2048
 # Enough for any product or difference of two doubles to be exact.
 _EXACT = Context(prec=3000)
@@ -57,7 +58,7 @@ class BoxFamily(ContinuousFamily):
             cycles = (along[:, None] - along) * side
             distances = np.maximum(distances, np.abs(cycles))
             self._sincs *= np.sinc(cycles)
-        self._groups, self._whitener = settle(distances, self._group, self._gram)
+        self._groups, self._whitener = settle(distances, self._group, self._gram, largest_crowd=MAX_CROWD)
         self._sizes = np.array([group.size for group in self._groups])
         self._starts = np.cumsum(self._sizes) - self._sizes
         self._centres = np.array([group.carrier for group in self._groups])

@@ -19,7 +19,7 @@ from fsqlab.support.types import Array
 _MAX_INFLATION = 1e7
 _RIDGE = 1e-11
 _FIRST_GAP = 0.01
-_GAP_GROWTH = 1.5
+_GAP_GROWTH = 2.0
 
 
 class Group(Protocol):
@@ -41,12 +41,17 @@ def _inverse_factor(gram: Array) -> Array:
 
 
 def settle(
-    distances: Array, make: Callable[[tuple[int, ...]], G], gram: Callable[[list[G]], Array]
+    distances: Array,
+    make: Callable[[tuple[int, ...]], G],
+    gram: Callable[[list[G]], Array],
+    *,
+    largest_crowd: int,
 ) -> tuple[list[G], Array]:
     """The groups, and the matrix that turns their bases, side by side, into one orthonormal basis.
 
     `distances` holds the cycles between each two frequencies, `make` builds the group of the given
-    frequencies, and `gram` gives the upper triangle of the Gram matrix of some groups' bases.
+    frequencies, and `gram` gives the upper triangle of the Gram matrix of some groups' bases. A chain of more than
+    `largest_crowd` nearly dependent frequencies, each within a cycle of the next, is refused at once.
     """
     make = cache(make)
     labels = np.arange(len(distances))
@@ -60,6 +65,12 @@ def settle(
             return groups, whitener
         owners = np.repeat(np.arange(len(groups)), [group.size for group in groups])
         crowded = np.isin(labels, owners[inflated])
+        chains = connected_components(distances[np.ix_(crowded, crowded)] < 1, directed=False)[1]
+        if (crowd := np.bincount(chains).max()) > largest_crowd:
+            raise ValueError(
+                f"freqs must be fewer or further apart: {crowd:,} are nearly dependent, and the limit for one "
+                f"crowd is {largest_crowd:,}"
+            )
         together = labels[:, None] == labels
         mergeable = crowded[:, None] & ~together
         gap = _GAP_GROWTH * max(gap, distances[mergeable].min())

@@ -72,7 +72,7 @@ class MixedFamily(ContinuousFamily):
         self.dim = checks.integer("sum(terms)", sum(self.terms.tolist()), at_most=MAX_DIM)
         self.duration = np.array(checks.number("duration", duration, above=0))
         distances = np.abs(self.carriers[:, None] - self.carriers) * self.duration
-        self._groups, self._whitener = settle(distances, self._group, self._gram)
+        self._groups, self._whitener = settle(distances, self._group, self._gram, largest_crowd=MAX_DIM)
         self._centres = np.array([group.carrier for group in self._groups])
         self._sizes = np.array([group.size for group in self._groups])
         self._starts = np.cumsum(self._sizes) - self._sizes
