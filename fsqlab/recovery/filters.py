@@ -6,7 +6,7 @@ transform of a power of sinc is a B-spline, so the other side of each filter has
 
 import math
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
 from numpy.polynomial.legendre import leggauss
@@ -123,6 +123,18 @@ class HFilter:
 
     def __call__(self, t: ArrayLike) -> Array:
         return _smooth_rectangle(checks.finite_array("t", t), *self._shape)
+
+    @cached_property
+    def _table(self) -> tuple[Array, Array]:
+        """H from the middle to the end, densely near its edge."""
+        width, sharpness, _ = self._shape
+        distance = np.geomspace(1e-3, sharpness, 1500) / sharpness
+        times = np.unique(np.clip(width / 2 + np.concatenate([distance, -distance]), 0, 0.5))
+        return times, self(times)
+
+    def tabulated(self, t: Array) -> Array:
+        """H for |t| ≤ 1/2, from a table: good to 1e-4, and far faster on many points."""
+        return np.asarray(np.interp(np.abs(t), *self._table))
 
     def spectrum(self, f: ArrayLike) -> Array:
         """The Fourier transform of H, which is real."""

@@ -1,7 +1,6 @@
 """HashToBins: split a signal into bands of aliased frequency, from a short comb of evenly spaced reads."""
 
 from dataclasses import dataclass
-from functools import cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,13 +15,6 @@ from fsqlab.support.types import Array, Signal
 MAX_SHIFT = 0.5
 #: The bins of the short filter that share one band.
 OVERLAP = 4
-
-
-@cache
-def _window_table() -> tuple[Array, Array]:
-    """H across one edge; it is within 1e-6 of 1 further in."""
-    distance = np.linspace(0.4, 0.5, 2001)
-    return distance, constants.WINDOW(distance)
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +62,7 @@ class Hashing:
     def fold(self, times: Array, values: Array) -> Array:
         """The (shifts, bins) outputs for values read at `times`. A lone tone's bin shows its amplitude."""
         n_taps = len(self.taps)
-        window = np.interp(np.abs((times - self.start) / (self.stop - self.start) - 0.5), *_window_table())
+        window = constants.WINDOW.tabulated((times - self.start) / (self.stop - self.start) - 0.5)
         weighted = values * window * (self.taps * unit(self.step * self.offset * np.arange(n_taps)))
         if n_taps > self.n_bins:
             weighted = np.pad(weighted, ((0, 0), (0, -n_taps % self.n_bins)))
