@@ -1,0 +1,82 @@
+"""Trials of `interpolate`, scored against the truth on points that it did not read."""
+
+import warnings
+from typing import Any
+
+import numpy as np
+
+from fsqlab.recovery.interpolation import Interpolation, interpolate
+from fsqlab.recovery.interpolation.api import GUARANTEE
+from fsqlab.signals.examples import random_noise, random_tones
+from fsqlab.signals.noise import Burst, Chirp, Sum, WhiteNoise
+from fsqlab.signals.norms import N_POINTS, distance, norm
+from fsqlab.signals.tones import Tones
+from fsqlab.studies.trials import Row
+from fsqlab.support.results import ConvergenceWarning
+from fsqlab.support.types import Signal
+
+# Enough for a sum of tones, whose square has no narrow feature away from the ends.
+_SMOOTH_POINTS = 3000
+
+
+def noise_norm(noise: Signal, duration: float) -> float:
+    """‖g‖: exact where the noise knows it, and measured otherwise."""
+    if isinstance(noise, WhiteNoise | Burst | Chirp):
+        return noise.level
+    return norm(noise, duration, n_points=_SMOOTH_POINTS if isinstance(noise, Tones) else N_POINTS)
+
+
+def score(result: Interpolation, truth: Tones, noise: Signal, *, duration: float, delta: float = 1e-6) -> Row:
+    """How a recovery did: its `error`, the `ratio` of that to ‖g‖, and whether it is `within_bound`.
+
+    The error is taken over the range that was fitted, and ‖g‖ over the whole duration. Without noise the ratio
+    is NaN.
+    """
+    error = distance(result, truth, result.duration, n_points=_SMOOTH_POINTS)
+    level, size = noise_norm(noise, duration), norm(truth, duration, n_points=_SMOOTH_POINTS)
+    return {
+        "error": error,
+        "noise_norm": level,
+        "signal_norm": size,
+        "ratio": error / level if level else np.nan,
+        "within_bound": error <= GUARANTEE * level + delta * size,
+        "n_samples": result.n_samples,
+        "converged": result.converged,
+    }
+
+
+def recovery_trial(truth: Tones, noise: Signal, *, seed: Any, duration: float = 1.0, **options: Any) -> Row:
+    """Recover one given signal in given noise, and score it. `options` go to `interpolate`."""
+    with warnings.catch_warnings():
+        # The row says whether it converged.
+        warnings.simplefilter("ignore", ConvergenceWarning)
+        result = interpolate(Sum(truth, noise), duration=duration, rng=seed, **options)
+    return score(result, truth, noise, duration=duration, delta=options.get("delta", 1e-6))
+
+
+def family_trial(
+    *,
+    seed: int,
+    signal: str = "well separated",
+    noise: str = "white",
+    snr_db: float = 20.0,
+    tones: int = 8,
+    k: int | None = None,
+    bandlimit: float = 1e6,
+    duration: float = 1.0,
+    **options: Any,
+) -> Row:
+    """Draw `tones` tones and noise from the families of `fsqlab.signals.examples`, recover them, and score.
+
+    Examples
+    --------
+    >>> row = family_trial(seed=0, signal="close pairs", noise="burst")
+    >>> row["within_bound"], row["ratio"] < 1.5
+    (True, True)
+    """
+    for_signal, for_algorithm = np.random.default_rng(seed).spawn(2)
+    truth = random_tones(signal, k=tones, bandlimit=bandlimit, duration=duration, rng=for_signal)
+    g = random_noise(noise, truth, snr_db=snr_db, bandlimit=bandlimit, duration=duration, rng=for_signal)
+    return recovery_trial(
+        truth, g, seed=for_algorithm, k=k or tones, bandlimit=bandlimit, duration=duration, **options
+    )
