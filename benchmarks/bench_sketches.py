@@ -30,12 +30,13 @@ def default_size(report: Report) -> None:
     rows = run_trials(size_trial, grid(signal=SIGNALS, k=ks), seeds)
     rows["per tone"] = rows["n_samples"] / rows["k"]
     table = rows.groupby(["signal", "k"], sort=False)["per tone"].agg(["median", "max"]).reset_index()
+    met = table["max"].max() <= 24 and rows["distortion"].max() <= 0.5
     report.text(f"""
         ## The default sketch
 
         Samples per tone of `sketch(freqs, eps=0.5)`, over {seeds} random sets of tones with FT = 10⁶. Close
         pairs are 0.005/T to 0.5/T apart, a tight cluster lies within 1/T, and a comb is evenly spaced. The
-        target is at most 24 in every trial: {verdict(table["max"].max() <= 24 and rows["distortion"].max() <= 0.5)}.
+        target is at most 24 in every trial: {verdict(met)}.
     """)
     report.table(table)
 
@@ -50,8 +51,9 @@ def samplers(report: Report) -> None:
 
         The median size at which each reaches distortion 0.5 for {k} tones, over {seeds} seeds. On clustered
         tones the default needs {gain:.0f} times fewer samples than uniform sampling, against a target of 10:
-        {verdict(gain >= 10)}. Far-apart tones have flat leverage, so there uniform sampling is nearly as good, and
-        simpler. The paper's distillation would keep {calibration.paper_distilled_size(k, 0.5):,} samples.
+        {verdict(gain >= 10)}. Far-apart tones have flat leverage, so there uniform sampling is
+        nearly as good, and simpler.
+        The paper's distillation would keep {calibration.paper_distilled_size(k, 0.5):,} samples.
     """)
     report.table(sizes.reset_index())
     figure = Figure(figsize=(10, 3.8), layout="constrained")
@@ -72,7 +74,7 @@ def trees(report: Report) -> None:
     family = exponentials(random_tones("close pairs", k=16, rng=rng).freqs)
     for n in (300, 1000) if report.quick else (1000, 10_000, 100_000):
         vectors = family.basis(rng.random(n))
-        jobs = [partial(rand_bss, vectors, eps=0.5, sampler=name, rng=0) for name in SAMPLERS]
+        jobs = [partial(rand_bss, vectors, eps=0.3, sampler=name, rng=0) for name in SAMPLERS]
         seconds = dict(zip(SAMPLERS, median_seconds(*jobs, repeats=1), strict=True))
         row = {"points": n, "RandBSS (s)": seconds["scan"]}
         for name in ("tree", "block tree"):
@@ -84,7 +86,7 @@ def trees(report: Report) -> None:
     report.text(f"""
         ## RandBSS+ against RandBSS
 
-        Whole runs with d = 16 and ε = 0.5, building the tree included.
+        Whole runs with d = 16 and ε = 0.3, building the tree included.
         The target is a gain that grows with the domain, to at least 10 at 100,000 points:
         {verdict(met)}.
     """)

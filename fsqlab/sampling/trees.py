@@ -45,8 +45,8 @@ def _pick(masses: Array, rng: np.random.Generator) -> int:
 
 
 def _packed(hermitian: Array) -> Array:
-    """Hermitian matrices as d² real numbers each, with the same inner products."""
-    return (hermitian.real + hermitian.imag).reshape(*hermitian.shape[:-2], -1)
+    """A Hermitian matrix as d² real numbers, which keep its inner products with others."""
+    return (hermitian.real + hermitian.imag).ravel()
 
 
 class Scan:
@@ -110,7 +110,10 @@ class Tree(Scan):
         for first in range(0, n_leaves, step):
             rows = self._vectors[first * leaf : (first + step) * leaf]
             leaves = np.pad(rows, ((0, -len(rows) % leaf), (0, 0))).reshape(-1, leaf, d)
-            self._sums[first : first + step] = _packed(leaves.mT @ leaves.conj())
+            # For v = a + ib, the packed vvᴴ is a(a − b)ᵀ + b(a + b)ᵀ: one real product, written in place.
+            a, b = leaves.real, leaves.imag
+            out = self._sums[first : first + step].reshape(-1, d, d)
+            np.matmul(np.hstack([a, b]).mT, np.hstack([a - b, a + b]), out=out)
         self._root = self._sums.sum(axis=0)
         # Row i becomes the sum over the widest aligned run of leaves that ends at leaf i.
         self._widths = [2**level for level in range((n_leaves - 1).bit_length())]

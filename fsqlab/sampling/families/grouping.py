@@ -50,7 +50,7 @@ def settle(
     """The groups, and the matrix that turns their bases, side by side, into one orthonormal basis.
 
     `distances` holds the cycles between each two frequencies, `make` builds the group of the given
-    frequencies, and `gram` gives the upper triangle of the Gram matrix of some groups' bases. A chain of more than
+    frequencies, and `gram` gives the Gram matrix of some groups' bases. A chain of more than
     `largest_crowd` nearly dependent frequencies, each within a cycle of the next, is refused at once.
     """
     make = cache(make)
@@ -68,8 +68,8 @@ def settle(
         chains = connected_components(distances[np.ix_(crowded, crowded)] < 1, directed=False)[1]
         if (crowd := np.bincount(chains).max()) > largest_crowd:
             raise ValueError(
-                f"freqs must be fewer or further apart: {crowd:,} are nearly dependent, and the limit for one "
-                f"crowd is {largest_crowd:,}"
+                f"freqs must be fewer or further apart: {crowd:,} are nearly dependent, and the limit for "
+                f"one crowd is {largest_crowd:,}"
             )
         together = labels[:, None] == labels
         mergeable = crowded[:, None] & ~together
