@@ -54,9 +54,18 @@ class Samples:
         """The weighted values."""
         return self.values * self.root_weights
 
+    def columns(self, carriers: Array, terms: Array) -> Array:
+        """Each carrier times its Legendre polynomials, weighted, as (m, Σ terms) columns."""
+        columns = mixed_columns(carriers, terms, self.times, self.duration)
+        columns *= self.root_weights[:, None]
+        return columns
+
 
 class ClusterFit:
     """The best envelopes for given carriers and numbers of terms.
+
+    `ridges` holds, for each cluster, a penalty on its squared coefficients as a share of the total weight. It
+    keeps an envelope tame where there are no samples to hold it.
 
     Attributes
     ----------
@@ -69,17 +78,20 @@ class ClusterFit:
         W such that the weighted columns times W are orthonormal, so that W Wᴴ is the inverse Gram matrix.
     """
 
-    def __init__(self, samples: Samples, carriers: Array, terms: Array) -> None:
-        self.samples, self.carriers, self.terms = samples, carriers, terms
-        self._waves = mixed_columns(carriers, terms, samples.times, samples.duration)
-        self._waves *= samples.root_weights[:, None]
+    def __init__(self, samples: Samples, carriers: Array, terms: Array, ridges: Array | None = None) -> None:
+        self.samples, self.carriers, self.terms, self.ridges = samples, carriers, terms, ridges
+        self._waves = samples.columns(carriers, terms)
         design = self._waves.conj().view(float) if samples.is_real else self._waves
         if samples.baseline is not None:
             design = np.hstack([design, samples.baseline * samples.root_weights[:, None]])
         if samples.is_real:
             # The design now holds the same numbers, and a long record should not be held twice.
             self._waves = design[:, : 2 * int(terms.sum())]
-        self._span, self._to_unit, self.whitener = _orthonormalise(design)
+        penalty = None
+        if ridges is not None:
+            each = np.repeat(ridges * energy(samples.root_weights), terms * (2 if samples.is_real else 1))
+            penalty = np.concatenate([each, np.zeros(design.shape[1] - len(each))])
+        self._span, self._to_unit, self.whitener = _orthonormalise(design, penalty)
         coordinates = self.coordinates(samples.target)
         self.solution = self.whitener @ coordinates
         self.residual = samples.target - self._span @ (self._to_unit @ coordinates)
@@ -131,22 +143,24 @@ class ClusterFit:
         return slopes
 
 
-def _orthonormalise(design: Array) -> tuple[Array, Array, Array]:
+def _orthonormalise(design: Array, penalty: Array | None) -> tuple[Array, Array, Array]:
     """(span, to_unit, whitener), where span @ to_unit and design @ whitener are one orthonormal basis."""
     if design.shape[1] == 0:
         return design, np.zeros((0, 0)), np.zeros((0, 0))
     rank_update = get_blas_funcs("herk" if np.iscomplexobj(design) else "syrk", (design,))
     cholesky, invert = get_lapack_funcs(("potrf", "trtri"), (design,))
     gram = rank_update(1.0, design.T).conj()
+    if penalty is not None:
+        gram += np.diag(penalty)
     factor, failed = cholesky(gram)
     if not failed:
         inverse = invert(factor)[0]
         if np.abs(inverse).max() * np.sqrt(gram.diagonal().real.max()) < _WELL_CONDITIONED:
             return design, inverse, inverse
-    q, r = np.linalg.qr(design)
+    q, r = np.linalg.qr(design if penalty is None else np.vstack([design, np.diag(np.sqrt(penalty))]))
     left, sizes, right = np.linalg.svd(r, full_matrices=False)
     keep = sizes > _RANK_TOLERANCE * sizes[0]
-    return q, left[:, keep], right[keep].conj().T / sizes[keep]
+    return q[: len(design)], left[:, keep], right[keep].conj().T / sizes[keep]
 
 
 def _real_gram(columns: Array) -> Array:
@@ -190,7 +204,7 @@ def refine(
             if np.array_equal(carriers, fit.carriers):
                 return fit
             steps -= 1
-            trial = ClusterFit(fit.samples, carriers, fit.terms)
+            trial = ClusterFit(fit.samples, carriers, fit.terms, fit.ridges)
             if trial.rss < fit.rss:
                 fit, damping = trial, max(damping / 10, 1e-12)
                 break

@@ -9,21 +9,21 @@ MIN_SAMPLES = 4
 MAX_SAMPLES = 10_000_000
 #: The widest band that is searched on uneven times, in bins.
 MAX_BINS = 10_000_000
-#: The longest envelope. It follows a tone that wanders over about 250 bins.
-MAX_TERMS = 400
-MAX_TREND_DEGREE = 12
+#: The longest envelope. It follows a tone that wanders over about 160 bins.
+MAX_TERMS = 256
+MAX_TREND_DEGREE = 24
 MAX_ROUNDS = 200
 
 #: The chance that pure noise yields a tone, were its level known. Estimating the level about doubles it.
 FALSE_ALARM = 0.01
 #: A line that completes fewer cycles than this is part of the trend.
 SLOWEST = 0.6
-#: Lines below this many bins compete with a polynomial trend.
-SLOW = 4.0
 #: Lines within this many bins of each other are judged together.
 NEIGHBOURHOOD = 3.0
 #: A residual peak beside a line, of this many nats, has the line's shape looked at again.
 SUSPICIOUS = 4.5
+#: When k tones are asked for, it also needs this share of the power of the weakest of them.
+NEGLIGIBLE = 0.1
 
 # What each way of describing a neighbourhood must gain, in nats. Successive prices are 6 apart, so that noise
 # promotes a description less than once in 300. Two close tones and a free parabola can be the same curve,
@@ -40,7 +40,7 @@ WORTH_OF_TERM = 2.5
 #: An envelope of more terms than this is long: its line is a hump in the spectrum, with skirts.
 LONG = 20
 #: A long envelope grows until a term would gain this share of its energy, or meets the broad noise.
-FAITHFUL = 1e-6
+FAITHFUL = 3e-6
 
 #: Lines are fitted in one least-squares problem while its matrix has at most this many entries.
 JOINT_ENTRIES = 1_500_000

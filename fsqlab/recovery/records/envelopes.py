@@ -5,6 +5,7 @@ from numpy.polynomial import legendre
 
 from fsqlab.recovery.cluster_fit import energy, inner
 from fsqlab.recovery.clusters import Cluster, legendre_columns
+from fsqlab.recovery.records.constants import LONG
 from fsqlab.support.types import Array
 
 
@@ -24,6 +25,8 @@ def mean_frequency(line: Cluster, times: Array, weights: Array) -> tuple[float, 
 
     A change d in the coefficients moves it by Re(gᴴd).
     """
+    if line.degree > LONG:  # between the outermost samples a long polynomial is far steeper than the tone
+        weights = weights * (np.abs(times / line.duration - 0.5) < 0.49)
     norms = np.sqrt(2 * np.arange(line.degree + 1) + 1)
     columns = legendre_columns(times, line.duration, line.degree + 1)
     derivative = legendre.legder(np.diag(norms)) / norms[:-1, None] / (np.pi * line.duration)
@@ -67,14 +70,24 @@ def is_steady(places: Array, envelope: Array, weights: Array) -> bool:
     return bool(share @ (size - share @ size) ** 2 < 0.1 * min(moving, 0.4 * share @ size**2))
 
 
-def pencil(line: Cluster, count: int) -> tuple[Array, Array]:
-    """The `count` tones most like an envelope, in bins from its carrier, by the matrix pencil method.
+class Pencil:
+    """An envelope as a sum of decaying tones, by the matrix pencil method.
 
-    Also the rough amplitude of every tone that could be drawn from it, largest first.
+    Attributes
+    ----------
+    sizes : ndarray
+        The rough amplitude of every tone that could be drawn from it, largest first.
     """
-    n = 2 * max(line.degree, count) + 12
-    values = line.envelope((np.arange(n) + 0.5) * line.duration / n)
-    hankel = np.lib.stride_tricks.sliding_window_view(values, n // 2)
-    left, sizes, _ = np.linalg.svd(hankel, full_matrices=False)
-    roots = np.linalg.eigvals(np.linalg.lstsq(left[:-1, :count], left[1:, :count])[0])
-    return np.angle(roots) * n / (2 * np.pi), sizes / np.sqrt(hankel.size)
+
+    def __init__(self, line: Cluster) -> None:
+        self._n = 2 * line.degree + 12
+        values = line.envelope((np.arange(self._n) + 0.5) * line.duration / self._n)
+        hankel = np.lib.stride_tricks.sliding_window_view(values, self._n // 2)
+        self._left, sizes, _ = np.linalg.svd(hankel, full_matrices=False)
+        self.sizes = sizes / np.sqrt(hankel.size)
+
+    def components(self, count: int) -> tuple[Array, Array]:
+        """The best `count` tones, rising: their bins from the carrier, and their e-foldings over the record."""
+        roots = np.linalg.eigvals(np.linalg.lstsq(self._left[:-1, :count], self._left[1:, :count])[0])
+        roots = roots[np.argsort(np.angle(roots))]
+        return np.angle(roots) * self._n / (2 * np.pi), -np.log(np.abs(roots) + 1e-30) * self._n

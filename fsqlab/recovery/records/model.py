@@ -11,11 +11,14 @@ import numpy as np
 
 from fsqlab.recovery.cluster_fit import ClusterFit, Samples, energy, refine
 from fsqlab.recovery.clusters import Cluster, legendre_columns, sum_clusters
-from fsqlab.recovery.records.constants import JOINT_ENTRIES, NEIGHBOURHOOD, SLOW
+from fsqlab.recovery.records.constants import FAITHFUL, JOINT_ENTRIES, LONG, NEIGHBOURHOOD
 from fsqlab.recovery.records.envelopes import envelope_at
 from fsqlab.recovery.records.series import Series
 from fsqlab.signals.phases import turns, unit
 from fsqlab.support.types import Array
+
+#: The two ends of a stretch of frequencies.
+Span = tuple[float, float]
 
 _MOST_SWEEPS = 8
 
@@ -37,15 +40,44 @@ def neighbourhoods(lines: Sequence[Cluster]) -> list[list[Cluster]]:
     return groups
 
 
-def extent(lines: Sequence[Cluster]) -> tuple[float, float]:
+def extent(lines: Sequence[Cluster]) -> Span:
     """The lowest and highest frequency that the lines reach."""
     return min(x.carrier - reach(x) for x in lines), max(x.carrier + reach(x) for x in lines)
 
 
-def fit_lines(samples: Samples, lines: Sequence[Cluster], shift: float = 0.0) -> ClusterFit:
-    """The cluster fit at the lines' carriers, less `shift`, and with their numbers of terms."""
+def fit_lines(samples: Samples, lines: Sequence[Cluster], noise: float, shift: float = 0.0) -> ClusterFit:
+    """The cluster fit at the lines' carriers, less `shift`, and with their numbers of terms.
+
+    `noise` is the variance that noise gives one coefficient. An envelope's coefficients are expected to be no
+    larger than its line, which settles those that the times do not show.
+    """
     carriers = np.array([line.carrier - shift for line in lines])
-    return ClusterFit(samples, carriers, np.array([line.degree + 1 for line in lines], dtype=int))
+    terms = np.array([line.degree + 1 for line in lines], dtype=int)
+    if terms.max(initial=1) == 1:
+        return ClusterFit(samples, carriers, terms)
+    sizes = np.array([line.amplitude**2 + 1e-300 for line in lines])
+    return ClusterFit(samples, carriers, terms, (terms > 1) * np.minimum(noise, 1e-3 * sizes) / sizes)
+
+
+def _pooled(series: Series, n_blocks: int, weighted: list[Array]) -> list[Array]:
+    """The weight of each block of time, and its mean of each weighted array.
+
+    Blocks are overlapping triangles, which let far less of a distant strong tone through than boxes do. They
+    shrink towards the ends, where a polynomial moves fastest.
+    """
+    nodes = series.duration * np.sin(np.linspace(0, np.pi / 2, n_blocks)) ** 2
+    starts = np.searchsorted(series.times, nodes[:-1])
+    counts = np.diff(starts, append=len(series))
+    rising = (series.times - np.repeat(nodes[:-1], counts)) / np.repeat(np.diff(nodes), counts)
+    used = np.flatnonzero(counts)
+    sums = []
+    for array in (series.weights, *weighted):
+        upper = np.add.reduceat(array * rising, starts[used])
+        sums.append(total := np.zeros(n_blocks, dtype=array.dtype))
+        total[used] = np.add.reduceat(array, starts[used]) - upper
+        total[used + 1] += upper
+    kept = sums[0] > 1e-9
+    return [sums[0][kept], *(total[kept] / sums[0][kept] for total in sums[1:])]
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,9 +86,10 @@ class Zoom:
 
     samples: Samples
     shift: float
+    noise: float
 
     def fit(self, lines: Sequence[Cluster]) -> ClusterFit:
-        return fit_lines(self.samples, lines, self.shift)
+        return fit_lines(self.samples, lines, self.noise, self.shift)
 
     def lines(self, fit: ClusterFit) -> list[Cluster]:
         return [replace(line, carrier=line.carrier + self.shift) for line in fit.clusters()]
@@ -73,13 +106,18 @@ class Model:
         Every fit, `joint` first, with its lines.
     residual : ndarray
         The values less the model, not weighted.
+    noise : float
+        The variance that the residual, were it white, would give one coefficient.
     """
 
     def __init__(self, series: Series, degree: int) -> None:
         self.series = series
         self._root_weights = np.sqrt(series.weights)
         self._zoomed: list[Cluster] = []
-        self._rest = series.values
+        self._final: set[Cluster] = set()
+        self._rest = self.residual = series.values
+        self.noise = 0.0
+        self.parts: list[tuple[ClusterFit, list[Cluster]]] = []
         self.settle([], degree)
 
     @property
@@ -132,21 +170,17 @@ class Model:
         samples themselves where they are few, or where the band is near its mirror image.
         """
         series, duration = self.series, self.series.duration
-        n_blocks = 24 + int(6 * (high - low) * duration)
-        cramped = min(self.room(low), self.room(high)) < SLOW and len(series) < 50_000
+        n_blocks = 24 + int(7 * (high - low) * duration)
+        cramped = min(self.room(low), self.room(high)) < 4 and len(series) < 50_000
         if exact and (cramped or len(series) < max(600, 2 * n_blocks)):
-            return Zoom(self.samples(self.residual + self.evaluate(lines), self.degree), 0.0)
+            return Zoom(self.samples(self.residual + self.evaluate(lines), self.degree), 0.0, self.noise)
         shift = (low + high) / 2
-        # Blocks shrink towards the ends, where a polynomial moves fastest.
-        edges = duration * np.sin(np.linspace(0, np.pi / 2, n_blocks, endpoint=False)) ** 2
-        starts = np.unique(np.searchsorted(series.times, edges))
         turned = unit(turns(np.array([-shift]), series.times)[:, 0])
         turned *= self.residual * series.weights
-        weights = np.add.reduceat(series.weights, starts) + np.finfo(float).tiny
-        times = np.add.reduceat(series.weights * series.times, starts) / weights
-        values = series.sides * np.add.reduceat(turned, starts) / weights
+        weights, times, values = _pooled(series, n_blocks, [series.weights * series.times, turned])
+        values *= series.sides
         values += sum_clusters([replace(line, carrier=line.carrier - shift) for line in lines], times)
-        return Zoom(Samples(times, values, np.sqrt(weights / series.sides), duration), shift)
+        return Zoom(Samples(times, values, np.sqrt(weights / series.sides), duration), shift, self.noise)
 
     def settle(self, lines: Sequence[Cluster], degree: int | None = None, *, nats: float = 0.05) -> None:
         """Fit these lines and a trend, moving the pure tones until a step would gain less than `nats`."""
@@ -159,18 +193,28 @@ class Model:
             self._rest = self._rest + self.evaluate(leaving) - self.evaluate(entering)
         tolerance = 2 * nats / self.series.freedom
         for _ in range(_MOST_SWEEPS):
-            fit = fit_lines(self.samples(self._rest, self.degree), joint)
+            fit = fit_lines(self.samples(self._rest, self.degree), joint, self.noise)
             self.joint = refine(
                 fit, tolerance=tolerance, floor=1e-28 * len(self.series), movable=self.free(fit)
             )
             joint = self.joint.clusters()
             self.residual = self.joint.residual / self._root_weights
+            # A long envelope is slow to fit, and the rest of the model hardly moves it.
+            settled = {
+                x[0]: (fit, x) for fit, x in self.parts[1:] if x[0].degree > LONG and x[0] in self._final
+            }
             self.parts = [(self.joint, joint)]
-            moved = [self._settle_group(group) for group in groups]
+            moved = False
+            for group in groups:
+                if len(group) == 1 and group[0] in settled:
+                    self.parts.append(settled[group[0]])
+                else:
+                    moved |= self._settle_group(group)
             groups = [group for _, group in self.parts[1:]]
-            if not any(moved):
+            if not moved:
                 break
         self._zoomed = [line for group in groups for line in group]
+        self.noise = self.rss / len(self.series) ** 2
 
     def free(self, fit: ClusterFit, shift: float = 0.0) -> Array:
         """Which carriers may move. An envelope does the moving for its own, and Nyquist holds its tone."""
@@ -199,8 +243,10 @@ class Model:
         # What is left in a zoom is the noise near its lines: about one nat for each block.
         tolerance = 0.02 * start.terms.sum() / len(samples.times)
         fit = refine(start, tolerance=0.1 * tolerance, movable=start.terms == 1)
-        if before - fit.rss <= tolerance * fit.rss + 1e-26 * len(self.series):
+        slack = FAITHFUL * energy(samples.target) if start.terms.max() > LONG else 1e-26 * len(self.series)
+        if before - fit.rss <= tolerance * fit.rss + slack:
             self.parts.append((start, group))
+            self._final.update(group)
             return False
         lines = zoom.lines(fit)
         change = self.evaluate(group) - self.evaluate(lines)

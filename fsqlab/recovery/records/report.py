@@ -6,6 +6,7 @@ import numpy as np
 
 from fsqlab.recovery.clusters import Cluster
 from fsqlab.recovery.records.aliases import Rivals, folded_harmonics, rivals
+from fsqlab.recovery.records.constants import LONG
 from fsqlab.recovery.records.result import Curves, FoundTones, Spectrum
 from fsqlab.recovery.records.search import Search
 from fsqlab.recovery.records.uncertainty import envelope_times, measure
@@ -32,10 +33,12 @@ def _spectrum(search: Search) -> Spectrum:
 def _envelope_remark(line: Cluster, times: Array, scale: float, tick: float) -> str:
     values = line.envelope(times)
     size = np.abs(values)
-    remark = f"envelope: amplitude {size.min() * scale:.3g} to {size.max() * scale:.3g}"
+    # A long polynomial rings at the record's ends.
+    least, most = np.quantile(size, [0.01, 0.99] if line.degree > LONG else [0, 1])
+    remark = f"envelope: amplitude {least * scale:.3g} to {most * scale:.3g}"
     nudge = 1e-6 * line.duration
     rates = np.angle(line.envelope(times + nudge) * values.conj()) / (2 * np.pi * nudge)
-    low, high = np.quantile(rates[size > size.max() / 2], [0.02, 0.98])
+    low, high = np.quantile(rates[size >= most / 2], [0.02, 0.98])
     if (high - low) * line.duration > 0.5:
         digits = int(np.clip(np.log10(abs(line.carrier) / (high - low)) + 3, 3, 15))
         ends = [f"{(line.carrier + end) / tick:.{digits}g}" for end in (low, high)]
@@ -83,7 +86,7 @@ def build_result(search: Search, k: int | None, errors: Array | None) -> FoundTo
     if k is not None and len(order) < k:
         notes.append(f"The record holds only {len(order)} of the {k} tones asked for.")
 
-    nats = series.sides * np.maximum(survey.levels().power, survey.floor / survey.nats)
+    nats = survey.nats_at_lines()
     aliases = [rivals(model, band, survey.lines[i], nats[i]) for i in order]
     left_out = [line for i, line in enumerate(survey.lines) if i not in order]
     residual = np.abs(model.residual + model.evaluate(left_out))
@@ -109,6 +112,8 @@ def build_result(search: Search, k: int | None, errors: Array | None) -> FoundTo
         chi2 = float(weight * (series.weights @ residual**2) / freedom)
     trend = model.trend * scale
     trend[0] += series.offset
+    trend_values = model.joint.samples.baseline @ trend
+    swing = float(np.abs(trend_values - trend_values.mean()).max())
     scaled = [replace(line, coefficients=line.coefficients * scale) for line in lines]
     checked = np.concatenate([times, series.times[:50], series.times[-50:]])
     ceilings = [float(np.abs(line.envelope(checked if line.degree else 0.0)).max()) for line in scaled]
@@ -127,7 +132,7 @@ def build_result(search: Search, k: int | None, errors: Array | None) -> FoundTo
         remarks=tuple(remarks),
         reference_time=series.origin + tick * series.duration / 2,
         band=(float(band.low / tick), float(band.high / tick)),
-        mean=trend[0].item(),
+        mean=trend_values.mean().item(),
         trend_degree=model.degree,
         residual_rms=float(np.sqrt(np.mean(residual**2)) * scale),
         reduced_chi2=chi2,
@@ -136,5 +141,5 @@ def build_result(search: Search, k: int | None, errors: Array | None) -> FoundTo
         converged=search.converged,
         notes=tuple(notes),
         spectrum=_spectrum(search),
-        _curves=Curves(series.origin, tick, series.duration, scaled, ceilings, trend),
+        _curves=Curves(series.origin, tick, series.duration, scaled, ceilings, trend, swing),
     )

@@ -29,6 +29,8 @@ class Curves:
     #: The largest size of each envelope at the record's times.
     ceilings: list[float]
     trend: Array
+    #: How far the trend strays from its mean at the record's times.
+    swing: float
 
     def places(self, t: ArrayLike) -> Array:
         return (checks.finite_array("t", t) - self.origin) / self.tick
@@ -148,7 +150,11 @@ class FoundTones(Result):
         x = 2 * curves.places(t) / curves.duration - 1
         inside = np.clip(x, -1, 1)
         series = curves.trend * np.sqrt(2 * np.arange(len(curves.trend)) + 1)
-        return np.asarray(legendre.legval(inside, series) + (x - inside) * series[1:2].sum())[()]
+        values = legendre.legval(inside, series)
+        if len(series) > 2:
+            excess = np.abs(values - self.mean) / (1.5 * curves.swing + np.finfo(float).tiny)
+            values = self.mean + (values - self.mean) / np.maximum(1, excess)
+        return np.asarray(values + (x - inside) * series[1:2].sum())[()]
 
     def envelope(self, i: int, t: ArrayLike) -> Array:
         """The complex amplitude of tone `i` over time, which multiplies exp(2πi f (t − reference_time)).

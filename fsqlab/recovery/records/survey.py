@@ -28,7 +28,7 @@ class Survey:
     """
 
     def __init__(self, model: Model, blocks: Blocks) -> None:
-        self.model, self._blocks = model, blocks
+        self.model, self.band, self._blocks = model, blocks.band, blocks
         series, band = model.series, blocks.band
         self.lines = model.lines
         self.variance = model.rss / len(series)
@@ -53,6 +53,17 @@ class Survey:
         """The power that a tone needs at each frequency."""
         return np.maximum(self.noise.level(freqs, half_widths).hurdle(self.nats), self.floor)
 
+    def skirts(self, freqs: Array) -> Array:
+        """The power that nearby envelopes, cut off where they are, may have left at each frequency."""
+        left = np.zeros(len(freqs))
+        for line in self.lines:
+            if line.degree >= 8:
+                tail = np.median(np.abs(line.coefficients[line.degree // 2 :])) / line.amplitude
+                away = np.abs(freqs - line.carrier) / reach(line)
+                near = (away > 1) & (away < 4)
+                left[near] = np.maximum(left[near], self.power_of(line) * (tail / away[near]) ** 2)
+        return left
+
     def broad_hurdle(self, freqs: Array) -> Array:
         """The same, without the humps that only a close look shows."""
         return np.maximum(self.noise.broad_level(freqs).hurdle(self.nats), self.floor)
@@ -61,6 +72,14 @@ class Survey:
         """The energy of one nat between two frequencies, raised for the doubt in the noise level."""
         hurdle = self.hurdle(np.array([(low + high) / 2]), (high - low) / 2)
         return self.model.series.sides * float(hurdle[0]) / self.nats
+
+    def power_of(self, line: Cluster) -> float:
+        """The height that a line would have in the periodogram, were it pure."""
+        return len(self.model.series) * (line.amplitude / self.model.series.sides) ** 2
+
+    def nats_at_lines(self) -> Array:
+        """The energy of one nat at each line."""
+        return self.model.series.sides * np.maximum(self.levels().power, self.floor / self.nats)
 
     def levels(self, noise: Background | None = None) -> Level:
         """The noise at each line, for its error bars."""
@@ -73,5 +92,6 @@ class Survey:
         if not self.lines:
             return np.empty(0)
         hurdles = self.hurdle(carriers(self.lines), np.array([reach(line) for line in self.lines]))
+        hurdles = np.maximum(hurdles, 2 * self.nats * self.skirts(carriers(self.lines)))
         hurdles *= 1 + WORTH_OF_TERM * np.array([line.degree for line in self.lines]) / self.nats
         return self.model.gains() / self.model.series.sides / hurdles
