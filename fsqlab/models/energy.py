@@ -8,7 +8,7 @@ import param
 
 from fsqlab.models.base import Outcome, PageModel, Try
 from fsqlab.models.figures import Figure, plural, readable, series, tidy
-from fsqlab.models.samplers import DEFAULT_SAMPLER, NOT_THE_FAMILY, SAMPLERS, log_ticks, spread
+from fsqlab.models.samplers import DEFAULT_SAMPLER, NOT_THE_FAMILY, SAMPLERS, spread
 from fsqlab.models.scene import tone_rows
 from fsqlab.models.settings import LogNumber
 from fsqlab.models.study import Study
@@ -20,7 +20,7 @@ from fsqlab.studies.sketches import distortion_trial
 from fsqlab.studies.trials import Row, grid
 
 _SEEDS = 20
-_SAMPLES_PER_TONE = (2, 4, 8, 16, 32, 64, 128)
+_SAMPLES_PER_TONE = (2, 4, 8, 16, 32, 64, 128, 256)
 # RandBSS chooses one point at a time, and a longer run would hold up the page.
 _MOST_DISTILLED = 520
 _PREDICTED = ("uniform", "paper's density", "leverage, independent")
@@ -175,8 +175,10 @@ def _cost(samplers: dict[str, Sampler], eps: float, rows: pd.DataFrame) -> dict[
     table = tidy(*bands.values(), *marks, series("ε", distortion=eps))
 
     def count(name: str) -> str:
-        most = bands[name]["samples"].max()
-        return f"over {most:,}" if np.isnan(measured[name]) else f"about {measured[name]:,.0f}"
+        sizes = bands[name]["samples"]
+        if np.isnan(measured[name]):
+            return f"over {sizes.max():,}"
+        return f"{'at most' if measured[name] == sizes.min() else 'about'} {measured[name]:,.0f}"
 
     caption = f"To reach ε = {eps:.2g} in 9 trials of 10, uniform sampling needs {count('uniform')} samples"
     caption += f" ({predicted['uniform']:,} predicted)"
@@ -187,9 +189,8 @@ def _cost(samplers: dict[str, Sampler], eps: float, rows: pd.DataFrame) -> dict[
         {"K": condition, "predicted": predicted, "measured": measured}, list(SAMPLERS), dtype=float
     )
     shown = 0.8 * min(max(table["low"].min(), eps / 30), eps / 2), 1.3 * max(table["high"].max(), eps)
-    ticks = log_ticks(k, table["samples"].max())
     return {
-        "distortion": Figure(table, caption, y_range=shown, x_ticks=ticks, y_ticks=log_ticks(*shown)),
+        "distortion": Figure(table, caption, y_range=shown),
         "counts": Figure(
             counts.rename_axis("sampler").reset_index(),
             "K is the peak of leverage over density. The prediction is proved for independent samples, so it "

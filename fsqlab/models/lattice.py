@@ -6,7 +6,6 @@ import param
 
 from fsqlab.models.base import Outcome, PageModel, Try
 from fsqlab.models.figures import Figure, plural, readable, series, tidy
-from fsqlab.models.samplers import log_ticks
 from fsqlab.recovery.estimation import Estimate, estimate
 from fsqlab.recovery.snapping import snap
 from fsqlab.signals.lattice import Lattice
@@ -127,7 +126,7 @@ class LatticeModel(PageModel):
         return Outcome(figures=figures | steady, code=code, numbers=numbers)
 
     def _signal(self) -> tuple[Lattice, Tones, Array, Array, dict[str, Figure]]:
-        """The lattice, the truth, its tones' lattice points, their errors per unit radius, and its figures."""
+        """The lattice, the truth, its lattice points, their errors per unit radius, and its figures."""
         basis = np.array([[self.b1_x, self.b1_y], [self.b2_x, self.b2_y]], dtype=float)
         if abs(np.linalg.det(basis)) < _SHORTEST**2 / 2 or Lattice(basis).shortest_length < _SHORTEST:
             raise ValueError(
@@ -213,7 +212,4 @@ def _snapping(lattice: Lattice, tones: Tones, own: bool) -> Figure:
         f"{which} costs {readable(moved[0].error, 2)}, and on a lattice {_REFINEMENTS[-1]} times finer, "
         f"{readable(moved[-1].error, 2)}."
     )
-    ticks = log_ticks(max(table["error"].min(), 1e-4), max(table["error"].max(), 1e-3))
-    return Figure(
-        table, caption, x_ticks={float(times): f"{times}×" for times in _REFINEMENTS}, y_ticks=ticks
-    )
+    return Figure(table, caption, x_ticks={float(times): f"{times}×" for times in _REFINEMENTS})

@@ -9,7 +9,7 @@ import param
 
 from fsqlab.models.base import Outcome, PageModel, Try
 from fsqlab.models.figures import Figure, plural, readable, series, tidy
-from fsqlab.models.samplers import DEFAULT_SAMPLER, SAMPLERS, log_ticks, spread
+from fsqlab.models.samplers import DEFAULT_SAMPLER, SAMPLERS, spread
 from fsqlab.models.settings import LogNumber
 from fsqlab.models.study import Study
 from fsqlab.models.timeline import Timeline
@@ -177,18 +177,15 @@ def _per_vector(split: NoiseSplit, leak: Array, eps: float) -> Figure:
 def _budget(split: NoiseSplit, leaked: float, error: float, eps: float) -> Figure:
     energies = {"g∥, all of it": split.parallel.norm**2, "leaked from g⊥": leaked, "error ‖y − x*‖²": error}
     shares = {name: energy / split.norm**2 for name, energy in energies.items()}
-    bars = (
-        series(name, row=-row, energy=share, text=f"{share:.3f}")
-        for row, (name, share) in enumerate(shares.items())
-    )
+    bars = (series(name, row=-row, energy=share) for row, (name, share) in enumerate(shares.items()))
     ratio = error / split.norm**2
     return Figure(
         tidy(*bars, series("(1 + ε)‖g‖²", energy=1 + eps)),
         f"The error is {readable(ratio)} ‖g‖², {'within' if ratio <= 1 + eps else 'beyond'} the promise of "
         f"{1 + eps:.2f} ‖g‖². The two parts add as vectors, not as energies.",
-        x_range=(0, 1.25 * max(1 + eps, *shares.values())),
+        x_range=(0, 1.08 * max(1 + eps, *shares.values())),
         y_range=(-2.6, 0.6),
-        y_ticks={-float(row): name for row, name in enumerate(shares)},
+        y_ticks={-float(row): f"{name}: {share:.3f}" for row, (name, share) in enumerate(shares.items())},
     )
 
 
@@ -215,5 +212,4 @@ def _against_size(split: NoiseSplit, eps: float, rows: pd.DataFrame) -> dict[str
         "in 10."
     )
     table = tidy(band, expected, series("ε", leak=eps))
-    ticks = log_ticks(max(band["low"].min(), _NOTHING), max(band["high"].max(), table["leak"].max()))
-    return {"size": Figure(table, caption, x_ticks={m: str(m) for m in _SIZES}, y_ticks=ticks)}
+    return {"size": Figure(table, caption, x_ticks={m: str(m) for m in _SIZES})}

@@ -1,10 +1,8 @@
 """What the pages on sampling share: the samplers' names, and how repeated trials become a band."""
 
-import math
-
 import pandas as pd
 
-from fsqlab.models.figures import readable, series
+from fsqlab.models.figures import series
 from fsqlab.sampling.sketches import Method
 
 #: Each sampler's name on a page, and its `method` in the library.
@@ -18,13 +16,6 @@ SAMPLERS: dict[str, Method] = {
 DEFAULT_SAMPLER = "leverage, stratified"
 #: The settings of the scene that a family of tones does not depend on.
 NOT_THE_FAMILY = ("scene.noise", "scene.snr_db", "scene.bandlimit")
-
-
-def log_ticks(low: float, high: float) -> dict[float, str]:
-    """Round places on a logarithmic axis: 1, 2 and 5 in each decade, or only 1 if there are many decades."""
-    powers = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
-    steps = (1, 2, 5) if high < 1000 * low else (1,)
-    return {step * 10.0**power: readable(step * 10.0**power) for power in powers for step in steps}
 
 
 def spread(name: str, trials: pd.Series, x: str, y: str) -> pd.DataFrame:

@@ -175,7 +175,9 @@ def _summarise(has_tail: bool, rows: pd.DataFrame) -> dict[str, Figure]:
         accuracy = Figure(table, caption, x_ticks=ticks)
     else:
         caption = "With no tail, only rounding error is left at any ε."
-        accuracy = Figure(table, caption, x_ticks=ticks, y_label="error / bins' energy")
+        accuracy = Figure(
+            table, caption, x_ticks=ticks, y_range=(_ROUNDING / 10, 1), y_label="error / bins' energy"
+        )
 
     def best(name: str, x: str) -> pd.DataFrame:
         least = pd.DataFrame(rows[name].dropna().tolist()).min()

@@ -13,7 +13,7 @@ from fsqlab.sampling import calibration
 from fsqlab.sampling.balance import measure_balance
 from fsqlab.sampling.bss import Trace
 from fsqlab.sampling.families import exponentials
-from fsqlab.sampling.sketches import Distillation, Sampler, Sketch, sketch
+from fsqlab.sampling.sketches import Distillation, Sketch, sketch
 
 _TALLEST_DENSITY_SHOWN = 5.0
 _MOST_POOL_SHOWN = 1000
@@ -65,9 +65,8 @@ class WbspModel(PageModel):
         k = len(self.scene.truth())
         if self.n_samples < k:
             raise ValueError(f"{self.n_samples} samples cannot measure {k} tones. Use at least {k}.")
-        sketches = self.remember(
-            "sketches", self._sketches, ignoring=(*NOT_THE_FAMILY, "progress", "sampler")
-        )
+        ignoring = (*NOT_THE_FAMILY, "progress", "sampler")
+        sketches = self.remember("sketches", self._sketches, ignoring=ignoring)
         chosen, distilled = sketches[self.sampler], sketches["distilled by BSS"]
         run = distilled.source
         assert isinstance(run, Distillation)
@@ -75,11 +74,10 @@ class WbspModel(PageModel):
         steady = self.remember(
             "steady",
             lambda: {
-                "sketch": _times_and_weights(chosen),
                 "eigenvalues": _eigenvalues(sketches),
                 "conditions": _conditions(sketches, run),
             },
-            ignoring=(*NOT_THE_FAMILY, "progress"),
+            ignoring=ignoring,
         )
         code = self.scene.code("from fsqlab.sampling.balance import measure_balance", noise=False) + (
             f"\ns = fq.sketch(truth.freqs, duration=T, n_samples={self.n_samples}, "
@@ -89,6 +87,7 @@ class WbspModel(PageModel):
             f"potential = distilled.source.trace.rounds[{j}].potential\n"
         )
         moving = {
+            "sketch": _times_and_weights(chosen, j),
             "barriers": _barriers(run.trace, j),
             "tree": _tree(run, j),
             "distil": _distil(distilled, run, j),
@@ -104,12 +103,24 @@ class WbspModel(PageModel):
         }
 
 
-def _times_and_weights(drawn: Sketch) -> Figure:
+def _times_and_weights(drawn: Sketch, j: int) -> Figure:
     family, shares = drawn.family, drawn.weights * drawn.n_samples
     times = family.probes()
-    density = Sampler(family, drawn.method).density(times)  # type: ignore[arg-type]
+    if isinstance(run := drawn.source, Distillation):
+        pool, trace = run.pool, run.trace
+        density = tidy(
+            series("this round's density", time=pool.times, relative=trace.tilt(j)),
+            series(
+                "this round's sample",
+                time=pool.times[trace.indices[j]],
+                relative=trace.weights[j] * drawn.n_samples,
+            ),
+        )
+    else:
+        assert run is not None
+        density = series("sampling density", time=times, relative=run(times))
     table = tidy(
-        series("sampling density", time=times, relative=density),
+        density,
         series("leverage / k", time=times, relative=family.leverage(times) / family.dim),
         series("samples", time=drawn.times, relative=shares, weight=drawn.weights),
     )

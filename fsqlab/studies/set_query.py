@@ -122,7 +122,7 @@ class KnownSpectrum:
     def trial(self, *, seed: int, eps: float) -> Row:
         """As `array_trial`. With no tail, the ratio is to the energy of the bins themselves."""
         query = set_query(self, self.bins, shape=self.shape, eps=eps, rng=seed)
-        return _score(query, self.exact, self.tail_energy or np.vdot(self.exact, self.exact).real)
+        return _score(query, self.exact, float(self.tail_energy or np.vdot(self.exact, self.exact).real))
 
 
 def _shared(total: int, parts: int) -> Array:

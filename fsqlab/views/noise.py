@@ -2,7 +2,7 @@
 
 from fsqlab.views.base import PageView
 from fsqlab.views.charts import Chart
-from fsqlab.views.layers import Band, Bars, Dots, Labels, Level, Line, Rule
+from fsqlab.views.layers import Band, Bars, Dots, Level, Line, Rule
 from fsqlab.views.style import BOUND, NOISE, PURPLE, RECOVERY, SKY
 
 _LEAK = ("leak", "leak / ‖g⊥‖²")
@@ -50,7 +50,6 @@ class NoiseView(PageView):
                     Bars(name, colour, width=0.7, horizontal=True, label="")
                     for name, colour in _BUDGET.items()
                 ),
-                *(Labels(name, beside=True) for name in _BUDGET),
                 Rule("(1 + ε)‖g‖²", label="the promise, (1 + ε)‖g‖²"),
             ],
             x=("energy", "energy / ‖g‖²"),

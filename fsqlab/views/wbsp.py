@@ -21,16 +21,18 @@ class WbspView(PageView):
             "Times and weights",
             [
                 Band("sampling density", SKY, low=0, high="relative", alpha=0.3),
+                Band("this round's density", PURPLE, low=0, high="relative", alpha=0.25),
                 Line(
                     "leverage / k", TRUTH, width=1.5, dash="dashed", label="leverage / k, the ideal density"
                 ),
                 Stems("samples", SAMPLES, width=1.5, label="samples, each as tall as its weight × m"),
                 Dots("samples", SAMPLES, label="samples, each as tall as its weight × m"),
+                Dots("this round's sample", PURPLE, marker="diamond", size=16),
             ],
             x=_TIME,
             y=("relative", "multiple of uniform"),
             wide=True,
-            height=235,
+            height=255,
         ),
         Chart(
             "barriers",

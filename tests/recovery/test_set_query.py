@@ -32,6 +32,12 @@ def test_the_mean_error_is_k_over_m_and_standard_errors_know_it(method):
     assert 0.95 <= rows["covered"].mean() < 1
 
 
+@pytest.mark.parametrize("method", METHODS[:2])
+def test_a_large_subgroup_of_bins_needs_no_lucky_draw(method):
+    q = fq.set_query(lambda t: t % 256 == 3, 2**22 * np.arange(256), shape=2**30, eps=1, method=method, rng=0)
+    np.testing.assert_allclose(q.values / 2**22, np.fft.fft(np.arange(256) == 3))
+
+
 def test_bins_that_form_a_subgroup_with_a_tail_beside_it():
     t, bins = np.arange(4096), np.arange(0, 4096, 256)
     x = (t % 16 == 0) * np.exp(2j * np.pi * t / 4096)

@@ -8,11 +8,10 @@ import scipy.fft
 import scipy.linalg
 
 from fsqlab.sampling.families import GridFamily
-from fsqlab.sampling.sketches import Sketch
+from fsqlab.sampling.sketches import Sampler
 from fsqlab.signals.access import CountedSignal
 from fsqlab.support.types import Array
 
-# A draw is repeated if it would magnify the noise in some bin by more than this, which is very rare.
 _MAX_INFLATION = 2.0
 _BLOCK = 2**20
 
@@ -27,6 +26,15 @@ class Design(Protocol):
         """The DFT at the bins over the grid's size, and its standard errors."""
 
 
+def _safe_inverse(gram: Array) -> Array | None:
+    """The inverse, or None for the very rare draw that would double the noise in some bin."""
+    spectrum, axes = np.linalg.eigh(gram)
+    if spectrum[0] <= 0:
+        return None
+    inverse = (axes / spectrum) @ axes.conj().T
+    return inverse if inverse.real.max() <= _MAX_INFLATION else None
+
+
 class Sumset:
     """Reads every sum a + b of about √m uniform points a and √m uniform points b.
 
@@ -38,16 +46,14 @@ class Sumset:
     def __init__(self, family: GridFamily, budget: int, rng: np.random.Generator) -> None:
         n_rows = math.isqrt(budget)
         n_columns = budget // n_rows
-        while True:
+        inverse = None
+        while inverse is None:
             points = family.uniform(n_rows + n_columns, rng)
-            waves = family.basis(points)
-            self._rows, self._columns = waves[:n_rows], waves[n_rows:]
-            gram = (self._rows.conj().T @ self._rows) * (self._columns.conj().T @ self._columns)
-            spectrum, axes = np.linalg.eigh(gram)
-            if spectrum[0] > 0:
-                self._inverse = (axes / spectrum) @ axes.conj().T
-                if self._inverse.real.max() * n_rows * n_columns <= _MAX_INFLATION:
-                    break
+            rows, columns = np.split(family.basis(points), [n_rows])
+            inverse = _safe_inverse(
+                (rows.conj().T @ rows) * (columns.conj().T @ columns) / (n_rows * n_columns)
+            )
+        self._rows, self._columns, self._inverse = rows, columns, inverse / (n_rows * n_columns)
         # Subtracting the side first keeps the sum within 64 bits.
         sums = (points[:n_rows] - family.sides)[:, None] + points[n_rows:]
         sums += (sums < 0) * family.sides
@@ -67,11 +73,16 @@ class Sumset:
 class Sketched:
     """Reads the points of any sketch of the grid, and fits them by the common regression."""
 
-    def __init__(self, sketch: Sketch) -> None:
-        self._sketch, self.indices = sketch, sketch.times
-        m, k = sketch.n_samples, sketch.family.dim
-        inflation = np.linalg.inv(sketch.gram).diagonal().real
-        self._spreads = np.sqrt(inflation * (sketch.weights @ sketch.weights) * m / (m - k))
+    def __init__(self, sampler: Sampler, budget: int, rng: np.random.Generator) -> None:
+        sampler.afford(budget)
+        inverse = None
+        while inverse is None:
+            self._sketch = sampler.draw(budget, rng)
+            inverse = _safe_inverse(self._sketch.gram)
+        self.indices, weights = self._sketch.times, self._sketch.weights
+        self._spreads = np.sqrt(
+            inverse.diagonal().real * (weights @ weights) * budget / (budget - len(inverse))
+        )
 
     def solve(self, read: CountedSignal) -> tuple[Array, Array]:
         fit = self._sketch.fit(read(self.indices))

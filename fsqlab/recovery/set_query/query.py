@@ -111,13 +111,7 @@ class SetQueryPlan(Result):
         elif method == "sumset":
             self._design = Sumset(family, int(budget), rng)
         else:
-            sampler = Sampler(family, method)
-            sampler.afford(budget)
-            while (drawn := sampler.draw(int(budget), rng)).eigenvalues[
-                0
-            ] < 1 - calibration.DEFAULT_DISTORTION:
-                pass
-            self._design = Sketched(drawn)
+            self._design = Sketched(Sampler(family, method), int(budget), rng)
         self.n_samples = family.size if self.exact else len(self._design.indices)
 
     @property
