@@ -131,10 +131,13 @@ class ClusterFit:
         """Each cluster's weighted values as (m, clusters) columns, with every phase turned by `rotation`."""
         turned = self.coefficients * rotation
         weights, width = (turned.view(float), 2) if self.samples.is_real else (turned, 1)
-        columns = self._waves * weights
-        if columns.shape[1] == len(self.carriers):
-            return columns
-        return np.add.reduceat(columns, width * self.starts, axis=1)
+        if len(weights) == len(self.carriers):
+            return self._waves * weights
+        if len(self.carriers) > 48:
+            return np.add.reduceat(self._waves * weights, width * self.starts, axis=1)
+        # For few clusters, one matrix product is several times faster than summing columns.
+        owners = np.repeat(np.arange(len(self.carriers)), width * self.terms)
+        return self._waves @ (weights[:, None] * (owners[:, None] == np.arange(len(self.carriers))))
 
     def slopes(self) -> Array:
         """The derivative of the weighted fit by each carrier, in cycles over the duration."""

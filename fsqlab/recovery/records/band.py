@@ -78,9 +78,8 @@ def choose_band(series: Series, fmin: float | None, fmax: float | None) -> Band:
     periodogram = _cover(series, low, high)
     window = Window(series, periodogram)
     if fmax is None and not series.on_grid:
-        steps = np.diff(series.times)
         rates = window.echoes[
-            (window.heights > _AS_GOOD_AS_EVEN) & (window.echoes > 0.7 / np.median(steps[steps > 0]))
+            (window.heights > _AS_GOOD_AS_EVEN) & (window.echoes > 0.7 / series.typical_step)
         ]
         if len(rates) and low < rates.min() / 2 < high:
             high = rates.min() / 2

@@ -138,6 +138,11 @@ class Model:
         """The trend's coefficients, in Legendre polynomials of norm 1."""
         return self.joint.solution[-self.degree - 1 :]
 
+    @property
+    def trend_values(self) -> Array:
+        """The trend at the record's times."""
+        return np.asarray(self.joint.samples.baseline) @ self.trend
+
     def evaluate(self, lines: Sequence[Cluster]) -> Array:
         """The sum of lines at the record's times."""
         times = self.series.times

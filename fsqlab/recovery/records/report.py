@@ -20,8 +20,11 @@ def _spectrum(search: Search) -> Spectrum:
     first, last = np.clip(grid.index(np.array([search.band.low, search.band.high])), 0, grid.size - 1)
     starts = np.arange(first, last + 1, (last - first) // _SPECTRUM_POINTS + 1)
     freqs = grid.low + grid.step * (starts + np.append(starts[1:] - 1, last)) / 2
-    trend = search.model.joint.samples.baseline @ search.model.trend
-    powers = [grid(series.values - trend), survey.noise.power]
+    is_curved = search.model.degree > 1
+    powers = [
+        grid(series.values - search.model.trend_values) if is_curved else search.first_power,
+        survey.noise.power,
+    ]
     powers = [np.maximum.reduceat(power[: last + 1], starts) for power in powers]
     some = np.unique(np.concatenate([freqs[:: len(freqs) // 100 + 1], freqs[:20], freqs[-1:]]))
     powers.append(np.exp(np.interp(freqs, some, np.log(survey.broad_hurdle(some)))))
@@ -112,7 +115,7 @@ def build_result(search: Search, k: int | None, errors: Array | None) -> FoundTo
         chi2 = float(weight * (series.weights @ residual**2) / freedom)
     trend = model.trend * scale
     trend[0] += series.offset
-    trend_values = model.joint.samples.baseline @ trend
+    trend_values = model.trend_values * scale + series.offset
     swing = float(np.abs(trend_values - trend_values.mean()).max())
     scaled = [replace(line, coefficients=line.coefficients * scale) for line in lines]
     checked = np.concatenate([times, series.times[:50], series.times[-50:]])

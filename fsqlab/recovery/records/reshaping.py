@@ -47,7 +47,8 @@ def shaper_for(survey: Survey, group: list[Cluster], span: Span, spare: int) -> 
         flank = float(survey.noise.flanks(centre, (high - low) / 2).max())
         nat = min(nat, series.sides * max(1.5 * flank, survey.floor / survey.nats))
     if _is_drowned_by_itself(survey, group):
-        nat = min(nat, series.sides * survey.power_of(group[0]) / 300)
+        nat = min(nat, series.sides * survey.power_of(group[0]) / 150)
+        low, high = low - 2 * one, high + 2 * one
     if _is_long(group):  # what flanks it is its own skirts, not noise
         own = max(survey.power_of(line) for line in group)
         nat = min(

@@ -38,6 +38,8 @@ class Search:
         self._blocks = Blocks(series, band)
         self.model = Model(series, least_degree(series))
         self.survey = Survey(self.model, self._blocks)
+        #: The periodogram of the record less a straight line.
+        self.first_power = self.survey.noise.power
         self.converged = True
         self._reshaper = Reshaper(lambda: progress("looking at close tones", len(self.model.lines)))
         #: Where a peak has been tried, and the residual's variance at the time.

@@ -1,6 +1,7 @@
 """A record in the units that the search works in: sorted times from 0, and values of size about 1."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -42,6 +43,12 @@ class Series:
     @property
     def duration(self) -> float:
         return float(self.times[-1])
+
+    @cached_property
+    def typical_step(self) -> float:
+        """The median step between distinct times."""
+        steps = np.diff(self.times)
+        return float(np.median(steps[steps > 0]))
 
     @property
     def is_real(self) -> bool:

@@ -5,7 +5,7 @@ import numpy as np
 from scipy import fft
 
 from fsqlab.recovery.records.series import Series
-from fsqlab.signals.phases import turns, unit
+from fsqlab.signals.phases import phasors, turns, unit
 from fsqlab.support.types import Array
 
 # Peaks of the window that are lower, or beyond this many, are not followed up.
@@ -21,8 +21,8 @@ class Periodogram:
 
     def __init__(self, series: Series, low: float, high: float) -> None:
         self._series = series
-        # Three points to a bin place a peak well. A long record makes do with two, to save memory.
-        fineness = 3 if (high - low) * series.duration < 500_000 else 2
+        # Three points to a bin place a peak well. A wide band makes do with two.
+        fineness = 3 if (high - low) * series.duration < 30_000 else 2
         self._plain = series.on_grid and (low, high) == (0.0 if series.is_real else -0.5, 0.5)
         if self._plain:
             self._length = 2 * fft.next_fast_len(int(fineness * (series.duration + 1) / 2) + 1, real=True)
@@ -70,8 +70,11 @@ class Periodogram:
             power = self(ones)
             return (power if series.is_real else power[self.size // 2 :: -1]) / len(series)
         # A cosine meets the mirror image of another at the sum of their frequencies.
-        starts = [0.0, self.size * self.step] if series.is_real else [0.0]
-        return np.concatenate([self(ones, start) for start in starts]) / len(series)
+        power, width = self(ones, 0.0) / len(series), self.size * self.step
+        # The times can repeat a tone out there only if they already do nearer in, or are about that regular.
+        if series.is_real and (power[self.size // 2 :].max() > 0.2 or 2 * width * series.typical_step > 0.7):
+            return np.concatenate([power, self(ones, width) / len(series)])
+        return power
 
 
 def peaks(power: Array, above: float) -> tuple[Array, Array]:
@@ -109,6 +112,10 @@ class Window:
         at, tops = at[real], np.sqrt(np.minimum(tops[real], 1))
         order = np.argsort(-tops.round(2), kind="stable")[:_MOST_ECHOES]
         self.echoes, self.heights = at[order] * periodogram.step, tops[order]
+        if len(series) > 1000:  # a coarse grid's parabola is too rough to tell nearly even times from even
+            some = np.linspace(0, 1, 1000) ** 1.01 * (len(series) - 1)
+            exact = np.abs(phasors(self.echoes, series.times[some.astype(int)]).mean(axis=0))
+            self.heights = np.where(self.heights > 0.9, exact, self.heights)
         edges = np.unique(np.geomspace(1, len(power) - 1, 200).astype(int))
         tallest = np.maximum.accumulate(np.maximum.reduceat(power, edges)[::-1])[::-1]
         self._tail = edges * periodogram.step, np.sqrt(tallest)

@@ -70,7 +70,7 @@ def _frequency_levels(survey: Survey, levels: Array) -> Array:
     series, residual = survey.model.series, survey.model.residual
     lever = series.times - series.weights @ series.times / len(series)
     lever /= np.sqrt(series.weights @ lever**2 / len(series))
-    if not survey.noise.is_white:
+    if not survey.noise.is_white and levels.min() < survey.variance / 2:
         return survey.levels(survey.background(residual * lever)).power
     ratio = (series.weights * lever**2) @ np.abs(residual) ** 2 / (len(series) * survey.variance + 1e-300)
     return levels * (ratio if abs(ratio - 1) > 4 / np.sqrt(len(series)) else 1.0)
