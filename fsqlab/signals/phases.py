@@ -8,6 +8,8 @@ from fsqlab.support.types import Array
 
 # Below this many cycles a rounded product f * t is within 1e-14 of a turn. Cancelling tones magnify that.
 _PLAIN_CYCLES = 128.0
+# Past this many, the products with a tail run to many turns themselves.
+_SPLIT_CYCLES = 2.0**30
 _BLOCK_ENTRIES = 2**18
 # Temporaries of this size stay in the cache, and are reused by the allocator without new pages.
 _TILE_ENTRIES = 2**12
@@ -24,7 +26,8 @@ def _halves(a: Array) -> tuple[Array, Array]:
 
 def _multiplier(freqs: Array, times: Array) -> Callable[[slice], Array]:
     """A function from rows of `times` to their products with `freqs`, right to within whole turns."""
-    if np.abs(freqs).max(initial=0.0) * np.abs(times).max(initial=0.0) < _PLAIN_CYCLES:
+    cycles = np.abs(freqs).max(initial=0.0) * np.abs(times).max(initial=0.0)
+    if cycles < _PLAIN_CYCLES:
         return lambda rows: times[rows, None] * freqs
     (t_head, t_tail), (f_head, f_tail) = _halves(times), _halves(freqs)
     left, right = np.array([t_head, t_tail]).T, np.array([f_tail, freqs])
@@ -32,7 +35,12 @@ def _multiplier(freqs: Array, times: Array) -> Callable[[slice], Array]:
     def multiply(rows: slice) -> Array:
         product = t_head[rows, None] * f_head
         product -= np.rint(product)
-        product += left[rows] @ right
+        if cycles < _SPLIT_CYCLES:
+            product += left[rows] @ right
+            return product
+        for t, f in ((t_head, f_tail), (t_tail, f_head), (t_tail, f_tail)):
+            part = t[rows, None] * f
+            product += part - np.rint(part)
         return product
 
     return multiply

@@ -29,8 +29,8 @@ def noise_norm(noise: Signal, duration: float) -> float:
 def score(result: Interpolation, truth: Tones, noise: Signal, *, duration: float, delta: float = 1e-6) -> Row:
     """How a recovery did: its `error`, the `ratio` of that to ‖g‖, and whether it is `within_bound`.
 
-    The error is taken over the range that was fitted, and ‖g‖ over the whole duration. Without noise the ratio
-    is NaN.
+    The error is taken over the range that was fitted, and ‖g‖ over the whole duration. With no noise the
+    ratio is NaN.
     """
     error = distance(result, truth, result.duration, n_points=_SMOOTH_POINTS)
     level, size = noise_norm(noise, duration), norm(truth, duration, n_points=_SMOOTH_POINTS)

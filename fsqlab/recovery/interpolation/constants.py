@@ -30,6 +30,8 @@ MAX_SURVEY_SHIFTS = 3
 ONE_SHIFT_MARGIN = 2.0
 # The paper's heaviness, about ε/k of the noise's energy: a tone is heavy above this over the survey's taps.
 HEAVY_TAPS = 7.5
+# The fit keeps somewhat less than that, so that a tone which was worth a round is not then thrown away.
+KEPT_TAPS = 5.5
 # Once the search must stop, a peak with this share of the residual is reported as structure left in it.
 REPORTED_SHARE = 0.1
 # Peaks under this share of the tallest may be its side lobes, and wait for the next round.
@@ -38,13 +40,14 @@ PEAK_RANGE = 1 / 16
 LITTLE_EXPLAINED = 0.4
 MAX_SURVEY_GROWTH = 8
 
-# Hashing. Five taps for each tone leave about two tones in three without a collision.
+# Hashing. This many taps for each tone leave about two tones in three without a collision.
 TAPS_PER_TONE = 4.5
 MIN_TAPS = 10
-# The power of a tone over the noise in its bin, at which a phase is good to about 0.2 radians.
-BIN_SNR = 14.0
-# Each shift is RATIO_GAIN · √(that SNR) times the last: a slip of half a turn is then a 3σ event.
-RATIO_GAIN = 1.25
+# The power wanted of a tone over the noise in its bin. Each shift is RATIO_GAIN · √(that SNR) times the last.
+# In 100 trials each, a lone tone was always located at SNR 8 with ratio 6 and at SNR 30 with ratio 8, and 82
+# times at SNR 8 with ratio 8.
+BIN_SNR = 11.0
+RATIO_GAIN = 1.6
 MIN_RATIO = 2.6
 MAX_RATIO = 8.0
 BEAM_WIDTH = 6
@@ -63,7 +66,7 @@ TERM_COST = 7.0
 # A carrier is the best of many frequencies tried, so it costs this much on top of its terms.
 CARRIER_COST = 5.0
 # A sketch of this many points over a tone's SNR confirms it nearly always.
-CONFIRMING_POINTS = 40.0
+CONFIRMING_POINTS = 30.0
 # Clusters nearer than this, beyond their own widths, may be replaced by one envelope.
 GROUP_GAP = 2.5
 # A cluster of tones within one cycle needs about this many further terms to reach δ = 1e-6.

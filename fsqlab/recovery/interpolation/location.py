@@ -133,7 +133,6 @@ def locate(hashing: Hashing, shifts: Array, outputs: Array, bins: Array, bandlim
     power = len(shifts) * (np.abs(chosen) ** 2).sum(axis=0)[:, None]
     coherence = np.abs(turned.sum(axis=0)) ** 2 / (power + np.finfo(float).tiny)
     # Rivals that fit nearly as well as the best go forward too: the sketch tells them apart for free.
-    doubt = 1 - coherence
+    doubt = np.where(np.abs(cycles) <= bandlimit * hashing.step + 1, 1 - coherence, 1.0)
     plausible = doubt <= np.minimum(2 * doubt.min(axis=1, keepdims=True) + 0.02, 1 - constants.MIN_COHERENCE)
-    plausible &= np.abs(cycles) <= bandlimit * hashing.step + 1
     return Located(bins, steps, np.unique(cycles[plausible]) / hashing.step)

@@ -77,7 +77,10 @@ class Search:
                 if not self._whole_round(seen, failures):
                     failures += 1
                     survey = self._survey()
-                    self._sharpen_sketch(survey.look(self.fit))
+                    # If fresh points still show a tone, the sketch may have been too unlucky to confirm it.
+                    if survey.look(self.fit):
+                        self._grow_sketch(self._selector.size)
+                        self._improve(self._candidates)
             elif self._should_look_harder():
                 self._survey_size *= 2
                 self._use(self.fit.samples)
@@ -109,6 +112,8 @@ class Search:
 
     def _whole_round(self, seen: Sighting, failures: int) -> bool:
         """Hash the whole duration, with as few taps and shifts as the survey says will do."""
+        if (lacking := round(constants.CONFIRMING_POINTS / seen.snr) - self._selector.size) > 0:
+            self._grow_sketch(lacking)
         size = max(constants.MIN_TAPS, constants.TAPS_PER_TONE * seen.count, constants.BIN_SNR / seen.snr)
         ratio = constants.RATIO_GAIN * math.sqrt(size * seen.snr)
         ratio = max(constants.MIN_RATIO, min(ratio, constants.MAX_RATIO) / (1 + failures / 2))
@@ -144,7 +149,7 @@ class Search:
         return constants.SKETCH_BASE + math.ceil(points / min(self.eps, constants.MAX_SKETCH_EPS))
 
     def _use(self, samples: Samples) -> None:
-        heavy_share = constants.HEAVY_TAPS / self._survey_size
+        heavy_share = constants.KEPT_TAPS / self._survey_size
         self._selector = Selector(
             samples, k=self.k, floor=self._goal / 4, capacity=self._capacity, heavy_share=heavy_share
         )
@@ -154,12 +159,6 @@ class Search:
         old = self.fit.samples
         self._use(pool(old, self.reader.sketch(max(lacking, len(old.times) // 2), old.duration, self.rng)))
         self.fit = self._selector.fit(self.fit.carriers, self.fit.terms)
-
-    def _sharpen_sketch(self, seen: Sighting | None) -> None:
-        """If fresh points show a tone too weak for the sketch, grow it and retry the candidates."""
-        if seen and (lacking := round(constants.CONFIRMING_POINTS / seen.snr) - self._selector.size) > 0:
-            self._grow_sketch(lacking)
-            self._improve(self._candidates)
 
     def _balance(self) -> None:
         """Double the sketch, a few times at most, until it is well balanced for the clusters found."""
