@@ -1,0 +1,35 @@
+import numpy as np
+import pytest
+from scipy.optimize import least_squares
+
+from fsqlab.recovery.cluster_fit import ClusterFit, Samples, refine
+
+RNG = np.random.default_rng(0)
+TIMES = np.sort(RNG.uniform(0, 2, 200))
+ROOTS = RNG.uniform(0.5, 2, 200)
+NOISE = RNG.normal(size=200) + 1j * RNG.normal(size=200)
+
+
+def waves(freqs):
+    return np.exp(2j * np.pi * np.outer(TIMES, freqs))
+
+
+@pytest.mark.parametrize("second", [9.0, 3.05])
+def test_the_fit_is_weighted_least_squares_on_monomials(second):
+    design = np.hstack([waves([3.0]) * TIMES[:, None] ** np.arange(3), waves([second])])
+    expected = design @ np.linalg.lstsq(design * ROOTS[:, None], NOISE * ROOTS)[0]
+    fit = ClusterFit(Samples(TIMES, NOISE, ROOTS, 2.0), np.array([3.0, second]), np.array([3, 1]))
+    np.testing.assert_allclose(sum(cluster(TIMES) for cluster in fit.clusters()), expected, atol=1e-8)
+
+
+def test_refinement_reaches_scipys_optimum_for_real_values_on_a_baseline():
+    values = 5 + (waves([7.3, 7.7]) @ [2j, 1.0]).real + 0.1 * NOISE.real
+    samples = Samples(TIMES, values, ROOTS, 2.0, np.ones((200, 1)))
+    fit = refine(ClusterFit(samples, np.array([7.2, 7.8]), np.array([1, 1])), tolerance=1e-14)
+
+    def residual(p):
+        return ROOTS * (p[0] + (waves(p[1:3]) @ (p[3:5] + 1j * p[5:])).real - values)
+
+    best = least_squares(residual, [5, 7.3, 7.7, 0, 1, 2, 0], xtol=1e-14, ftol=1e-14).x
+    np.testing.assert_allclose(fit.carriers, best[1:3], atol=1e-7)
+    np.testing.assert_allclose(fit.coefficients, best[3:5] + 1j * best[5:], atol=1e-5)
