@@ -48,9 +48,9 @@ class FiltersModel(PageModel):
         ),
         Try(
             "Too few bins",
-            "Scroll to the bins: four tones in three bins must collide. The locator then reads a mixture, "
+            "Scroll to the bins: four tones in two bins must collide. The locator then reads a mixture, "
             "which is why recovery takes about five bins for each tone and hashes again.",
-            {"scene.preset": "huge band", "n_bins": 3, "bin_filter": "paper", "follow": 4},
+            {"scene.preset": "huge band", "n_bins": 2, "follow": 4},
         ),
         Try(
             "A signal that hides at the ends",
@@ -113,8 +113,9 @@ class FiltersModel(PageModel):
             ("bins, B", n_bands, paper["bins"]),
         ]
         caption = (
-            f"This is for k = {k}, ε = {_EPS} and δ = {readable(self.delta)}, with hidden constants taken as 1. "
-            f"The paper would then fit each cluster with degree {readable(paper['degree'], 1)}."
+            f"This is for k = {k}, ε = {_EPS} and δ = {readable(self.delta)}, "
+            "with hidden constants taken as 1. The paper would then fit each cluster "
+            f"with a polynomial of degree {readable(paper['degree'], 1)}."
         )
         return Figure(pd.DataFrame(rows, columns=["constant", "used here", "the paper demands"]), caption)
 

@@ -72,7 +72,7 @@ class HashedScene:
         if self._collides[tone]:
             caption += " It shares its bin, so the phases are those of a mixture."
         elif misses[-1] > widths[-1]:
-            caption += " Noise slipped a phase by a whole turn. Smaller steps or more bins prevent that."
+            caption += " The tone is too faint in its bin, and a phase slipped by a whole turn."
         return Figure(table, caption), float(estimates[-1])
 
     def code(self, tone: int) -> str:

@@ -67,7 +67,7 @@ class StartModel(PageModel):
         return Outcome(
             figures={
                 "time": self._in_time(truth, x, y, error, noise_norm),
-                "spectrum": _in_frequency(truth, y, noise_norm),
+                "spectrum": _in_frequency(truth, y, noise_norm, scene.duration),
                 "samples": _samples(y, scene.bandlimit * scene.duration),
             },
             code=code,
@@ -99,7 +99,7 @@ class StartModel(PageModel):
         return Figure(table, caption, x_label=line.label)
 
 
-def _in_frequency(truth: Tones, y: Interpolation, noise_norm: float) -> Figure:
+def _in_frequency(truth: Tones, y: Interpolation, noise_norm: float, duration: float) -> Figure:
     found = y.to_frame()
     table = tidy(
         series("truth", frequency=truth.freqs, amplitude=np.abs(truth.amplitudes)),
@@ -110,7 +110,12 @@ def _in_frequency(truth: Tones, y: Interpolation, noise_norm: float) -> Figure:
     caption = f"The truth has {plural(len(truth), 'tone')}. The recovery has {plural(lone, 'pure tone')}"
     if lone < len(found):
         caption += f" and {plural(len(found) - lone, 'cluster')}"
-    return Figure(table, caption + ".")
+    # A stray far across the band would squeeze the true tones into one pixel.
+    room = max(np.ptp(truth.freqs) / 8, 1 / duration)
+    shown = truth.freqs.min() - room, truth.freqs.max() + room
+    if strays := int((~found["frequency"].between(*shown)).sum()):
+        caption += f", counting {plural(strays, 'stray')} off the axis, fitted to the noise"
+    return Figure(table, caption + ".", x_range=shown)
 
 
 def _samples(y: Interpolation, cycles: float) -> Figure:

@@ -23,12 +23,18 @@ class Timeline:
     @classmethod
     def of(cls, scene: Scene, *, around: float | None = None, n_points: int = 900) -> "Timeline":
         """The timeline of a scene. A close-up is centred on `around`, by default the middle."""
-        fastest = max(abs(row[0]) for row in scene.tones)
-        if fastest * scene.duration <= _MAX_CYCLES_SHOWN:
-            return cls(np.linspace(0, scene.duration, n_points), True, "s")
+        return cls.up_to(max(abs(row[0]) for row in scene.tones), scene.duration, around, n_points)
+
+    @classmethod
+    def up_to(
+        cls, fastest: float, duration: float, around: float | None = None, n_points: int = 900
+    ) -> "Timeline":
+        """The same for any signal with no frequency above `fastest`."""
+        if fastest * duration <= _MAX_CYCLES_SHOWN:
+            return cls(np.linspace(0, duration, n_points), True, "s")
         width = _CLOSE_UP_CYCLES / fastest
-        centre = scene.duration / 2 if around is None else around
-        start = min(max(centre - width / 2, 0.0), scene.duration - width)
+        centre = duration / 2 if around is None else around
+        start = min(max(centre - width / 2, 0.0), duration - width)
         unit = next((name for name, size in _UNITS.items() if size <= width), "ps")
         return cls(np.linspace(start, start + width, n_points), False, unit)
 

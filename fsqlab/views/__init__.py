@@ -1,11 +1,12 @@
 """The pages of the lab."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from fsqlab.models.base import PageModel
     from fsqlab.views.shell import Lab
 
-__all__ = ["lab"]
+__all__ = ["lab", "plot"]
 
 
 def lab(page: str | None = None) -> "Lab":
@@ -39,3 +40,24 @@ def lab(page: str | None = None) -> "Lab":
     # Inline resources let a notebook work without the internet.
     pn.extension("katex", inline=True)
     return Lab(state)
+
+
+def plot(model: "PageModel", name: str) -> Any:
+    """One figure of a page as a HoloViews overlay, to show in a cell, combine with others or save.
+
+    Parameters
+    ----------
+    model : PageModel
+        A page's model, such as ``StartModel()``. If the figure needs trials, they are run first.
+    name : str
+        A key of ``model.figures()`` that the page draws as a chart.
+
+    Examples
+    --------
+    >>> from fsqlab.models.start import StartModel
+    >>> plot(StartModel(), "time").Curve.Recovery.shape
+    (900, 2)
+    """
+    from fsqlab.views.static import overlay
+
+    return overlay(model, name)

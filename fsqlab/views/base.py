@@ -1,6 +1,5 @@
 """What the views of all pages share."""
 
-from collections.abc import Callable
 from functools import partial
 from html import escape
 from typing import Any, ClassVar
@@ -38,7 +37,7 @@ class PageView(Viewer):
         #: What the page shows now.
         self.outcome = Outcome()
         self.cards = {exhibit.name: Card(exhibit) for exhibit in self.exhibits}
-        self._runner = Runner(model, self._soon(self.draw), self._soon(self._draw_study))
+        self._runner = Runner(model, self, lambda draw: redraw(self._layout, draw))
         self._message, self._hint, self._code = html(), html(), html()
         self._sounds = box(kind="buttons")
         self._sound_names: list[str] = []
@@ -79,15 +78,18 @@ class PageView(Viewer):
             self._sound_names = list(outcome.sounds)
             self._sounds[:] = [button(f"♪ {name}", partial(self._play, name)) for name in outcome.sounds]
 
-    def _draw_study(self, figures: dict[str, Figure], done: int, total: int) -> None:
+    def draw_first(self, figures: dict[str, Figure]) -> None:
+        """Draw the main figure ahead of the rest."""
+        if (name := self.exhibits[0].name) in figures:
+            self.cards[name].preview(figures[name])
+
+    def draw_study(self, figures: dict[str, Figure], done: int, total: int) -> None:
+        """Draw the figures of the trials so far."""
         for name, card in self.cards.items():
             if name in figures:
                 card.show(figures[name])
-            if name not in self.outcome.figures:
+            if name in figures or name not in self.outcome.figures:
                 card.show_progress(done, total)
-
-    def _soon(self, draw: Callable[..., None]) -> Callable[..., None]:
-        return lambda *args: redraw(self._layout, partial(draw, *args))
 
     def _play(self, name: str) -> None:
         if name in self.outcome.sounds:
@@ -111,7 +113,9 @@ class PageView(Viewer):
 
     def _lay_out(self) -> pn.Column:
         cards = [card.layout for card in self.cards.values()]
-        main = box(self._message, box(*cards[: self.n_main], kind="cards"), kind="main")
+        for card in cards[1 : self.n_main]:
+            card.css_classes = [*card.css_classes, "after-controls"]
+        main = box(self._message, box(*cards[: self.n_main], kind="cards main-cards"), kind="main")
         if self.model.uses_scene:
             main.append(fold("Edit the signal", lambda: SceneEditor(self.model.scene).layout))
         rest = box(

@@ -8,7 +8,9 @@ from weakref import WeakKeyDictionary
 
 import panel as pn
 import param
+from bokeh.models.ui.ui_element import UIElement
 from panel.custom import JSComponent
+from panel.io.notebook import patch_inline_stylesheets
 from panel.io.state import set_curdoc
 from panel.viewable import Viewable
 
@@ -42,6 +44,20 @@ class Browser(JSComponent):
         self.attached = True
         if "page" in message:
             self._open_page(str(message["page"]))
+
+
+def inline_styles_early(layout: Viewable) -> None:
+    """Put stylesheets inline before `layout` joins a notebook's document.
+
+    Panel does it afterwards, when each change makes Bokeh walk the whole page again, which takes seconds.
+    """
+
+    def inline(_: Viewable, root: Any) -> None:
+        if root.document is None:
+            for model in root.select({"type": UIElement}):
+                patch_inline_stylesheets(model)
+
+    layout._hooks.append(inline)
 
 
 def redraw(layout: Viewable, draw: Callable[[], None]) -> None:

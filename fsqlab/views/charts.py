@@ -80,11 +80,20 @@ class Chart(Exhibit):
             figure.y_range or _span(ys, self.log_y, y_room),
         ]
 
+    def ticks(self, figure: Figure, ranges: list[tuple[float, float]]) -> list[dict[float, str]]:
+        """The named places on each axis, or none where the plot may choose its own."""
+        return [
+            {float(place): name for place, name in (named or (_log_ticks(*span) if log else {})).items()}
+            for named, log, span in zip(
+                (figure.x_ticks, figure.y_ticks), (self.log_x, self.log_y), ranges, strict=True
+            )
+        ]
+
     def legend(self, columns: list[Columns | None]) -> str:
         """The key to the layers that are drawn. It is text above the plot, so it wraps and covers nothing."""
         swatches: dict[str, str] = {}
         for layer, part in zip(self.layers, columns, strict=True):
-            label = layer.series if layer.label is None else layer.label
+            label = layer.legend_label
             if part and label:
                 swatches[label] = swatches.get(label, "") + layer.swatch()
         keys = (
@@ -92,6 +101,19 @@ class Chart(Exhibit):
             for label, swatch in swatches.items()
         )
         return f'<ul class="legend">{"".join(keys)}</ul>'
+
+
+def _log_ticks(*span: float) -> dict[float, str]:
+    """Round places. Under two decades Bokeh would space its own evenly, and leave the low end bare."""
+    low, high = np.log10(np.clip(sorted(span), 1e-300, 1e300))
+    if high - low < 0.7:
+        return {}
+    steps = (1, 2, 5) if high - low < 2.5 else (1,)
+    stride = int(high - low) // 7 + 1
+    powers = range(int(np.floor(low / stride)) * stride, int(high) + 1, stride)
+    return {
+        float(f"{step}e{power}"): readable(float(f"{step}e{power}")) for power in powers for step in steps
+    }
 
 
 def _span(parts: list[Array], log: bool, margin: float) -> tuple[float, float]:

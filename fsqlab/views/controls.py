@@ -43,6 +43,8 @@ def _bind(
         except (TypeError, ValueError):
             show()
 
+    # Panel waits 50 ms to merge changes. The runner merges them itself, without waiting.
+    widget._priority_changes = ["value"]
     show()
     owner.param.watch(show, name)
     widget.param.watch(read, "value")

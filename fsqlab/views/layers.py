@@ -51,6 +51,11 @@ class Layer:
         """The names of the glyph's columns."""
         return self.along_x + self.along_y + self.others
 
+    @property
+    def legend_label(self) -> str:
+        """What the legend calls this layer."""
+        return self.series if self.label is None else self.label
+
     def columns(self, rows: pd.DataFrame, x: str, y: str) -> Columns:
         """The glyph's columns, for at least one row."""
         return {"x": _numbers(rows, x), "y": _numbers(rows, y)}
@@ -92,7 +97,7 @@ class Stroke(Layer):
         }
 
     def swatch(self) -> str:
-        pen = f'stroke="{self.colour}" stroke-width="{max(self.width, 1.5)}"'
+        pen = f'stroke="{self.colour}" stroke-width="{max(self.width, 1.5)}" opacity="{self.alpha + 0.1}"'
         path = "M11 0v14" if self.glyph == "vspan" or isinstance(self, Stems) else "M0 7h22"
         return f'<path d="{path}" {pen} stroke-dasharray="{_DASHES[self.dash]}"/>'
 

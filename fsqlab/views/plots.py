@@ -15,7 +15,7 @@ from fsqlab.models.figures import Figure
 from fsqlab.views.charts import Chart, Exhibit, Table
 from fsqlab.views.layers import Columns, Dots, Image
 from fsqlab.views.parts import box, html
-from fsqlab.views.style import THEME
+from fsqlab.views.style import THEME, asset
 
 # New data must come into view even after the visitor has zoomed.
 _FOLLOW = "for (const range of ranges) range.have_updated_interactively = false"
@@ -39,14 +39,17 @@ def blank_plot(x_label: str, y_label: str, height: int, **options: Any) -> Any:
     )
     plot.toolbar.logo = None
     plot.grid.grid_line_color = "#ececec"
+    formatter = models.CustomJSTickFormatter(code=asset("assets/ticks.js"))
     for axis in plot.axis:
         axis.update(
+            formatter=formatter,
             axis_label_text_font_style="normal",
             axis_label_text_font_size="13px",
             major_label_text_font_size="12px",
             axis_line_color="#999",
             major_tick_line_color="#999",
             minor_tick_line_color=None,
+            major_label_policy=models.NoOverlap(min_distance=1),
         )
     return plot
 
@@ -60,6 +63,7 @@ class LivePlot:
 
     def __init__(self, chart: Chart) -> None:
         self.chart = chart
+        self._shown: tuple[Figure | None, str] = None, ""
         self.plot = plot = blank_plot(
             chart.x[1],
             chart.y[1],
@@ -97,22 +101,26 @@ class LivePlot:
 
     def show(self, figure: Figure) -> str:
         """Draw a figure, and return its legend."""
+        if figure is not self._shown[0]:
+            self._shown = figure, self._feed(figure)
+        return self._shown[1]
+
+    def _feed(self, figure: Figure) -> str:
         chart = self.chart
         columns = chart.columns(figure)
-        x_range, y_range = chart.ranges(figure, columns)
+        x_range, y_range = ranges = chart.ranges(figure, columns)
         corners = {"x": np.array(x_range, dtype=float), "y": np.array(y_range, dtype=float)}
         for source, part in zip([*self._sources, self._corners], [*columns, corners], strict=True):
             data: Columns = part or {name: [] for name in source.data}
             if not _same(source.data, data):
                 source.data = data
         labels = figure.x_label or chart.x[1], figure.y_label or chart.y[1]
-        ticks = figure.x_ticks, figure.y_ticks
+        ticks = chart.ticks(figure, ranges)
         for (automatic, axis), label, names in zip(self._tickers, labels, ticks, strict=True):
             # Bokeh would typeset a label between dollar signs, and a label may come from a visitor's file.
             axis.axis_label = label.replace("$$", "$ $").replace("\\", "∖")
-            names = {float(place): name for place, name in names.items()}
             if names != axis.major_label_overrides:
-                axis.ticker = models.FixedTicker(ticks=list(names)) if names else automatic
+                axis.ticker = models.FixedTicker(ticks=sorted(names)) if names else automatic
                 axis.major_label_overrides = names
         return chart.legend(columns)
 
@@ -143,6 +151,11 @@ class Card:
         heading = box(html(f"<h2>{escape(exhibit.title)}</h2>"), download, kind="heading")
         kind = "card wide" if exhibit.wide else "card"
         self.layout = box(heading, *self._body, self._caption, self._progress, kind=kind)
+
+    def preview(self, figure: Figure) -> None:
+        """Draw the plot alone. New text would make the browser lay out the page before it paints."""
+        if self._plot and len(figure.table):
+            self._plot.show(figure)
 
     def show(self, figure: Figure) -> None:
         """Draw new numbers. An empty figure shows only its caption."""

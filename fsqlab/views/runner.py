@@ -5,6 +5,8 @@ import logging
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from typing import Protocol
 
 from fsqlab.models.base import Outcome, PageModel
 from fsqlab.models.figures import Figure
@@ -15,25 +17,35 @@ _log = logging.getLogger(__name__)
 # Every visitor's trials take turns on one thread, so that no number of studies can crowd out a control.
 _TRIALS = ThreadPoolExecutor(1, "fsqlab-trials")
 _FIGURES = ThreadPoolExecutor(4, "fsqlab-figures")
-#: A study waits this long before it starts, since a control that has just moved often moves again.
-_SETTLE_SECONDS = 0.15
+#: The browser paints the main figure while the others wait this long.
+_HEAD_START_SECONDS = 0.04
 _REDRAW_SECONDS = 0.6
 _UNEXPECTED = "These settings could not be computed. Try others; the server's log has the details."
+
+
+class Display(Protocol):
+    """Where a runner's results go. Each method is called on the event loop."""
+
+    def draw_first(self, figures: dict[str, Figure]) -> None:
+        """Draw the main figure, if it is among these."""
+
+    def draw(self, outcome: Outcome) -> None:
+        """Draw a whole outcome."""
+
+    def draw_study(self, figures: dict[str, Figure], done: int, total: int) -> None:
+        """Draw a study's figures so far."""
 
 
 class Runner:
     """Computes a model in a thread, always for its latest settings, and then runs its study.
 
-    `show` receives each outcome, and `show_study` the study's figures so far with the trials done and due.
+    `send` is given each drawing to do, and does it when the page may be changed.
     """
 
     def __init__(
-        self,
-        model: PageModel,
-        show: Callable[[Outcome], None],
-        show_study: Callable[[dict[str, Figure], int, int], None],
+        self, model: PageModel, display: Display, send: Callable[[Callable[[], None]], None]
     ) -> None:
-        self._model, self._show, self._show_study = model, show, show_study
+        self._model, self._display, self._send = model, display, send
         self._stale = self._stopped = False
         self._computing: asyncio.Task[None] | None = None
         self._studying: asyncio.Task[None] | None = None
@@ -54,10 +66,15 @@ class Runner:
         if self._studying:
             self._studying.cancel()
 
+    def _show(self, outcome: Outcome) -> None:
+        self._send(partial(self._display.draw, outcome))
+
     async def _compute(self) -> None:
         while self._stale:
             self._stale = False
             outcome = await asyncio.wrap_future(_FIGURES.submit(_outcome, self._model.snapshot()))
+            self._send(partial(self._display.draw_first, outcome.figures))
+            await asyncio.sleep(_HEAD_START_SECONDS)
             self._show(outcome)
             if outcome.study and not self._stale and not self._stopped:
                 self._studying = asyncio.create_task(self._study(outcome.study))
@@ -65,16 +82,15 @@ class Runner:
     async def _study(self, study: Study) -> None:
         try:
             if not study.done:
-                self._show_study({}, 0, study.total)
-                await asyncio.sleep(_SETTLE_SECONDS)
-            drawn = time.monotonic() - _REDRAW_SECONDS / 2
+                self._send(partial(self._display.draw_study, {}, 0, study.total))
+            drawn = time.monotonic() - 0.8 * _REDRAW_SECONDS  # the first sight comes sooner
             while True:
                 if study.done < study.total:
                     await asyncio.wrap_future(_TRIALS.submit(study.step))
                 done = study.done
                 if done == study.total or time.monotonic() - drawn > _REDRAW_SECONDS:
                     figures = await asyncio.wrap_future(_FIGURES.submit(study.figures))
-                    self._show_study(figures, done, study.total)
+                    self._send(partial(self._display.draw_study, figures, done, study.total))
                     drawn = time.monotonic()
                 if done == study.total:
                     return

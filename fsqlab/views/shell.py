@@ -11,7 +11,7 @@ from fsqlab.models.registry import PAGES, page_class
 from fsqlab.models.scene import Scene
 from fsqlab.models.state import LabState
 from fsqlab.views.base import PageView
-from fsqlab.views.browser import Browser, redraw
+from fsqlab.views.browser import Browser, inline_styles_early, redraw
 from fsqlab.views.parts import box, html, notice
 
 
@@ -43,6 +43,8 @@ class Lab(Viewer):
         self._menu, self._problem, self._turns = html(), html(), html()
         self._stage = box()
         self._layout = box(self._menu, self._problem, self._stage, self._turns, self._browser, kind="lab")
+        if not owns_tab:
+            inline_styles_early(self._layout)
         state.scene.param.watch(self._changed, Scene.linked())
         self.open(state.page)
         self._problem.object = notice(problem)

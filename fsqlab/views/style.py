@@ -14,6 +14,8 @@ PURPLE, GOLD, SKY = "#B0589A", "#E69F00", "#56B4E9"
 
 THEME = {
     "palette": {"primary": {"main": TRUTH}},
+    # A gliding handle would keep the browser busy just when the figure should be painted.
+    "transitions": {"duration": {"shortest": 0, "shorter": 0, "short": 0}},
     "typography": {
         "fontSize": 13,
         "button": {"textTransform": "none"},

@@ -9,7 +9,6 @@ export function render({ model, el, view }) {
   function showAddress() {
     if (!model.owns_tab) return
     document.title = model.title
-    document.documentElement.lang = "en"
     clearTimeout(pending)
     if (turning && pageOf(location.search) !== pageOf(model.query)) {
       history.pushState(null, "", model.query)
@@ -45,7 +44,13 @@ export function render({ model, el, view }) {
     sound.play().catch(() => {}) // a newer sound interrupted it, or there is no loudspeaker
   })
   lab.addEventListener("click", follow)
-  if (model.owns_tab) window.addEventListener("popstate", goBack)
+  if (model.owns_tab) {
+    window.addEventListener("popstate", goBack)
+    document.documentElement.lang = "en"
+    // Panel's page has no viewport tag, so a phone would draw it 980 pixels wide and shrink it.
+    const viewport = { name: "viewport", content: "width=device-width, initial-scale=1" }
+    document.head.append(Object.assign(document.createElement("meta"), viewport))
+  }
   model.on("remove", () => window.removeEventListener("popstate", goBack))
   showAddress()
 

@@ -1,0 +1,169 @@
+"""How quickly the lab answers in Chromium: alone, beside a running study, and with a class."""
+
+import shutil
+import time
+
+import numpy as np
+import param
+from playwright.sync_api import Browser, expect, sync_playwright
+
+from benchmarks.harness import Report, verdict
+from benchmarks.lab_browser import PATIENCE_MS, bare_server, lab_server, open_tab, repaint_ms
+from fsqlab.models.base import PageModel
+from fsqlab.models.registry import PAGES, model_class, page_class
+from fsqlab.models.state import LabState
+from fsqlab.views.charts import Chart
+
+MAX_RATIO = 2.0
+AIM_MS = 300
+BESIDE_STUDY_MS = 500
+CLASS_SIZE = 30
+# Lets the rest of a page finish drawing, so that one measurement does not slow the next.
+_REST_MS = 350
+
+
+def _first_figures(model: PageModel) -> dict:
+    outcome = model.run()
+    if outcome.study is None:
+        return outcome.figures
+    outcome.study.step()
+    return outcome.figures | outcome.study.figures()
+
+
+def _subject(page: str) -> tuple[str, str, list[int]] | None:
+    """A page's first chart, the first slider in sight that changes it, and the points in each chart."""
+    view = page_class(page, "views", "View")
+    charts = [exhibit.name for exhibit in view.exhibits if isinstance(exhibit, Chart)]
+    figures = _first_figures(model_class(page)())
+    for name in view.controls:
+        model = model_class(page)()
+        parameter = model.parameter(name)
+        if isinstance(parameter, param.Number) and parameter.default is not None and parameter.bounds:
+            stepped = parameter.default + (parameter.step or 1)
+            model.update({name: min(stepped, parameter.bounds[1])})
+            if not _first_figures(model)[charts[0]].table.equals(figures[charts[0]].table):
+                return charts[0], parameter.label, [len(figures[chart].table) for chart in charts]
+    return None
+
+
+def _repaints(report: Report, browser: Browser, lab_url: str) -> None:
+    turns = 2 if report.quick else 9
+    rows, without = [], []
+    with bare_server() as (bare_url, _):
+        for page in list(PAGES)[:1] if report.quick else PAGES:
+            if not (subject := _subject(page)):
+                without.append(f"`{page}`")
+                continue
+            chart, label, points = subject
+            ours = open_tab(browser, f"{lab_url}?page={page}", chart)
+            bare = open_tab(browser, f"{bare_url}?points={','.join(map(str, points))}", "plot0")
+            sliders = ours.get_by_role("slider", name=label).first, bare.get_by_role("slider")
+            times = np.empty((2, turns + 1))
+            for turn in range(turns + 1):
+                times[0, turn] = repaint_ms(ours, sliders[0], turn)
+                ours.wait_for_timeout(_REST_MS)
+            # A study left running would slow the peer, and flatter the lab.
+            ours.get_by_role("link", name="Filters" if page == "start" else "Start", exact=True).click()
+            ours.wait_for_timeout(_REST_MS)
+            ours.close()
+            for turn in range(turns + 1):
+                times[1, turn] = repaint_ms(bare, sliders[1], turn)
+                bare.wait_for_timeout(_REST_MS / 2)
+            bare.close()
+            lab_ms, bare_ms = np.median(times[:, 1:], axis=1)
+            rows.append(
+                {
+                    "page": page,
+                    "slider": label,
+                    "points": sum(points),
+                    "lab (ms)": lab_ms,
+                    "bare Bokeh (ms)": bare_ms,
+                    "ratio": lab_ms / bare_ms,
+                    f"at most {MAX_RATIO:g}×": verdict(lab_ms <= MAX_RATIO * bare_ms),
+                    f"under {AIM_MS} ms": verdict(lab_ms < AIM_MS),
+                }
+            )
+    report.text(f"""
+        ## From a control to the repaint
+
+        The time from a key press on a slider to the end of the next painting of the page's first chart
+        with new data; the median of {turns}. The peer is a bare Bokeh server page with as many plots and
+        points. It computes nothing, while the lab's time includes the page's mathematics.
+    """)
+    report.table(rows)
+    if without:
+        report.text(f"No slider in sight changes the first chart of {', '.join(without)}.")
+
+
+def _beside_a_study(report: Report, browser: Browser, lab_url: str) -> None:
+    heavy = LabState("interpolation")
+    model = heavy.model()
+    model.update(
+        {"scene.preset": "tight cluster", "scene.snr_db": 80, "trials": model.param.trials.bounds[1]}
+    )
+    tab = open_tab(browser, lab_url, "time")
+    slider = tab.get_by_role("slider", name="Signal over noise")
+
+    def measure() -> dict[str, float]:
+        times = []
+        for turn in range(2 if report.quick else 14):
+            times.append(repaint_ms(tab, slider, turn))
+            tab.wait_for_timeout(_REST_MS)
+        return {"median (ms)": np.median(times), "slowest (ms)": max(times)}
+
+    rows = [{"the other visitor": "none", **measure()}]
+    other = open_tab(browser, lab_url + heavy.link(), "time")
+    expect(other.locator("progress").first).to_be_attached(timeout=PATIENCE_MS)
+    rows.append({"the other visitor": "runs the heaviest study", **measure()})
+    expect(other.locator("progress").first).to_be_attached()
+    other.close()
+    tab.close()
+    report.text("""
+        ## Beside another visitor's study
+
+        The same measurement on the page `start`, while someone else runs the most trials that `interpolation`
+        allows, on a tight cluster at 80 dB. Both browsers share the server's processor.
+    """)
+    report.table(rows)
+    report.text(f"Median within {BESIDE_STUDY_MS} ms: {verdict(rows[1]['median (ms)'] <= BESIDE_STUDY_MS)}.")
+
+
+def _a_class(report: Report, browser: Browser) -> None:
+    size = 3 if report.quick else CLASS_SIZE
+    with lab_server() as (url, server):
+        tabs = [open_tab(browser, url, "time")]
+        first, start = server.memory_info().rss, time.perf_counter()
+        tabs += [open_tab(browser, url, "time") for _ in range(size - 1)]
+        opening = (time.perf_counter() - start) / (size - 1)
+        times = [repaint_ms(tab, tab.get_by_role("slider", name="Signal over noise"), 0) for tab in tabs]
+        each = (server.memory_info().rss - first) / (size - 1)
+        for tab in tabs:
+            tab.close()
+    report.text(f"""
+        ## A class
+
+        {size} tabs stay open on the page `start`, and then each moves a slider. Memory is the growth of
+        the server's resident set. A visitor keeps each page that they have opened.
+    """)
+    report.table(
+        [
+            {
+                "tabs that answered": len(times),
+                "median (ms)": np.median(times),
+                "slowest (ms)": max(times),
+                "opening a tab (s)": opening,
+                "server with one visitor (MB)": first / 1e6,
+                "each further visitor (MB)": each / 1e6,
+            }
+        ]
+    )
+
+
+def measure(report: Report) -> None:
+    report.text("# The lab in Chromium")
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        with lab_server() as (url, _):
+            _repaints(report, browser, url)
+            _beside_a_study(report, browser, url)
+        _a_class(report, browser)

@@ -1,0 +1,70 @@
+import holoviews as hv
+import numpy as np
+import pandas as pd
+import pytest
+
+from fsqlab.models.figures import Figure, series, tidy
+from fsqlab.models.start import StartModel
+from fsqlab.views import layers, plot
+from fsqlab.views.charts import Chart, Table
+from fsqlab.views.plots import LivePlot
+from fsqlab.views.static import element_of
+
+AXES = {"x": ("x", "across"), "y": ("y", "up")}
+GRID = series("it", x=[1, 2, 3] * 2, y=[5] * 3 + [7] * 3, value=range(6), radius=0.5, text="a", low=0, high=9)
+GRID = GRID.assign(x_end=GRID["x"] + 1, y_end=GRID["y"] + 1)
+KINDS = "Line Segments Stems Level Rule Dots Band Circles Boxes Bars Shade Labels Image"
+
+
+@pytest.mark.parametrize("kind", KINDS.split())
+def test_every_layer_is_drawn_live_and_by_holoviews(kind):
+    layer = getattr(layers, kind)("it")
+    live = LivePlot(Chart("name", "Title", [layer], **AXES))
+    live.show(Figure(GRID, ""))
+    columns = live.plot.renderers[0].data_source.data
+    assert all(len(column) for column in columns.values())
+    assert hv.render(element_of(layer, dict(columns)), backend="bokeh").renderers
+
+
+def test_an_image_has_its_first_row_at_the_bottom_whatever_the_order_of_the_table():
+    layer = layers.Image("it")
+    columns = layer.columns(GRID[::-1], "x", "y")
+    assert columns["image"][0].tolist() == [[0, 1, 2], [3, 4, 5]]
+    assert [columns[name][0] for name in ("x", "y", "dw", "dh")] == [0.5, 4, 3, 4]
+    assert element_of(layer, columns)[3, 7] == 5
+
+
+def test_only_what_changed_is_sent_and_a_missing_series_leaves_the_legend():
+    live = LivePlot(Chart("name", "Title", [layers.Line("kept"), layers.Dots("<moved>")], **AXES))
+    kept = series("kept", x=[0, 1], y=[np.nan, 1])
+    assert "&lt;moved&gt;" in live.show(Figure(tidy(kept, series("<moved>", x=0.5, y=0.5)), ""))
+    sent = []
+    for renderer in live.plot.renderers[:2]:
+        renderer.data_source.on_change("data", lambda attr, old, new: sent.append(new))
+    assert "moved" not in live.show(Figure(kept, ""))
+    assert sent == [{"x": [], "y": [], "size": []}]
+
+
+@pytest.mark.parametrize("log", [False, True])
+@pytest.mark.parametrize("values", [[0.0], [3.0, 3.0], [np.nan, np.inf], [-1.0, 1e-200, 1e200]])
+def test_an_axis_always_has_a_finite_range_and_a_few_ticks(values, log):
+    chart = Chart("name", "Title", [layers.Dots("it")], **AXES, log_y=log)
+    figure = Figure(series("it", x=1.0, y=values), "")
+    ranges = chart.ranges(figure, chart.columns(figure))
+    low, high = ranges[1]
+    assert (0 if log else -np.inf) < low < high < np.inf
+    assert len(chart.ticks(figure, ranges)[1]) <= 12
+
+
+def test_text_in_a_table_stays_text():
+    assert "<img" not in Table("name", "Title").html(Figure(pd.DataFrame({"<img>": ["<img>"]}), ""))
+
+
+def test_a_figure_can_be_had_as_holoviews():
+    model = StartModel()
+    overlay = plot(model, "time")
+    expected = model.figures()["time"].rows("truth")["value"]
+    np.testing.assert_array_equal(overlay.Curve.Truth["y"], expected)
+    assert hv.render(overlay, backend="bokeh").xaxis[0].axis_label == "time (s)"
+    with pytest.raises(ValueError, match="name must be one of 'time'"):
+        plot(model, "other")
