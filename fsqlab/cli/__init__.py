@@ -1,9 +1,13 @@
 """The `fsqlab` command. Each subcommand imports what it needs when it runs, so that `--help` is quick."""
 
+import io
+import sys
+
 import click
 
 from fsqlab import __version__
 from fsqlab.cli.serve import serve
+from fsqlab.cli.tones import tones
 
 
 @click.group(invoke_without_command=True, context_settings={"help_option_names": ["-h", "--help"]})
@@ -14,8 +18,14 @@ def main(context: click.Context) -> None:
 
     With no command, serve the lab.
     """
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(
+            stream, io.TextIOWrapper
+        ):  # a console in a legacy code page lacks χ, or a user's letters
+            stream.reconfigure(errors="replace")
     if context.invoked_subcommand is None:
         context.invoke(serve)
 
 
 main.add_command(serve)
+main.add_command(tones)

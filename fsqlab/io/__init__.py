@@ -1,1 +1,5 @@
-"""Reading records and writing results."""
+"""Reading records as people save them, and writing what was found in them."""
+
+from fsqlab.io.record import Record, read
+
+__all__ = ["Record", "read"]

@@ -1,0 +1,94 @@
+"""`fsqlab tones`."""
+
+import sys
+import warnings
+from pathlib import Path
+from typing import Any
+
+import click
+
+from fsqlab.cli.errors import BadInput, plain_errors
+from fsqlab.cli.output import aligned, check_target, note
+
+_COLUMN: dict[str, Any] = {"metavar": "COL"}
+
+
+@click.command()
+@click.argument("file", type=click.Path(allow_dash=True, path_type=Path))
+@click.option("-k", type=int, metavar="N", help="Report N tones. By default, all that are significant.")
+@click.option("--fmin", type=float, metavar="F", help="The lowest frequency to search.")
+@click.option("--fmax", type=float, metavar="F", help="The highest frequency to search.")
+@click.option("--time", **_COLUMN, help="The column of times. COL is a name, or a number from 1.")
+@click.option("--value", **_COLUMN, help="The column of values, or the audio channel.")
+@click.option("--imag", **_COLUMN, help="The column of imaginary parts, for complex values.")
+@click.option("--error", **_COLUMN, help="The column of standard errors; 'none' ignores it.")
+@click.option("--rate", type=float, metavar="HZ", help="Samples per second, for a file without times.")
+@click.option("--start", metavar="S", help="Leave out rows before this time or date.")
+@click.option("--stop", metavar="S", help="Leave out rows after this time or date.")
+@click.option("--day-first/--month-first", default=None, help="How to read a date such as 01/02/2024.")
+@click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark.")
+@click.option("--missing", type=float, metavar="X", help="The number that stands for a missing value.")
+@click.option("--sheet", metavar="NAME", help="The sheet of a workbook.")
+@click.option("--json", "as_json", is_flag=True, help="Print one JSON object in place of the table.")
+@click.option(
+    "--plot",
+    type=click.Path(dir_okay=False, path_type=Path),
+    metavar="OUT.html",
+    help="Also write the record, fit and spectrum as a page that opens offline.",
+)
+@plain_errors()
+def tones(
+    file: Path,
+    k: int | None,
+    fmin: float | None,
+    fmax: float | None,
+    as_json: bool,
+    plot: Path | None,
+    **reading: Any,
+) -> None:
+    """List the tones in FILE, strongest first, with standard errors.
+
+    FILE is a CSV, TSV or whitespace table, an xlsx workbook, WAV or FLAC audio, or an NPY array; - reads
+    standard input. Dates give cycles per day, audio gives hertz, and other times keep their own unit.
+    """
+    from tqdm import tqdm
+
+    from fsqlab.io import read, writing
+    from fsqlab.recovery.records import find_tones
+    from fsqlab.recovery.records.constants import MAX_SAMPLES
+    from fsqlab.support.results import ConvergenceWarning
+
+    check_target(plot, file)
+    record = read(sys.stdin.buffer if str(file) == "-" else file, **reading)
+    note(record.describe(), *record.notes)
+    if len(record) > MAX_SAMPLES:
+        raise BadInput(
+            f"a record may have at most {MAX_SAMPLES:,} rows; choose part of it with --start and --stop"
+        )
+
+    # The number of steps is not known beforehand, so the bar is a clock and a line of text.
+    with (
+        tqdm(bar_format="{elapsed} {desc}", delay=1, leave=False, miniters=0) as bar,
+        warnings.catch_warnings(record=True) as caught,
+    ):
+        warnings.simplefilter("always", ConvergenceWarning)
+
+        def progress(stage: str, n_lines: int) -> None:
+            bar.set_description_str(f"{stage}; lines so far: {n_lines}", refresh=False)
+            bar.update()
+
+        found = find_tones(
+            record.times, record.values, k=k, errors=record.errors, fmin=fmin, fmax=fmax, progress=progress
+        )
+    note(writing.fit_summary(found, record), *found.notes, *(f"Warning: {x.message}." for x in caught))
+    if as_json:
+        click.echo(writing.to_json(found, record))
+    else:
+        click.echo(
+            aligned(writing.tone_table(found, record)) if len(found) else "No tone stands above the noise."
+        )
+    if plot is not None:
+        from fsqlab.views.data_file import standalone_page
+
+        plot.write_text(standalone_page(file.name, record, found), encoding="utf-8")
+        note(f"Wrote {plot}.")
