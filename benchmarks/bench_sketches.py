@@ -51,8 +51,7 @@ def samplers(report: Report) -> None:
 
         The median size at which each reaches distortion 0.5 for {k} tones, over {seeds} seeds. On clustered
         tones the default needs {gain:.0f} times fewer samples than uniform sampling, against a target of 10:
-        {verdict(gain >= 10)}. Far-apart tones have flat leverage, so there uniform sampling is
-        nearly as good, and simpler.
+        {verdict(gain >= 10)}. Far-apart tones have flat leverage, so there it gains little.
         The paper's distillation would keep {calibration.paper_distilled_size(k, 0.5):,} samples.
     """)
     report.table(sizes.reset_index())
@@ -65,7 +64,7 @@ def samplers(report: Report) -> None:
         for method, marker in zip(METHODS, "oPsD^v", strict=True):
             axes.loglog(medians[method], marker=marker, label=method)
         axes.set(title=f"16 tones, {signal}", xlabel="samples", ylabel="median distortion")
-    axes.legend()
+    figure.axes[0].legend(loc="lower left")
     report.figure(figure, "distortion", "Distortion against samples for each sampler")
 
 
@@ -75,7 +74,7 @@ def trees(report: Report) -> None:
     for n in (300, 1000) if report.quick else (1000, 10_000, 100_000):
         vectors = family.basis(rng.random(n))
         jobs = [partial(rand_bss, vectors, eps=0.3, sampler=name, rng=0) for name in SAMPLERS]
-        seconds = dict(zip(SAMPLERS, median_seconds(*jobs, repeats=1), strict=True))
+        seconds = dict(zip(SAMPLERS, median_seconds(*jobs, repeats=3), strict=True))
         row = {"points": n, "RandBSS (s)": seconds["scan"]}
         for name in ("tree", "block tree"):
             row[f"{name}: gain"] = seconds["scan"] / seconds[name]

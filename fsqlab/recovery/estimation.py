@@ -79,7 +79,7 @@ def estimate(
     eps : float
         The accuracy, above 0 and at most 1.
     method : {"high-accuracy", "sample-optimal"}
-        "sample-optimal" ignores `eps`. It distils the sketch to about 15 samples a tone, and its error is a
+        "sample-optimal" ignores `eps`. It distils the sketch to some 10-20 samples a tone, and its error is a
         small constant times ‖g‖.
     sampler : {"stratified", "leverage", "independent", "weighted", "uniform", "bss"}, optional
         Another way to draw the sketch; see `sketch`. The paper's high-accuracy algorithm uses "weighted" on

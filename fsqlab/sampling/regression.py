@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from fsqlab.sampling.families import Family
 from fsqlab.signals.norms import weighted_norm
 from fsqlab.signals.tones import Tones
-from fsqlab.support.results import Result
+from fsqlab.support.results import Result, frame
 from fsqlab.support.types import Array
 
 if TYPE_CHECKING:
@@ -59,8 +59,8 @@ class Member(Result):
         return self._conversion[1]
 
     def to_frame(self) -> "pd.DataFrame":
-        """One row for each tone."""
-        return self.tones.to_frame()
+        """One row for each tone, or with polynomial envelopes, for each coordinate."""
+        return self.tones.to_frame() if self.family.is_exponential else frame({"coordinate": self.coordinates})
 
     def _summary(self) -> dict[str, object]:
         return {"dim": self.family.dim, "norm": self.norm}

@@ -56,6 +56,7 @@ def test_polynomial_envelopes_are_estimated_too():
     r = fq.estimate(Sum(truth, WhiteNoise(0.5)), MixedFamily([0, 5e5], [2, 3]), rng=0)
     assert distance(r, truth) < 0.15 * 0.5
     assert r.residual == pytest.approx(0.5, rel=0.1)
+    assert "coordinate" in r._repr_html_()
 
 
 @pytest.mark.parametrize("scale", [1e-200, 1e200])

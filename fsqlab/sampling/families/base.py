@@ -36,6 +36,11 @@ class Family(ABC):
     dim: int
     point_shape: tuple[int, ...]
 
+    @property
+    def is_exponential(self) -> bool:
+        """Whether every member is a sum of pure tones."""
+        return True
+
     @abstractmethod
     def _basis(self, points: Array) -> Array:
         """`basis` at checked points."""
@@ -119,7 +124,6 @@ class ContinuousFamily(Family):
 
     @property
     def is_exponential(self) -> bool:
-        """Whether every member is a sum of pure tones at the carriers."""
         return self.dim == len(self.carriers)
 
     def uniform(self, n_points: int, rng: np.random.Generator) -> Array:
