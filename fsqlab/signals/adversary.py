@@ -88,13 +88,18 @@ class Attack:
         """One signal x* of this family, and its noise g."""
         rng = checks.generator(rng)
         truth = self._tones(rng)
+        return truth, self.noise_for(truth, rng)
+
+    def noise_for(self, truth: Tones, rng: Seed = None) -> Signal:
+        """This family's noise, aimed at any signal on a duration of 1."""
+        rng = checks.generator(rng)
         level = norm(truth, n_points=2000) * 10 ** (-self.snr_db / 20)
         share = 1.0 if self.tactic == "white" else self.white_share
         white = WhiteNoise(level * share**0.5, int(rng.integers(2**63)))
         if share == 1:
-            return truth, white
+            return white
         noise = self._noise(truth, level * (1 - share) ** 0.5, rng)
-        return truth, Sum(noise, white) if share else noise
+        return Sum(noise, white) if share else noise
 
     def _tones(self, rng: np.random.Generator) -> Tones:
         sizes = np.diff([*range(0, self.k, self.group_size), self.k])
@@ -137,3 +142,7 @@ class Attack:
             return Tones(shape.freqs, shape.amplitudes * level / norm(shape, n_points=2000))
         victims = truth.select(np.arange(len(truth))[-self.count :])
         return Tones(victims.freqs, -victims.amplitudes * min(1.0, level / norm(victims, n_points=2000)))
+
+
+#: The worst family known for `interpolate`: a decoy outshines a weak true tone and takes its place among the k.
+WORST = Attack(k=2, spread_db=10.0, tactic="decoys", snr_db=3.0, offset=1e4)
