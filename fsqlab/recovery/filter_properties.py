@@ -9,7 +9,7 @@ from fsqlab.support import checks
 from fsqlab.support.properties import Property
 from fsqlab.support.types import Array, Signal
 
-_POINTS = 2001
+_POINTS = 301
 # What a quantity that is zero in exact arithmetic may measure.
 _ROUNDING = 1e-12
 # Tails are followed this many durations past each end.
@@ -45,8 +45,8 @@ def h_properties(
     edge = h(np.linspace(h.flat_edge, h.stop_edge, _POINTS))
     tail = h.stop_edge + np.geomspace(1e-3, 1e3, _POINTS) * h.extent / h.sharpness
     step = 1 / (2 * h.bandwidth)
-    # H is even and has edges of a fixed shape, so the span needed shrinks as it gets sharper.
-    half = h(np.arange(0, h.stop_edge + 400 * h.extent / h.sharpness, step))
+    # H is even, and is followed until cutting it off no longer shows.
+    half = h(np.arange(0, h.stop_edge + 2 ** (3 + 16 / h.power) * h.extent / h.sharpness, step))
     spill = _energy_past(np.concatenate([half[:0:-1], half]), step, h.bandwidth / 2)
     found = [
         Property("H I", "the most that H falls short of 1 on its flat part", float(1 - flat.min()), delta),

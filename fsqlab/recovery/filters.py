@@ -6,7 +6,7 @@ transform of a power of sinc is a B-spline, so the other side of each filter has
 
 import math
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache, cached_property, reduce
 
 import numpy as np
 from numpy.polynomial.legendre import leggauss
@@ -20,13 +20,15 @@ from fsqlab.support.types import Array
 MAX_POWER = 64
 MAX_TAPS = 2**24
 _LOBES = 4096
-_NODES, _NODE_WEIGHTS = leggauss(32)
+_gauss_rule = cache(leggauss)
 
 
 def _integral(lower: Array, upper: Array, power: int) -> Array:
     """∫ sinc^power between bounds that lie within one lobe."""
+    nodes, weights = _gauss_rule(power + 8)
     half = (upper - lower) / 2
-    return half * (np.sinc((lower + half)[..., None] + half[..., None] * _NODES) ** power @ _NODE_WEIGHTS)
+    square = np.sinc((lower + half)[..., None] + half[..., None] * nodes) ** 2
+    return np.asarray(half * (reduce(np.multiply, [square] * (power // 2)) @ weights))
 
 
 def _far_tail(x: Array | float, power: int) -> Array | float:
