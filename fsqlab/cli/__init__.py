@@ -6,6 +6,7 @@ import sys
 import click
 
 from fsqlab import __version__
+from fsqlab.cli.plan import plan
 from fsqlab.cli.serve import serve
 from fsqlab.cli.tones import tones
 
@@ -29,3 +30,4 @@ def main(context: click.Context) -> None:
 
 main.add_command(serve)
 main.add_command(tones)
+main.add_command(plan)

@@ -22,6 +22,7 @@ _COLUMN: dict[str, Any] = {"metavar": "COL"}
 @click.option("--value", **_COLUMN, help="The column of values, or the audio channel.")
 @click.option("--imag", **_COLUMN, help="The column of imaginary parts, for complex values.")
 @click.option("--error", **_COLUMN, help="The column of standard errors; 'none' ignores it.")
+@click.option("--time-unit", metavar="UNIT", help="The unit of the times, such as s, hour or day.")
 @click.option("--rate", type=float, metavar="HZ", help="Samples per second, for a file without times.")
 @click.option("--start", metavar="S", help="Leave out rows before this time or date.")
 @click.option("--stop", metavar="S", help="Leave out rows after this time or date.")
@@ -68,7 +69,13 @@ def tones(
 
     # The number of steps is not known beforehand, so the bar is a clock and a line of text.
     with (
-        tqdm(bar_format="{elapsed} {desc}", delay=1, leave=False, miniters=0) as bar,
+        tqdm(
+            bar_format="{elapsed} {desc}",
+            delay=2,
+            mininterval=0.5 if sys.stderr.isatty() else 3,
+            leave=False,
+            miniters=0,
+        ) as bar,
         warnings.catch_warnings(record=True) as caught,
     ):
         warnings.simplefilter("always", ConvergenceWarning)

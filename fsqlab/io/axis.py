@@ -61,9 +61,11 @@ def _of_clock(column: Column) -> Axis:
     return Axis(seconds, "s")
 
 
-def time_axis(columns: list[Column], day_first: bool | None) -> Axis:
+def time_axis(columns: list[Column], day_first: bool | None, given_unit: str | None) -> Axis:
     """The axis that the chosen columns spell out."""
     first = columns[0]
+    if given_unit and len(columns) == 1 and first.kind == "number":
+        return Axis(first.cells, given_unit)
     if len(columns) > 1 and columns[1].kind == "number":
         return _of_dates(from_parts({str(names.calendar_part(x.name)): x.cells for x in columns}))
     if first.kind == "clock":

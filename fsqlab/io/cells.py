@@ -10,27 +10,9 @@ from fsqlab.io.dates import CLOCK, DATE
 from fsqlab.io.table import Column, Kind
 from fsqlab.support.types import Array
 
-MISSING = frozenset(
-    [
-        "",
-        "na",
-        "n/a",
-        "n.a.",
-        "nan",
-        "-nan",
-        "nat",
-        "null",
-        "none",
-        "nil",
-        "missing",
-        "nd",
-        "n.d.",
-        "<na>",
-        "#n/a",
-    ]
-    + ["#value!", "#div/0!", "#num!", "#ref!", "\\n", "-", "--", "---", "–", "—", "?", ".", "..", "*", "m"]
-    + ["inf", "-inf", "+inf"]
-)
+_WORDS = "na n/a n.a. nan -nan nat null none nil missing nd n.d. <na> m inf -inf +inf"
+_SIGNS = r"#n/a #value! #div/0! #num! #ref! \n - -- --- – — ? . .. *"
+MISSING = frozenset(["", *_WORDS.split(), *_SIGNS.split()])
 _GROUPING = r"[ '’_\u00a0\u202f\u2009]"
 _UNSIGNED = rf"(?:\d+(?:(?:[.,]|{_GROUPING})\d{{2,3}}(?=\D|$))*(?:[.,]\d*)?|[.,]\d+)(?:[eEdD][-+−]?\d+)?"
 _NUMBER = re.compile(rf"'?[-+−–]?{_UNSIGNED}|\(?(?:[-+]?{_UNSIGNED} ?[-+] ?|[-+])?{_UNSIGNED} ?[ijIJ]\)?")
@@ -82,11 +64,7 @@ def _numbers(text: pd.Series, sample: list[str], mark: str | None) -> Array:
         text = text.str.translate(str.maketrans("−–dD,", "--ee.", drop + " '’_\u00a0\u202f\u2009"))
     if any(re.search(r"[ijIJ]\)?$", cell) for cell in sample):
         return np.array([_complex(cell) for cell in text])
-    numbers = pd.to_numeric(text, errors="coerce").to_numpy(float, na_value=np.nan, copy=True)
-    # pandas' quick parser may be a last digit out, and the result should not depend on how a file is spelled.
-    good = np.isfinite(numbers)
-    numbers[good] = text.to_numpy(object)[good].astype(float)
-    return numbers
+    return pd.to_numeric(text, errors="coerce").to_numpy(float, na_value=np.nan)
 
 
 def to_column(number: int, name: str, cells: pd.Series, mark: str | None) -> Column:

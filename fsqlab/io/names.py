@@ -13,11 +13,18 @@ _UNITS = {
     "year": "yr yrs year years",
 }
 _UNIT_OF = {word: unit for unit, words in _UNITS.items() for word in words.split()}
-_TIME = set(["time", "times", "date", "datetime", "timestamp", "epoch", "unix", "utc", "elapsed", "zeit", "datum", "temps", "fecha", "tiempo"])
-_TIME |= {"jd", "mjd", "hjd", "bjd", "bkjd", "btjd"}
-_ERROR = set(["err", "errs", "error", "errors", "sigma", "unc", "uncertainty", "std", "stdev", "stddev", "sd", "stderr", "se", "dy"])
-_VALUE = set(["value", "values", "val", "y", "signal", "mag", "magnitude", "flux", "rv"])
-_BOOKKEEPING = set(["id", "index", "idx", "row", "no", "unnamed", "flag", "flags", "quality", "qc", "status", "weight", "weights", "station"])
+TIME_UNITS = tuple(_UNITS)
+
+
+def _vocabulary(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
+_TIME = _vocabulary("time times date datetime timestamp epoch unix utc elapsed jd mjd hjd bjd bkjd btjd")
+_TIME |= _vocabulary("zeit datum temps fecha tiempo")
+_ERROR = _vocabulary("err errs error errors sigma unc uncertainty std stdev stddev sd stderr se dy")
+_VALUE = _vocabulary("value values val y signal mag magnitude flux rv")
+_BOOKKEEPING = _vocabulary("id index idx row no unnamed flag flags quality qc status weight weights station")
 _PARTS = {
     "year": "year yr yyyy yy",
     "month": "month mon mo",

@@ -9,6 +9,7 @@ from fsqlab.io.axis import UNKNOWN_UNIT, Axis, time_axis
 from fsqlab.io.cells import sentinels
 from fsqlab.io.choosing import Choice, choose_errors, choose_time, choose_values, find_numbers
 from fsqlab.io.formats import Source, load
+from fsqlab.io.names import TIME_UNITS
 from fsqlab.io.table import Column, Table, Unclear, quoted
 from fsqlab.support import checks
 from fsqlab.support.results import Result, frame
@@ -82,7 +83,7 @@ class Record(Result):
 
 def _roles(table: Table, choices: dict[str, Choice], *, has_rate: bool) -> dict[str, list[Column]]:
     """The columns for each of time, value, imag and error that the record has."""
-    time, no_errors = choices.pop("time"), str(choices["error"]).lower() == "none"
+    time, no_errors = choices.pop("time"), choices["error"] == "none"
     roles = {
         role: [find_numbers(table, role, choice)]
         for role, choice in choices.items()
@@ -137,10 +138,12 @@ def select(
     stop: object = None,
     day_first: bool | None = None,
     missing: float | None = None,
+    time_unit: str | None = None,
 ) -> Record:
     """A record from a loaded table, with the options of `read`."""
     if rate is not None and time is not None:
         raise ValueError(f"give time or rate, not both; got time={time!r} and rate={rate!r}")
+    checks.choice("time_unit", time_unit, (None, *TIME_UNITS))
     checks.choice("day_first", day_first, (None, True, False))
     rate = (
         checks.number("rate", rate, above=1e-200)
@@ -155,7 +158,7 @@ def select(
     if table.rate and value is None and len(table.columns) > 1:
         notes.append(f"The audio has {len(table.columns)} channels; --value chooses another.")
 
-    axis = Axis(np.arange(len(table)) / rate, "s") if rate else time_axis(roles["time"], day_first)
+    axis = Axis(np.arange(len(table)) / rate, "s") if rate else time_axis(roles["time"], day_first, time_unit)
     low = -np.inf if start is None else axis.place("start", start)
     high = np.inf if stop is None else axis.place("stop", stop)
     if low >= high:
@@ -204,6 +207,7 @@ def read(
     decimal: str | None = None,
     missing: float | None = None,
     sheet: str | int | None = None,
+    time_unit: str | None = None,
 ) -> Record:
     """Read a record from a text table, an xlsx workbook, a WAV or FLAC file, or an NPY array.
 
@@ -229,6 +233,8 @@ def read(
         other values.
     sheet : str or int, optional
         A workbook's sheet. By default, the first that holds a table.
+    time_unit : {"ns", "µs", "ms", "s", "minute", "hour", "day", "year"}, optional
+        The unit of a column of numbers. It names the unit, and stops 20240131 from being read as a date.
 
     Returns
     -------
@@ -253,4 +259,5 @@ def read(
         stop=stop,
         day_first=day_first,
         missing=missing,
+        time_unit=time_unit,
     )

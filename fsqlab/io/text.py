@@ -206,7 +206,6 @@ def _cells(body: str, delimiter: str, width: int, *, as_text: bool) -> tuple[pd.
                 skipinitialspace=True,
                 quoting=quoting,
                 on_bad_lines="skip",
-                float_precision="round_trip",
                 low_memory=False,
             )
         except pd.errors.ParserError:
