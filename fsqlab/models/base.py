@@ -1,5 +1,7 @@
 """What the models of all pages share."""
 
+import math
+import time
 import warnings
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
@@ -13,12 +15,16 @@ from fsqlab.models.settings import Settings
 from fsqlab.models.study import Study
 from fsqlab.support.results import ConvergenceWarning, Result
 from fsqlab.support.threads import one_blas_thread
-from fsqlab.support.types import Signal
+from fsqlab.support.types import Array, Signal
 
 Kept = TypeVar("Kept")
 
 # A page says in its caption that a recovery did not converge. `catch_warnings` is not safe among threads.
 warnings.filterwarnings("ignore", category=ConvergenceWarning, module=r"fsqlab\.models\.")
+
+
+class AbandonedError(Exception):
+    """The settings have changed, and nobody wants this computation any more."""
 
 
 @dataclass(frozen=True)
@@ -79,6 +85,7 @@ class PageModel(Settings):
     def __init__(self, scene: Scene | None = None, **values: Any) -> None:
         super().__init__(scene=Scene() if scene is None else scene, **values)
         self._kept: dict[str, tuple[dict[str, Any], list[Any], Any]] = {}
+        self._deadline = math.inf
 
     @classmethod
     def linked(cls) -> list[str]:
@@ -130,6 +137,20 @@ class PageModel(Settings):
         copy = type(self)(Scene(**self.scene.settings()), **values)
         copy._kept = self._kept
         return copy
+
+    def abandon(self, *, after: float) -> None:
+        """Make this snapshot's `interruptible` signals raise, once so many seconds have passed."""
+        self._deadline = min(self._deadline, time.monotonic() + after)
+
+    def interruptible(self, signal: Signal) -> Signal:
+        """The signal to give an algorithm that may run for seconds, so that a moved control can stop it."""
+
+        def read(times: Array) -> Any:
+            if time.monotonic() > self._deadline:
+                raise AbandonedError
+            return signal(times)
+
+        return read
 
     def remember(self, key: str, make: Callable[[], Kept], *, ignoring: Collection[str] = ()) -> Kept:
         """`make()`, called again only when a setting outside `ignoring` has changed.

@@ -28,7 +28,7 @@ class Challenge:
     """A way to draw a truth and its noise from a seed, and the recovery that must face them.
 
     `setup` is code that defines `truth`, `x` and `T` for the scene's own seed. `method` is `interpolate` or
-    `net_search`, and gets `options`.
+    `net_search`, and gets `options` and the observed signal inside `wrap`.
     """
 
     draw: Callable[[int], tuple[Tones, Signal]]
@@ -38,6 +38,7 @@ class Challenge:
     time_unit: str = "s"
     method: Callable[..., Any] = interpolate
     options: dict[str, Any] = field(default_factory=dict)
+    wrap: Callable[[Signal], Signal] = lambda x: x
 
     @property
     def scored_duration(self) -> float:
@@ -48,7 +49,11 @@ class Challenge:
         """Recover a truth in its noise. Returns the recovery and its score."""
         options = self.options | changes
         y = self.method(
-            Sum(truth, noise), bandlimit=self.bandlimit, duration=self.duration, rng=seed, **options
+            self.wrap(Sum(truth, noise)),
+            bandlimit=self.bandlimit,
+            duration=self.duration,
+            rng=seed,
+            **options,
         )
         error = distance(y, truth, self.scored_duration, n_points=_POINTS)
         level = noise_norm(noise, self.duration)

@@ -1,6 +1,7 @@
 """How close is the recovery?"""
 
 import math
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -93,7 +94,7 @@ class InterpolationModel(PageModel):
         return challenge.shaped(self.scene, shape, options)
 
     def compute(self) -> Outcome:
-        case, seed = self._challenge(), self.scene.seed
+        case, seed = replace(self._challenge(), wrap=self.interruptible), self.scene.seed
         truth, noise = case.draw(seed)
         y, score = case.face(truth, noise, seed)
         summarise = partial(ratios.figures, shrink=case.options.get("shrink", 0.0))

@@ -55,7 +55,12 @@ class StartModel(PageModel):
         scene = self.scene
         truth, noise, x = scene.signals()
         y = interpolate(
-            x, k=self.k, bandlimit=scene.bandlimit, duration=scene.duration, eps=self.eps, rng=scene.seed
+            self.interruptible(x),
+            k=self.k,
+            bandlimit=scene.bandlimit,
+            duration=scene.duration,
+            eps=self.eps,
+            rng=scene.seed,
         )
         error = distance(y, truth, scene.duration, n_points=NORM_POINTS)
         noise_norm = norm(noise, scene.duration, n_points=NORM_POINTS)

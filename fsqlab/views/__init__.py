@@ -36,7 +36,7 @@ def lab(page: str | None = None) -> "Lab":
     state = LabState.from_link(page) if isinstance(page, str) and "?" in page else LabState(page)
     if pn.state.curdoc and pn.state.curdoc.session_context:
         pn.extension("katex")
-        return visit(state.page)
+        return visit(state)
     # Inline resources let a notebook work without the internet.
     pn.extension("katex", inline=True)
     return Lab(state)

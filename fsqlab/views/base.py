@@ -1,5 +1,6 @@
 """What the views of all pages share."""
 
+import asyncio
 from functools import partial
 from html import escape
 from typing import Any, ClassVar
@@ -9,6 +10,7 @@ from panel.viewable import Viewable, Viewer
 
 from fsqlab.models.base import Outcome, PageModel, Try
 from fsqlab.models.figures import Figure
+from fsqlab.models.sound import wav
 from fsqlab.views.browser import Browser, redraw
 from fsqlab.views.charts import Exhibit
 from fsqlab.views.controls import control
@@ -83,6 +85,10 @@ class PageView(Viewer):
         if (name := self.exhibits[0].name) in figures:
             self.cards[name].preview(figures[name])
 
+    def draw_busy(self) -> None:
+        """Say that new figures are on their way."""
+        self._message.object = '<label class="progress"><progress></progress> Working…</label>'
+
     def draw_study(self, figures: dict[str, Figure], done: int, total: int) -> None:
         """Draw the figures of the trials so far."""
         for name, card in self.cards.items():
@@ -92,8 +98,14 @@ class PageView(Viewer):
                 card.show_progress(done, total)
 
     def _play(self, name: str) -> None:
-        if name in self.outcome.sounds:
-            self._browser.play(self.outcome.sounds, name, self.outcome.duration or self.model.scene.duration)
+        sounds, duration = self.outcome.sounds, self.outcome.duration or self.model.scene.duration
+
+        async def play() -> None:
+            sound = await asyncio.to_thread(wav, sounds, name, duration)
+            redraw(self._layout, partial(self._browser.play, sound))
+
+        if name in sounds:
+            pn.state.execute(play)
 
     def _attempt(self, example: Try) -> None:
         self.model.attempt(example)

@@ -1,10 +1,9 @@
 """The visitor's browser: its address bar, its links and its loudspeaker."""
 
 import base64
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from functools import partial
 from typing import Any
-from weakref import WeakKeyDictionary
 
 import panel as pn
 import param
@@ -14,12 +13,10 @@ from panel.io.notebook import patch_inline_stylesheets
 from panel.io.state import set_curdoc
 from panel.viewable import Viewable
 
-from fsqlab.models.sound import wav
-from fsqlab.support.types import Signal
 from fsqlab.views.style import asset
 
 _RETRY_MILLISECONDS = 50
-_waiting: WeakKeyDictionary[Any, list[Callable[[], None]]] = WeakKeyDictionary()
+_waiting: dict[Any, list[Callable[[], None]]] = {}
 
 
 class Browser(JSComponent):
@@ -36,9 +33,9 @@ class Browser(JSComponent):
         super().__init__(width=0, height=0, margin=0, **params)
         self._open_page = open_page
 
-    def play(self, sounds: Mapping[str, Signal], name: str, duration: float) -> None:
-        """Play one of a page's signals."""
-        self._send_msg("data:audio/wav;base64," + base64.b64encode(wav(sounds, name, duration)).decode())
+    def play(self, wav: bytes) -> None:
+        """Play a WAV file."""
+        self._send_msg("data:audio/wav;base64," + base64.b64encode(wav).decode())
 
     def _handle_msg(self, message: Any) -> None:
         self.attached = True
@@ -76,11 +73,16 @@ def redraw(layout: Viewable, draw: Callable[[], None]) -> None:
         document.add_next_tick_callback(partial(_flush, document))
 
 
+def forget(document: Any) -> None:
+    """Drop what was still to be drawn for a visitor who has left."""
+    _waiting.pop(document, None)
+
+
 def _flush(document: Any) -> None:
     # Panel drops the changes made after a browser has fetched the page and before it reports having drawn it.
     if document.session_context.session.connection_count and not pn.state._connected.get(document):
         document.add_timeout_callback(partial(_flush, document), _RETRY_MILLISECONDS)
         return
     with set_curdoc(document), pn.io.hold(document):
-        for draw in _waiting.pop(document):
+        for draw in _waiting.pop(document, ()):
             draw()

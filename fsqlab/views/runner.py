@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from typing import Protocol
 
-from fsqlab.models.base import Outcome, PageModel
+from fsqlab.models.base import AbandonedError, Outcome, PageModel
 from fsqlab.models.figures import Figure
 from fsqlab.models.study import Study
 
@@ -20,6 +20,10 @@ _FIGURES = ThreadPoolExecutor(4, "fsqlab-figures")
 #: The browser paints the main figure while the others wait this long.
 _HEAD_START_SECONDS = 0.04
 _REDRAW_SECONDS = 0.6
+#: Work that ends within this time is shown even if a control has moved on, so that a drag is followed.
+#: Work that does not is marked as under way, and dropped if it can be.
+_PATIENCE_SECONDS = 0.4
+_ABANDONED = Outcome()
 _UNEXPECTED = "These settings could not be computed. Try others; the server's log has the details."
 
 
@@ -28,6 +32,9 @@ class Display(Protocol):
 
     def draw_first(self, figures: dict[str, Figure]) -> None:
         """Draw the main figure, if it is among these."""
+
+    def draw_busy(self) -> None:
+        """Say that the figures on display are out of date."""
 
     def draw(self, outcome: Outcome) -> None:
         """Draw a whole outcome."""
@@ -47,6 +54,7 @@ class Runner:
     ) -> None:
         self._model, self._display, self._send = model, display, send
         self._stale = self._stopped = False
+        self._snapshot: PageModel | None = None
         self._computing: asyncio.Task[None] | None = None
         self._studying: asyncio.Task[None] | None = None
 
@@ -63,6 +71,8 @@ class Runner:
     def stop(self) -> None:
         """Start no more trials."""
         self._stale, self._stopped = False, True
+        if self._snapshot:
+            self._snapshot.abandon(after=_PATIENCE_SECONDS)
         if self._studying:
             self._studying.cancel()
 
@@ -72,7 +82,14 @@ class Runner:
     async def _compute(self) -> None:
         while self._stale:
             self._stale = False
-            outcome = await asyncio.wrap_future(_FIGURES.submit(_outcome, self._model.snapshot()))
+            self._snapshot = self._model.snapshot()
+            work = asyncio.wrap_future(_FIGURES.submit(_outcome, self._snapshot))
+            await asyncio.wait([work], timeout=_PATIENCE_SECONDS)
+            if not work.done():
+                self._send(self._display.draw_busy)
+            outcome = await work
+            if outcome is _ABANDONED:
+                continue
             self._send(partial(self._display.draw_first, outcome.figures))
             await asyncio.sleep(_HEAD_START_SECONDS)
             self._show(outcome)
@@ -116,5 +133,7 @@ def _failure(error: Exception) -> Outcome:
 def _outcome(model: PageModel) -> Outcome:
     try:
         return model.run()
+    except AbandonedError:
+        return _ABANDONED
     except Exception as error:
         return _failure(error)

@@ -11,7 +11,7 @@ from fsqlab.models.registry import PAGES, page_class
 from fsqlab.models.scene import Scene
 from fsqlab.models.state import LabState
 from fsqlab.views.base import PageView
-from fsqlab.views.browser import Browser, inline_styles_early, redraw
+from fsqlab.views.browser import Browser, forget, inline_styles_early, redraw
 from fsqlab.views.parts import box, html, notice
 
 
@@ -104,17 +104,24 @@ class Lab(Viewer):
         self._browser.param.update(title=f"{PAGES[page]} · fsqlab", query=self.link())
 
 
-def visit(page: str) -> Lab:
-    """The lab of the visitor who is connecting, in the state that their link gives or else at `page`."""
-    context: Any = pn.state.curdoc.session_context  # type: ignore[union-attr]
-    arguments = context.request.arguments if context.request else {}
-    query = urlencode(arguments, doseq=True)
+def visit(default: LabState) -> Lab:
+    """The lab of the visitor who is connecting, in the state that their link gives or else in `default`."""
+    document: Any = pn.state.curdoc
+    request = document.session_context.request
+    arguments = request.arguments if request else {}
+    state, problem = default, ""
     try:
-        state, problem = LabState.from_link(f"?{query}", page=page), ""
+        if {"page", "v", "state"} & set(arguments):
+            state = LabState.from_link(f"?{urlencode(arguments, doseq=True)}", page=default.page)
     except ValueError as error:
         asked = arguments.get("page", [b""])[0].decode(errors="replace")
-        state = LabState(asked if asked in PAGES else page)
+        state = LabState(asked) if asked in PAGES else default
         problem = f"This link was not used: {error}. The page shows its defaults instead."
     lab = Lab(state, owns_tab=True, problem=problem)
-    pn.state.on_session_destroyed(lambda _: lab.stop())
+
+    def leave(context: Any) -> None:
+        lab.stop()
+        forget(document)
+
+    document.on_session_destroyed(leave)
     return lab

@@ -2,6 +2,7 @@
 
 import asyncio
 import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
 
 import pandas as pd
@@ -28,6 +29,9 @@ class Page:
 
     def draw_first(self, figures):
         pass
+
+    def draw_busy(self):
+        self.progress.append("busy")
 
     def draw(self, outcome):
         self.outcomes.append(outcome)
@@ -80,6 +84,24 @@ def test_a_slow_page_holds_up_nobody_and_skips_the_settings_it_missed():
     run(scenario)
 
 
+def test_endless_work_is_marked_and_then_dropped_when_a_control_moves():
+    def compute(model):
+        signal, end = model.interruptible(abs), time.monotonic() + 2 * PATIENCE
+        while model.n == 1 and time.monotonic() < end:
+            time.sleep(signal(0.001))
+        return Outcome(numbers={"n": model.n})
+
+    async def scenario():
+        page = Page(compute)
+        page.set(1)
+        await until(lambda: "busy" in page.progress)
+        page.set(2)
+        await until(lambda: page.outcomes)
+        assert [outcome.numbers for outcome in page.outcomes] == [{"n": 2}]
+
+    run(scenario)
+
+
 def test_a_moved_control_cancels_the_study_and_the_next_one_finishes():
     gate, ran = threading.Event(), []
 
@@ -94,7 +116,7 @@ def test_a_moved_control_cancels_the_study_and_the_next_one_finishes():
         gate.set()
         await until(lambda: (5, 5) in page.progress)
         assert ran == [1] + [2] * 5
-        assert page.progress[0] == (0, 5)
+        assert (0, 5) in page.progress
 
     run(scenario)
 
