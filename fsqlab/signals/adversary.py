@@ -144,5 +144,5 @@ class Attack:
         return Tones(victims.freqs, -victims.amplitudes * min(1.0, level / norm(victims, n_points=2000)))
 
 
-#: The worst family known for `interpolate`: a decoy outshines a weak true tone and takes its place among the k.
+#: The worst family known for `interpolate`: a decoy outshines a weak true tone and takes its place.
 WORST = Attack(k=2, spread_db=10.0, tactic="decoys", snr_db=3.0, offset=1e4)

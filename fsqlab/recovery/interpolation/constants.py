@@ -72,8 +72,8 @@ GROUP_GAP = 2.5
 # A cluster of tones within one cycle needs about this many further terms to reach δ = 1e-6.
 LOOKAHEAD_TERMS = 14
 MAX_TERMS = 200
-# With k lone tones found, a residual under this share of the weakest is noise. If one of them is a decoy, a true
-# tone may be left in that residual, and the error is then up to √1.15 ‖g‖.
+# With k lone tones found, a residual under this share of the weakest is noise. If one of them is a decoy, a
+# true tone may be left in that residual, and the error is then up to √1.15 ‖g‖.
 SPENT_SHARE = 0.15
 
 MAX_ROUNDS = 40
