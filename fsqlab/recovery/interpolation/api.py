@@ -51,7 +51,7 @@ def interpolate(
         The paper's T. bandlimit × duration is at most 1e12.
     eps : float
         About the share of the noise's energy that may leak into the fit. Halving it finds tones of half the
-        energy, from up to twice the samples.
+        energy, from up to twice the samples. Values above 0.125 count as 0.125.
     delta : float
         The error allowed relative to ‖x*‖ when there is no noise.
     shrink : float

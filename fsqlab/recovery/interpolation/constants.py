@@ -7,13 +7,14 @@ seeds than those that `benchmarks/bench_interpolate.py` reports. Frequencies are
 
 from fsqlab.recovery.filters import HFilter
 
+# A larger ε counts as this: with fewer points, k equal tones would pass for noise even when there is none.
+MAX_EPS = 0.125
+
 # The sketch. A fit of n terms to m points keeps about 1.5 n/m of the noise's energy, so 2n/ε points meet ε.
 SKETCH_BASE = 160
 SKETCH_PER_TERM = 2.0
 # The terms of an envelope have no frequency to fit, and need half as many points.
 SKETCH_PER_EXTRA_TERM = 1.0
-# Telling a tone from noise takes this many points whatever ε is.
-MAX_SKETCH_EPS = 0.125
 MAX_DISTORTION = 0.6
 MAX_DOUBLINGS = 3
 # The search stops at this share of δ‖x‖, which leaves room for the points that it did not see.

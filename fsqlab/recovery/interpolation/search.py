@@ -36,6 +36,7 @@ class Search:
     def __post_init__(self) -> None:
         self.rounds: list[Round] = []
         self.distortion = 0.0
+        self.eps = min(self.eps, constants.MAX_EPS)
         self._goal = (constants.GOAL_SHARE * self.delta) ** 2
         self._capacity = min(6 * self.k + 32, 2 * self.k + 256)
         self._candidates = _NO_CANDIDATES
@@ -146,7 +147,7 @@ class Search:
         carriers = max(self.k, len(terms))
         extra = max(0, terms.sum() - carriers)
         points = constants.SKETCH_PER_TERM * carriers + constants.SKETCH_PER_EXTRA_TERM * extra
-        return constants.SKETCH_BASE + math.ceil(points / min(self.eps, constants.MAX_SKETCH_EPS))
+        return constants.SKETCH_BASE + math.ceil(points / self.eps)
 
     def _use(self, samples: Samples) -> None:
         heavy_share = constants.KEPT_TAPS / self._survey_size

@@ -3,8 +3,10 @@
 import numpy as np
 import pytest
 
-from fsqlab.signals.examples import NOISE_KINDS, SIGNAL_KINDS
-from fsqlab.studies.interpolation import family_trial
+from fsqlab.signals.examples import NOISE_KINDS, SIGNAL_KINDS, random_tones
+from fsqlab.signals.noise import Sum
+from fsqlab.signals.tones import Tones
+from fsqlab.studies.interpolation import family_trial, recovery_trial
 from fsqlab.studies.trials import grid, run_trials
 
 
@@ -58,3 +60,11 @@ def test_a_shorter_range_meets_the_smaller_factor():
 def test_a_smaller_eps_lets_less_noise_in():
     ratios = run_trials(family_trial, grid(eps=[0.1, 0.01]), 5).groupby("eps")["ratio"].max()
     assert (ratios**2 <= ratios.index).all()
+
+
+def test_a_large_eps_does_not_lose_many_equal_tones_beside_a_strong_one():
+    weak = random_tones("well separated", k=47, rng=0)
+    truth = Tones([*weak.freqs, 0.5], [*weak.amplitudes, 30.0])
+    assert all(
+        recovery_trial(truth, Sum(), seed=s, k=48, bandlimit=1e6, eps=0.9)["within_bound"] for s in (1, 2)
+    )
