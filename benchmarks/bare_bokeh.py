@@ -8,7 +8,7 @@ from bokeh.plotting import figure
 
 counts = [int(count) for count in curdoc().session_context.request.arguments["points"][0].split(b",")]
 sources = [ColumnDataSource({"x": [], "y": []}) for _ in counts]
-plots = [figure(width=900, height=250, name=f"plot{place}") for place in range(len(counts))]
+plots = [figure(width=900, height=250, name=f"chart:{place}") for place in range(len(counts))]
 for plot, source in zip(plots, sources, strict=True):
     plot.line("x", "y", source=source)
 

@@ -56,7 +56,7 @@ def _repaints(report: Report, browser: Browser, lab_url: str) -> None:
                 continue
             chart, label, points = subject
             ours = open_tab(browser, f"{lab_url}?page={page}", chart)
-            bare = open_tab(browser, f"{bare_url}?points={','.join(map(str, points))}", "plot0")
+            bare = open_tab(browser, f"{bare_url}?points={','.join(map(str, points))}", "0")
             sliders = ours.get_by_role("slider", name=label).first, bare.get_by_role("slider")
             times = np.empty((2, turns + 1))
             for turn in range(turns + 1):

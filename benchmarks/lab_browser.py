@@ -62,10 +62,10 @@ def open_tab(browser: Browser, url: str, plot: str) -> Page:
     tab.wait_for_function(
         """name => window.Bokeh?.documents[0]?.is_idle
             && Bokeh.documents[0].get_model_by_name(name).renderers.some(r => r.data_source.length > 2)""",
-        arg=plot,
+        arg=f"chart:{plot}",
         polling=50,
     )
-    tab.evaluate(_STOPWATCH, plot)
+    tab.evaluate(_STOPWATCH, f"chart:{plot}")
     return tab
 
 

@@ -71,7 +71,7 @@ class LivePlot:
             x_axis_type="log" if chart.log_x else "linear",
             y_axis_type="log" if chart.log_y else "linear",
             match_aspect=chart.equal,
-            name=chart.name,
+            name=f"chart:{chart.name}",
         )
         self._tickers = [(axis.ticker, axis) for axis in (plot.xaxis[0], plot.yaxis[0])]
         self._sources: list[Any] = []

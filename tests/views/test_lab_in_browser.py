@@ -15,7 +15,7 @@ from fsqlab.models.state import LabState
 pytestmark = pytest.mark.browser
 
 RECOVERY_IS = """values => {
-    const { renderers } = Bokeh.documents[0].get_model_by_name("time")
+    const { renderers } = Bokeh.documents[0].get_model_by_name("chart:time")
     const { y } = renderers.find(renderer => renderer.name === "recovery").data_source.data
     return values.every((value, index) => Math.abs(y[index] - value) < 1e-5)
 }"""
