@@ -60,7 +60,9 @@ class Member(Result):
 
     def to_frame(self) -> "pd.DataFrame":
         """One row for each tone, or with polynomial envelopes, for each coordinate."""
-        return self.tones.to_frame() if self.family.is_exponential else frame({"coordinate": self.coordinates})
+        return (
+            self.tones.to_frame() if self.family.is_exponential else frame({"coordinate": self.coordinates})
+        )
 
     def _summary(self) -> dict[str, object]:
         return {"dim": self.family.dim, "norm": self.norm}

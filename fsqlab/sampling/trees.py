@@ -1,6 +1,6 @@
 """Draw one of n vectors in proportion to a quadratic form vᴴAv, for a matrix A that keeps changing."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,8 +12,7 @@ MAX_TREE_BYTES = 2**31
 _BLOCK_ENTRIES = 2**16
 
 
-@dataclass(frozen=True)
-class Branch:
+class Branch(NamedTuple):
     """One step down a tree: vectors `start` to `stop` are split at `middle`."""
 
     start: int
@@ -89,7 +88,8 @@ class Tree(Scan):
     """The paper's first structure: O(nd²) space and set-up, then O(d² log n) time for each exact draw.
 
     Each node holds Σ α vvᴴ over the vectors below it, so its share of the form is one inner product. Only
-    left children are stored, in one array: a right child is its parent less its sibling.
+    left children are stored, in one array: a right child is its parent less its sibling. The last
+    choice, between two vectors, is made from the vectors themselves, which halves the space.
 
     Examples
     --------
@@ -122,7 +122,7 @@ class Tree(Scan):
             parents += self._sums[width - 1 :: 2 * width][: len(parents)]
 
     def _leaf_size(self, d: int) -> int:
-        return 1
+        return 2
 
     @property
     def nbytes(self) -> int:
@@ -134,17 +134,15 @@ class Tree(Scan):
         mass = float(self._root @ packed)
         self._check_total(mass)
         first, branches = 0, []
-        for width in reversed(self._widths):
+        for width, coin in zip(reversed(self._widths), rng.random(len(self._widths)).tolist(), strict=True):
             middle = first + width
             if middle >= len(self._sums):
                 continue
             left = min(max(float(self._sums[middle - 1] @ packed), 0.0), mass)
-            went_left = rng.random() < left / mass
+            went_left = coin < left / mass
             stop = min((middle + width) * leaf, n)
             branches.append(Branch(first * leaf, middle * leaf, stop, left / mass, went_left))
             first, mass = (first, left) if went_left else (middle, mass - left)
-        if leaf == 1:
-            return first, branches
         masses = quadratic_forms(self._vectors[first * leaf : (first + 1) * leaf], matrix)
         return first * leaf + _pick(masses, rng), branches
 

@@ -35,7 +35,7 @@ def test_every_branch_has_exactly_its_share(tree, n):
                 exact[start : b.middle].sum() / exact[start:stop].sum()
             )
             start, stop = (start, b.middle) if b.went_left else (b.middle, stop)
-        assert start <= index < stop <= start + (1 if tree is Tree else 3)
+        assert start <= index < stop <= start + (2 if tree is Tree else 3)
         assert len(branches) <= np.ceil(np.log2(n))
 
 
@@ -50,5 +50,5 @@ def test_a_vector_without_weight_is_never_drawn(name):
 
 def test_space_is_n_d_squared_and_n_d():
     vectors = np.ones((640, 32))
-    assert Tree(vectors).nbytes >= 8 * 640 * 32**2
+    assert Tree(vectors).nbytes >= 4 * 640 * 32**2
     assert BlockTree(vectors).nbytes <= 24 * 640 * 32
