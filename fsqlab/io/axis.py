@@ -82,4 +82,10 @@ def time_axis(columns: list[Column], day_first: bool | None, given_unit: str | N
         )
     middle = np.median(first.cells[np.isfinite(first.cells)]) if np.isfinite(first.cells).any() else 0
     unix = next((name for name, size in _UNIX.items() if 8e8 < middle / size < 2.5e9), None)
+    if (
+        not unit
+        and 1e4 < middle < 8e4
+        and not {"date", "datetime", "timestamp"}.isdisjoint(names.words(first.name))
+    ):
+        unit = "day"  # a spreadsheet's serial dates
     return Axis(first.cells, unit or unix or UNKNOWN_UNIT)

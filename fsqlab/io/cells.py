@@ -20,7 +20,9 @@ _DECIMAL_COMMA = re.compile(
     r"[-+−]?(?:0,\d+|\d{4,},\d+|[\d. ]*\d,(?:\d{1,2}|\d{4,})|[\d.]+\.\d{3},\d+|\d+,\d+[eE].+)"
 )
 _DECIMAL_POINT = re.compile(r"[-+−]?(?:0?\.\d+|\d{4,}\.\d+|[\d, ]*\d\.(?:\d{1,2}|\d{4,})|[\d,]+,\d{3}\.\d+)")
-_EITHER = r"[-+−]?[1-9]\d{0,2},\d{3}"
+_EITHER = r"[-+−]?[1-9]\d{0,2}([.,])\d{3}"
+#: The mark of a file between semicolons whose points, as in 1.234, may well group thousands.
+UNSURE = "?"
 # What loggers write for "no reading": runs of nines, the ends of 16 bits, and netCDF's huge fill values.
 _SENTINEL = re.compile(r"-9{2,}(\.9*)?|9{3,}(\.9*)?|99\.9+|-32768\.|-?32767\.")
 
@@ -45,7 +47,8 @@ def decimal_mark(cells: list[str], delimiter: str) -> str | None:
     )
     if commas or points:
         return "," if commas > points else "."
-    return "," if delimiter == ";" and any(re.fullmatch(_EITHER, cell) for cell in cells) else None
+    marks = {found[1] for cell in cells if delimiter == ";" and (found := re.fullmatch(_EITHER, cell))}
+    return "," if "," in marks else UNSURE if marks else None
 
 
 def _complex(cell: str) -> complex:
@@ -81,7 +84,8 @@ def to_column(number: int, name: str, cells: pd.Series, mark: str | None) -> Col
     sample = [cell for cell in sample if kind_of(cell) == "number"]
     numbers = _numbers(text, sample, mark)
     bad = np.flatnonzero(present & np.isnan(numbers))
-    doubtful = [cell for cell in sample if mark is None and re.fullmatch(_EITHER, cell)]
+    suspect = {None: ",", UNSURE: "."}.get(mark)
+    doubtful = [cell for cell in sample if suspect and suspect in cell and re.fullmatch(_EITHER, cell)]
     if decimal_mark(sample, "") or any(cell.count(",") > 1 for cell in sample):
         doubtful = []
     unreadable = (len(bad), text.iloc[bad[0]] if len(bad) else "")

@@ -108,7 +108,9 @@ def _roles(table: Table, choices: dict[str, Choice], *, has_rate: bool) -> dict[
         raise ValueError("time, value, imag and error must be different columns; got one of them twice")
     for column in taken():
         if column.doubtful:
-            cause = f"the comma of {quoted(column.doubtful)} in {column.label} may mark decimals or thousands"
+            cause = (
+                f"the mark in {quoted(column.doubtful)}, in {column.label}, may set off decimals or thousands"
+            )
             raise Unclear(cause, "decimal", "give the decimal mark with --decimal")
     return {role: roles[role] for role in ("time", "value", "imag", "error") if role in roles}
 

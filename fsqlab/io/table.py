@@ -43,7 +43,7 @@ class Column:
     cells: Array
     #: How many cells were neither numbers nor marked as missing, and the first of them.
     unreadable: tuple[int, str] = (0, "")
-    #: A cell such as 1,234, if nothing shows whether its comma is a decimal mark.
+    #: A cell such as 1,234, if nothing shows whether its comma or point is a decimal mark.
     doubtful: str = ""
 
     @property

@@ -9,7 +9,7 @@ from itertools import islice
 
 import pandas as pd
 
-from fsqlab.io.cells import MISSING, decimal_mark, kind_of, to_column
+from fsqlab.io.cells import MISSING, UNSURE, decimal_mark, kind_of, to_column
 from fsqlab.io.names import is_time_name, is_unit
 from fsqlab.io.table import MAX_COLUMNS, Table, check_size
 
@@ -106,7 +106,11 @@ def _first_data_row(rows: list[Row | None]) -> tuple[int, int]:
             # A lone number above a header, such as a count or a year, is part of the title.
             if following and not any(map(_is_data, following[0])) and len(following[0]) >= width > 1:
                 continue
-            return i, width
+            # Rows that lack a usable time or value are data too, if a header stands above them.
+            top = place
+            while top and len(filled[top - 1][1]) == width and any(map(_is_data, filled[top - 1][1])):
+                top -= 1
+            return filled[top][0] if top and len(filled[top - 1][1]) == width else i, width
     raise NoTable
 
 
@@ -138,6 +142,8 @@ def _header(lines: list[str], delimiter: str, width: int) -> Row:
 
 def parse_text(text: str, decimal: str | None, delimiter: str | None = None) -> Table:
     """The columns of a table, under whatever titles and comments come first."""
+    if not text.isascii():  # East Asian keyboards type full-width digits
+        text = re.sub("[\uff01-\uff5e]", lambda wide: chr(ord(wide[0]) - 0xFEE0), text)
     if declared := re.match(r'"?sep=(.)"?\n', text):
         delimiter, text = declared[1], text[declared.end() :]
     lines = [line.rstrip("\n") for line in islice(io.StringIO(text[:4_000_000]), 20 * _SAMPLE_LINES)]
@@ -173,7 +179,7 @@ def parse_text(text: str, decimal: str | None, delimiter: str | None = None) -> 
         body = body if '"' in body else re.sub(r"[ \t]+#(?!N/A|[A-Z/0]+[!?]).*", "", body)
     check_size((body.count("\n") + 1) * widest // 2)
     mark = decimal or decimal_mark([cell for row in sample[:300] for cell in row], delimiter)
-    frame, skipped = _cells(body, delimiter, widest, as_text=mark == ",")
+    frame, skipped = _cells(body, delimiter, widest, as_text=mark in (",", UNSURE))
     if (
         delimiter == _WHITESPACE
         and width > 2

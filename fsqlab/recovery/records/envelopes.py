@@ -39,8 +39,11 @@ def mean_frequency(line: Cluster, times: Array, weights: Array) -> tuple[float, 
     return line.carrier + offset, gradient / power
 
 
-def misfit_of_decay_and_drift(places: Array, envelope: Array, weights: Array) -> float:
-    """The weighted energy that is left of an envelope by a tone that decays and drifts at steady rates."""
+def decay_and_drift(places: Array, envelope: Array, weights: Array) -> tuple[float, float]:
+    """Fit an envelope on [0, 1] by a tone that decays and drifts at steady rates.
+
+    Returns the weighted energy that is left, and the number of e-foldings of the decay.
+    """
     u = places - 0.5
     powers = np.column_stack([np.ones_like(u), u, u * u])
     # The real parameters: the size and its rate of decay, then the phase, frequency and drift.
@@ -58,7 +61,7 @@ def misfit_of_decay_and_drift(places: Array, envelope: Array, weights: Array) ->
         shape = np.exp(exponent)
         miss = envelope - shape
         least = min(least, energy(root * miss))
-    return least
+    return least, float(-parameters[1])
 
 
 def is_steady(places: Array, envelope: Array, weights: Array) -> bool:

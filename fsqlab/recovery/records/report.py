@@ -6,7 +6,7 @@ import numpy as np
 
 from fsqlab.recovery.clusters import Cluster
 from fsqlab.recovery.records.aliases import Rivals, folded_harmonics, rivals
-from fsqlab.recovery.records.constants import LONG
+from fsqlab.recovery.records.envelopes import decay_and_drift
 from fsqlab.recovery.records.result import Curves, FoundTones, Spectrum
 from fsqlab.recovery.records.search import Search
 from fsqlab.recovery.records.uncertainty import envelope_times, measure
@@ -36,9 +36,12 @@ def _spectrum(search: Search) -> Spectrum:
 def _envelope_remark(line: Cluster, times: Array, scale: float, tick: float) -> str:
     values = line.envelope(times)
     size = np.abs(values)
-    # A long polynomial rings at the record's ends.
-    least, most = np.quantile(size, [0.01, 0.99] if line.degree > LONG else [0, 1])
+    # A polynomial of high degree rings at the record's ends.
+    least, most = np.quantile(size, [0.03, 0.97] if line.degree > 5 else [0, 1])
     remark = f"envelope: amplitude {least * scale:.3g} to {most * scale:.3g}"
+    misfit, foldings = decay_and_drift(times / line.duration, values, np.ones(len(times)))
+    if foldings > 0.2 and misfit < 0.05 * np.sum((size - size.mean()) ** 2):
+        remark = f"envelope: decays from {size[0] * scale:.3g}, time constant {line.duration * tick / foldings:.3g}"
     nudge = 1e-6 * line.duration
     rates = np.angle(line.envelope(times + nudge) * values.conj()) / (2 * np.pi * nudge)
     low, high = np.quantile(rates[size >= most / 2], [0.02, 0.98])

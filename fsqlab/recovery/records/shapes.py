@@ -12,7 +12,7 @@ import numpy as np
 from fsqlab.recovery.cluster_fit import ClusterFit, energy, inner, refine
 from fsqlab.recovery.clusters import Cluster
 from fsqlab.recovery.records import constants
-from fsqlab.recovery.records.envelopes import Pencil, is_steady, mean_frequency, misfit_of_decay_and_drift
+from fsqlab.recovery.records.envelopes import Pencil, decay_and_drift, is_steady, mean_frequency
 from fsqlab.recovery.records.model import Model, Span, Zoom, reach
 from fsqlab.recovery.records.spectrum import peaks
 from fsqlab.support.types import Array
@@ -114,7 +114,7 @@ class Shaper:
         price = constants.PRICE_OF_FREE_ENVELOPE + constants.PRICE_OF_TERM * (line.degree - 2)
         if line.degree > 3 and is_steady(places, envelope, self._weights):
             price = constants.PRICE_OF_LINE + 1.5 * line.degree
-        misfit = misfit_of_decay_and_drift(places, envelope, self._weights) / self._nat
+        misfit = decay_and_drift(places, envelope, self._weights)[0] / self._nat
         return min(price, constants.PRICE_OF_SIMPLE_ENVELOPE + misfit)
 
     def _line(self, carrier: float, terms: int = 1) -> Cluster:
