@@ -55,7 +55,6 @@ BEAM_WIDTH = 6
 MIN_COHERENCE = 0.7
 # As flat as the paper asks, since tones that cancel keep their energy at the very ends.
 WINDOW = HFilter(sharpness=400.0, extent=0.999, power=4)
-PAPER_G = {"transition": 0.5, "power": 4}
 
 # A stretch at an end gets a round of its own when it holds this share of the residual's energy.
 END_SHARE = 0.2

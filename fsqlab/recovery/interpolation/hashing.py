@@ -83,7 +83,7 @@ def draw_hashing(
     size *= rng.uniform(1.0, 1.25)
     n_bands = max(2, round(size))
     if bin_filter == "paper":
-        taps, n_bins = GFilter(n_bands, **constants.PAPER_G).taps(), n_bands
+        taps, n_bins = GFilter(n_bands).taps(), n_bands
     else:
         taps, n_bins = np.full(n_bands, 1 / n_bands), OVERLAP * n_bands
     slack = rng.random()

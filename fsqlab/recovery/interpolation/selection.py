@@ -185,7 +185,8 @@ class Selector:
         """Replace each group that has an envelope by pure tones, wherever that lowers the cost."""
         if fit.terms.max(initial=1) < 3:
             return None
-        parts, kept, found = fit.parts(), np.ones(len(fit.carriers), dtype=bool), []
+        parts, kept = fit.parts(), np.ones(len(fit.carriers), dtype=bool)
+        found: list[float] = []
         least = self._term_cost * max(fit.rss, self.floor / 10) / self.size
         for group in groups(fit):
             if fit.terms[group].max() < 3:

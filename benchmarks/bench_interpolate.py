@@ -1,0 +1,221 @@
+"""The guarantee, the sample counts and the speed of `interpolate`."""
+
+import time
+import tracemalloc
+from concurrent.futures import Executor, ProcessPoolExecutor
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import scipy.fft
+from matplotlib.figure import Figure
+
+import fsqlab as fq
+from benchmarks.harness import Report, verdict
+from fsqlab.signals.examples import NOISE_KINDS, SIGNAL_KINDS, random_noise, random_tones
+from fsqlab.signals.noise import Sum
+from fsqlab.signals.norms import distance
+from fsqlab.studies.interpolation import family_trial, noise_norm
+from fsqlab.studies.trials import Row, grid, run_trials
+from fsqlab.support.types import Array
+
+SETTINGS: dict[str, dict[str, Any]] = {
+    "FT = 10": {"bandlimit": 10.0},
+    "FT = 100": {"bandlimit": 100.0},
+    "FT = 1,000": {"bandlimit": 1e3},
+    "FT = 1e9": {"bandlimit": 1e9},
+    "FT = 1e12": {"bandlimit": 1e12},
+    "T = 1e-9": {"bandlimit": 1e15, "duration": 1e-9},
+    "T = 3e7": {"bandlimit": 0.03, "duration": 3e7},
+    "k = 32 for 4 tones": {"tones": 4, "k": 32},
+    "every noise at 3 dB": {"snr_db": 3.0},
+    "the paper's G": {"bin_filter": "paper"},
+    "shrink = 0.1": {"shrink": 0.1},
+}
+
+
+def measure(report: Report) -> None:
+    report.text("# `interpolate`, measured")
+    with ProcessPoolExecutor() as pool:
+        guarantee(report, pool)
+        settings(report, pool)
+        samples(report, pool)
+    speed(report)
+
+
+def guarantee(report: Report, pool: Executor) -> None:
+    seeds = 2 if report.quick else 100
+    noises = [{"noise": "white", "snr_db": snr, "label": f"white, {snr} dB"} for snr in (0, 20, 40, 80)]
+    noises += [{"noise": kind, "snr_db": 20, "label": kind} for kind in NOISE_KINDS if kind != "white"]
+    cases = [{"signal": signal} | noise for signal in SIGNAL_KINDS for noise in noises]
+    trials = run_trials(_labelled_trial, cases, seeds, executor=pool)
+    families = trials.groupby(["label", "signal"], sort=False)
+    lowest, p95 = families["within_bound"].mean().min(), families["ratio"].quantile(0.95)
+    quiet = trials[trials["noise"] == "none"]
+    worst = (quiet["error"] / quiet["signal_norm"]).max()
+    report.text(f"""
+        ## The guarantee
+
+        Each family pairs a signal and a noise of `fsqlab.signals.examples`, with k = 8, FT = 1e6, the default
+        ε and δ, and noise 20 dB down unless stated. There are {len(cases)} families of {seeds} seeds. Errors
+        are measured on 3,000 points that the algorithm did not read.
+    """)
+    report.table([
+        {"Figure": "Trials with ‖y − x*‖ ≤ (3 + √2)‖g‖ + δ‖x*‖, in the worst family", "Target": "99%",
+         "Measured": f"{lowest:.0%}", "Verdict": verdict(lowest >= 0.99)},
+        {"Figure": "95th percentile of ‖y − x*‖ / ‖g‖, in the worst family", "Target": "1.5",
+         "Measured": p95.max(), "Verdict": verdict(p95.max() <= 1.5)},
+        {"Figure": "Largest ratio in any trial", "Target": "",
+         "Measured": trials["ratio"].max(), "Verdict": ""},
+        {"Figure": "Largest ‖y − x*‖ / ‖x*‖ without noise", "Target": "δ = 1e-6",
+         "Measured": worst, "Verdict": verdict(worst <= 1e-6)},
+    ])  # fmt: skip
+    report.text("""
+        The 95th percentile of the ratio in each family follows. It is near 1 where the noise is itself like a
+        few tones, since no method can tell that from signal.
+    """)
+    report.table(p95.dropna().unstack(sort=False).round(2).rename_axis("Noise").reset_index())
+
+
+def _labelled_trial(*, label: str, **case: Any) -> Row:
+    return family_trial(**case)
+
+
+def _mixed_trial(*, seed: int, setting: str) -> Row:
+    signal, noise = SIGNAL_KINDS[seed % len(SIGNAL_KINDS)], NOISE_KINDS[seed % len(NOISE_KINDS)]
+    return family_trial(seed=seed, signal=signal, noise=noise, **SETTINGS[setting])
+
+
+def settings(report: Report, pool: Executor) -> None:
+    seeds = 2 if report.quick else 2 * len(SIGNAL_KINDS) * len(NOISE_KINDS)
+    trials = run_trials(_mixed_trial, grid(setting=SETTINGS), seeds, executor=pool)
+    report.text(f"""
+        ## Other settings
+
+        Each row has {seeds} trials, which cycle through every pair of signal and noise. With `shrink` the
+        error is taken over the shorter range, where the paper's factor is √2 + ε + c = 1.61.
+    """)
+    report.table([
+        {"Setting": name, "Within the bound": f"{rows['within_bound'].mean():.1%}",
+         "Ratio, 95th percentile": rows["ratio"].quantile(0.95), "Largest ratio": rows["ratio"].max(),
+         "Median samples": round(rows["n_samples"].median())}
+        for name, rows in trials.groupby("setting", sort=False)
+    ])  # fmt: skip
+
+
+def samples(report: Report, pool: Executor) -> None:
+    seeds, seeds_by_k = (2, 1) if report.quick else (100, 20)
+    bands = run_trials(family_trial, grid(bandlimit=[1e2, 1e4, 1e6, 1e9, 1e12]), seeds, executor=pool)
+    counts = run_trials(family_trial, grid(tones=2 ** np.arange(1, 8)), seeds_by_k, executor=pool)
+    report.text(f"""
+        ## Samples
+
+        Well-separated tones of equal amplitude in white noise at 20 dB, counting every read: {seeds} seeds
+        for each band at k = 8, and {seeds_by_k} for each k at FT = 1e6. A tone near the noise takes several
+        times more to locate.
+    """)
+    targets = {1e6: 1500, 1e9: 2000}
+    report.table([
+        {"FT": f"{band:.0e}", "Median samples": (n := round(rows["n_samples"].median())),
+         "95th percentile": round(rows["n_samples"].quantile(0.95)), "Median ratio": rows["ratio"].median(),
+         "Target": targets.get(band, ""), "Verdict": verdict(n <= targets[band]) if band in targets else ""}
+        for band, rows in bands.groupby("bandlimit")
+    ])  # fmt: skip
+    report.table([
+        {"k": k, "Median samples": (n := round(rows["n_samples"].median())), "For each tone": round(n / k),
+         "Within the bound": f"{rows['within_bound'].mean():.0%}"}
+        for k, rows in counts.groupby("tones")
+    ])  # fmt: skip
+    figure = Figure(figsize=(9, 3.2), layout="constrained")
+    left, right = figure.subplots(1, 2)
+    _plot_samples(left, bands, "bandlimit", "bandlimit × duration, at k = 8")
+    _plot_samples(right, counts, "tones", "tones k, at FT = 1e6")
+    left.set_ylim(bottom=0)
+    right.set_yscale("log")
+    report.figure(figure, "samples", "Samples read against the band and against the number of tones")
+
+
+def _plot_samples(axes: Any, trials: pd.DataFrame, column: str, label: str) -> None:
+    low, median, high = (trials.groupby(column)["n_samples"].quantile(q) for q in (0.05, 0.5, 0.95))
+    axes.fill_between(median.index, low, high, alpha=0.25, label="5th to 95th percentile")
+    axes.plot(median, "o-", label="median")
+    axes.set(xscale="log", xlabel=label, ylabel="samples read")
+    axes.legend(frameon=False)
+
+
+def fft_and_refine(values: Array, k: int) -> fq.Tones:
+    """The peer: the k tallest FFT peaks of a unit duration, refined from three bins by Jacobsen's rule."""
+    n = len(values)
+    spectrum = scipy.fft.fft(values, norm="forward")
+    size = np.abs(spectrum)
+    tall = np.flatnonzero(size > 0.05 * size.max())
+    tall = tall[(size[tall] > size[tall - 1]) & (size[tall] >= size[(tall + 1) % n])]
+    bins = tall[np.argsort(-size[tall])[:k]]
+    below, at, above = spectrum[bins - 1], spectrum[bins], spectrum[(bins + 1) % n]
+    offsets = ((below - above) / (2 * at - below - above)).real
+    amplitudes = at / (np.sinc(offsets) * np.exp(1j * np.pi * offsets * (1 - 1 / n)))
+    return fq.Tones((bins + n // 2) % n - n // 2 + offsets, amplitudes)
+
+
+class _Stopwatch:
+    """A signal that adds up the time spent evaluating it."""
+
+    def __init__(self, x: Sum) -> None:
+        self.x, self.seconds = x, 0.0
+
+    def __call__(self, t: Array) -> Array:
+        start = time.perf_counter()
+        values = self.x(t)
+        self.seconds += time.perf_counter() - start
+        return values
+
+
+def _race(bandlimit: float, seed: int) -> Row:
+    truth = random_tones("well separated", bandlimit=bandlimit, rng=seed)
+    noise = random_noise("white", truth, rng=seed + 1)
+    x = _Stopwatch(Sum(truth, noise))
+    nyquist = x.x(np.arange(2 * round(bandlimit)) / (2 * bandlimit))
+    start = time.perf_counter()
+    peer = fft_and_refine(nyquist, 8)
+    middle = time.perf_counter()
+    ours = fq.interpolate(x, k=8, bandlimit=bandlimit, rng=seed + 2)
+    seconds = time.perf_counter() - middle - x.seconds
+    ratios = [distance(y, truth, n_points=2000) / noise_norm(noise, 1.0) for y in (ours, peer)]
+    return {"ours": seconds, "peer": middle - start, "our_ratio": ratios[0], "peer_ratio": ratios[1]}
+
+
+def _peak_megabytes(bandlimit: float) -> float:
+    truth = random_tones("well separated", bandlimit=bandlimit, rng=0)
+    x = Sum(truth, random_noise("white", truth, rng=1))
+    tracemalloc.start()
+    fq.interpolate(x, k=8, bandlimit=bandlimit, rng=2)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak / 1e6
+
+
+def speed(report: Report) -> None:
+    seeds = 2 if report.quick else 31
+    report.text(f"""
+        ## Speed and memory
+
+        The same signals with k = 8, medians of {seeds}. The peer samples at the Nyquist rate, takes one
+        `scipy.fft.fft`, and refines each of the tallest peaks from three bins, which is about the cheapest
+        refinement there is. Neither is charged for evaluating the signal. The peer wins on small bands, and,
+        having averaged every sample, has the smaller error on large ones.
+    """)
+    rows = []
+    for bandlimit in (1e3, 1e4, 1e5, 1e6):
+        race = pd.DataFrame([_race(bandlimit, 3 * seed) for seed in range(seeds)]).median()
+        gain = race["peer"] / race["ours"]
+        rows.append({
+            "FT": f"{bandlimit:.0e}", "`interpolate`, ms": 1e3 * race["ours"], "FFT, ms": 1e3 * race["peer"],
+            "Times faster": gain, "Target 10×": verdict(gain >= 10) if bandlimit == 1e6 else "",
+            "Error ratio": race["our_ratio"], "FFT's error ratio": race["peer_ratio"],
+        })  # fmt: skip
+    report.table(rows)
+    report.table([
+        {"FT": f"{band:.0e}", "Peak memory, MB": _peak_megabytes(band),
+         "Nyquist samples alone, MB": 32e-6 * band}
+        for band in (1e3, 1e6, 1e9, 1e12)
+    ])  # fmt: skip
