@@ -45,7 +45,7 @@ class InterpolationModel(PageModel):
 
     source: Any = param.Selector(objects=[SCENE, *SHAPED, WORST, GOLDEN], label="The opponent")
     k = param.Integer(8, bounds=(1, MAX_SCENE_TONES), label="Tones allowed, k", doc="An upper bound.")
-    eps = param.Number(0.1, bounds=(0.02, 0.5), step=0.01, label="Accuracy ε", doc="Smaller reads more.")
+    eps = param.Number(0.1, bounds=(0.02, 0.12), step=0.01, label="Accuracy ε", doc="Smaller reads more.")
     shrink = param.Number(
         0.0, bounds=(0, 0.5), step=0.05, label="Shorter range, c", doc="The share left out."
     )

@@ -19,7 +19,7 @@ FIRST_BOUND = 9.0
 _SWEEPS: dict[str, tuple[Any, ...]] = {
     "level": (0, 10, 20, 40, 60),
     "kind": tuple(kind for kind in NOISE_KINDS if kind != "none"),
-    "eps": (0.4, 0.1, 0.04, 0.02),
+    "eps": (0.12, 0.06, 0.03, 0.015),
 }
 _TRIALS_PER_SWEEP_SEED = 15
 _SMALLEST_RATIO = 1e-3

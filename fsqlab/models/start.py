@@ -29,7 +29,7 @@ class StartModel(PageModel):
     """
 
     k = param.Integer(8, bounds=(1, MAX_SCENE_TONES), label="Tones allowed, k", doc="An upper bound.")
-    eps = param.Number(0.1, bounds=(0.02, 0.5), step=0.01, label="Accuracy ε", doc="Smaller reads more.")
+    eps = param.Number(0.1, bounds=(0.02, 0.12), step=0.01, label="Accuracy ε", doc="Smaller reads more.")
 
     tries = (
         Try(

@@ -3,7 +3,7 @@ from fsqlab.models.start import StartModel
 
 
 def test_a_try_starts_from_the_defaults_and_can_amend_a_preset():
-    model = StartModel(k=2, eps=0.3)
+    model = StartModel(k=2, eps=0.05)
     model.scene.noise = "chirp"
     model.attempt(Try("", "", {"scene.bandlimit": 2e9, "scene.preset": "huge band", "k": 5}))
     assert (model.k, model.eps, model.scene.noise) == (5, 0.1, "white")
