@@ -8,18 +8,20 @@ import pandas as pd
 from fsqlab.io.table import Column, Unclear, quoted
 from fsqlab.support.types import Array
 
+_DAY = r"\d\d?(?:st|nd|rd|th)?"
 _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
 _CLOCK = r"\d{1,4}:\d\d(?::\d\d)?(?:[.,]\d+)? ?(?:[ap]\.?m\.?)? ?(?:z|utc|gmt)? ?(?:[-+]\d\d:?(?:\d\d)?)?"
+_TIME = rf"{_CLOCK}|\d\d|\d{{4}}Z?|\d{{6}}Z?"
 _DAYS = (
     r"\d{4}([-/.])\d\d?\1\d\d?",
     r"\d\d?([-/.])\d\d?\2(?:\d{4}|\d\d)",
     r"\d{4}[-/]\d\d|\d\d?/\d{4}",
     r"\d{8}(?=[T ]\d\d:|T\d)",
-    rf"(?:\d\d?(?:st|nd|rd|th)?[-/ .]*|\d{{4}}[-/ ])?{_MONTH}[-/ ]*(?:\d\d?(?:st|nd|rd|th)?,?[-/ ]+)?\d{{2,4}}",
+    rf"(?:{_DAY}[-/ .]*|\d{{4}}[-/ ])?{_MONTH}[-/ ]*(?:{_DAY},?[-/ ]+)?\d{{2,4}}",
 )
 CLOCK = re.compile(_CLOCK, re.IGNORECASE)
 DATE = re.compile(
-    rf"(?:[a-z]{{3,9}},? )?(?:{'|'.join(_DAYS)})(?:(?:T|_|,? +)(?:{_CLOCK}|\d\d|\d{{4}}Z?|\d{{6}}Z?))?",
+    rf"(?:[a-z]{{3,9}},? )?(?:{'|'.join(_DAYS)})(?:(?:T|_|,? +)(?:{_TIME}))?",
     re.IGNORECASE,
 )
 _CLOCK_FORMATS = ("", " %H:%M", " %H:%M:%S", " %H:%M:%S.%f", " %I:%M %p", " %I:%M:%S %p", " %H:%M:%S%z")

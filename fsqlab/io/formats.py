@@ -110,7 +110,7 @@ def _array(data: bytes) -> Table:
             "the NPY file holds Python objects, which are unsafe to load; save an array of numbers"
         )
     check_size(math.prod(shape))
-    if math.prod(shape) * dtype.itemsize > len(data):
+    if math.prod(shape) * dtype.itemsize > len(data) - file.tell():
         raise ValueError(f"the NPY file is cut short: it is too small for its shape {shape}")
     array = np.atleast_1d(np.load(io.BytesIO(data), allow_pickle=False).squeeze())
     too_wide = array.ndim == 2 and min(array.shape) > MAX_COLUMNS

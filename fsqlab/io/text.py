@@ -169,7 +169,7 @@ def parse_text(text: str, decimal: str | None, delimiter: str | None = None) -> 
     first, width = _first_data_row(rows)
     sample = [row for row in rows[first:] if row]
     names = _header(lines[:first], delimiter, width)
-    widest = max(width, *(len(row) for row in sample[:-3] or sample)) + 1
+    widest = max(width, *map(len, sample)) + 1
     if widest > MAX_COLUMNS:
         raise ValueError(f"a table may have at most {MAX_COLUMNS:,} columns; it needs a row for each sample")
 

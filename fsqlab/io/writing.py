@@ -93,6 +93,6 @@ def fit_summary(found: FoundTones, record: Record) -> str:
     if not found.is_real:
         phases = phases.replace("a cosine", "a complex exponential")
     return (
-        f"Searched {found.band[0]:.6g} to {found.band[1]:.6g} {record.frequency_unit}. Mean {found.mean:.6g}, "
-        f"with {trend}; residual rms {found.residual_rms:.3g}{chi2}.{phases}"
+        f"Searched {found.band[0]:.6g} to {found.band[1]:.6g} {record.frequency_unit}. "
+        f"Mean {found.mean:.6g}, with {trend}; residual rms {found.residual_rms:.3g}{chi2}.{phases}"
     )

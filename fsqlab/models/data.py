@@ -92,7 +92,7 @@ class DataModel(PageModel):
         ),
         Try(
             "Tones that die away",
-            "Each mode of a struck bar is one line with its time constant, and the faint 50 Hz hum is steady.",
+            "Each mode of a struck bar is one line, with its time constant. The faint 50 Hz hum is steady.",
             {"source": "struck bar"},
         ),
     )

@@ -53,7 +53,7 @@ def _record(record: Record, found: FoundTones, fit: Array) -> Figure:
     times = record.times[rows]
     cycles = np.abs(found.freqs).max(initial=0.0) * np.ptp(record.times)
     is_dense = len(rows) == len(record) and np.diff(times).max() < 20 * np.ptp(times) / len(times)
-    if is_dense and cycles < min(150, len(record) / 2):
+    if is_dense and cycles < min(200, len(record) / 2):
         fine = np.linspace(times[0], times[-1], int(max(300, 12 * cycles)))
         drawn = series("fit", time=fine - offset, value=found(fine).real)
     else:  # a curve through so many waves, or across the gaps, would be a solid block
@@ -71,7 +71,7 @@ def _record(record: Record, found: FoundTones, fit: Array) -> Figure:
 
 def _spectrum(record: Record, found: FoundTones) -> Figure:
     spectrum = found.spectrum
-    top = max(spectrum.record.max(), spectrum.threshold.max(), found.amplitudes.max(initial=0.0))
+    top = max(spectrum.record.max(), np.median(spectrum.threshold), found.amplitudes.max(initial=0.0))
     bottom = max(min(np.median(spectrum.residual) / 4, spectrum.threshold.min() / 2), 1e-12 * top)
     curves = {"record": spectrum.record, "residual": spectrum.residual, "threshold": spectrum.threshold}
     table = tidy(
@@ -84,6 +84,8 @@ def _spectrum(record: Record, found: FoundTones) -> Figure:
     count = int(found.significant.sum())
     verdict = f"{count:,} tones stand" if count > 1 else f"{'One' if count else 'No'} tone stands"
     caption = f"{verdict} above the threshold, which follows the noise that the fit leaves at each frequency."
+    if (found.band[1] - found.band[0]) * np.ptp(record.times) > len(spectrum.freqs):
+        caption += " Only the tops of the peaks are drawn."
     return Figure(table, caption, f"frequency ({record.frequency_unit})", y_range=(bottom, 3 * top))
 
 
@@ -105,7 +107,7 @@ def _tones(record: Record, found: FoundTones, name: str) -> Figure:
     if not len(found):
         return Figure.absent(f"No tone stands above the noise. {caption}")
     table = tone_rows(name, record, found)
-    shown = tone_table(found, record)
+    shown = tone_table(found, record).replace(" ± ", "\u00a0±\u00a0", regex=True)
     return RoundedFigure(table, caption, shown=shown if any(found.remarks) else shown.drop(columns="remark"))
 
 
@@ -137,7 +139,8 @@ def _folded(record: Record, found: FoundTones) -> Figure:
     unit = "" if record.time_unit == UNKNOWN_UNIT else f" {record.time_unit}"
     caption = (
         f"The record less its trend, wrapped on the strongest tone's period of "
-        f"{readable(1 / abs(found.freqs[0]), 6)}{unit}. Other tones show as scatter, and harmonics as a change of shape."
+        f"{readable(1 / abs(found.freqs[0]), 6)}{unit}. "
+        "Other tones show as scatter, and harmonics as a change of shape."
     )
     return Figure(table, caption, y_label=_value_label(record, found))
 

@@ -58,8 +58,8 @@ class PlanModel(PageModel):
         ),
         Try(
             "Nearly equal tones",
-            "Tones this close differ most at the ends of the range, so the plan goes there, with small weights.",
-            {"freqs": "5, 5.05, 5.1, 5.15", "duration": 1.0, "n_samples": 14},
+            "Close tones differ most at the ends of the range, so the plan goes there, with small weights.",
+            {"freqs": "5, 5.25, 5.5, 5.75", "duration": 1.0, "n_samples": 12, "noise": 0.01},
         ),
         Try(
             "Tides by daylight",
@@ -89,9 +89,10 @@ class PlanModel(PageModel):
         if allowed is not None and allowed.ndim == 2 and len(allowed) <= _MOST_WINDOWS_DRAWN:
             parts.append(series("allowed", time=allowed[:, 0], x_end=allowed[:, 1]))
         caption = (
-            f"With {self.n_samples} measurements the distortion is {_amount(result.distortion)} for the plan, "
-            f"{_amount(result.even.distortion)} for even spacing and {_amount(result.random.distortion)} for random "
-            "times. 0 is perfect; at 1 some signal can go unseen. A dot's area is its weight."
+            f"With {self.n_samples} measurements the distortion is {_amount(result.distortion)} for the "
+            f"plan, {_amount(result.even.distortion)} for even spacing and "
+            f"{_amount(result.random.distortion)} for random times. "
+            "0 is perfect; at 1 some signal can go unseen. A dot's area is its weight."
         )
         ends = (-0.01 * self.duration, 1.01 * self.duration)
         return Figure(
@@ -106,7 +107,7 @@ class PlanModel(PageModel):
         rng, freqs = np.random.default_rng(self.seed), result.freqs
         truth = np.where(self.real & (freqs == 0), 1, unit(rng.random(len(freqs))))
         noise = self.noise * rng.standard_normal((2, self.n_samples))
-        parts, errors, readings = [series("truth", amplitude=1.0)], {}, {}
+        parts, errors, readings = [series("size of the tones", error=1.0)], {}, {}
         for name, sketch in _schedules(result).items():
             waves = phasors(freqs, sketch.times)
             values = waves @ truth + (noise[0] + 1j * noise[1]) * (1 if self.real else np.sqrt(0.5))
@@ -120,10 +121,11 @@ class PlanModel(PageModel):
             found = found[: len(freqs)] + 1j * found[len(freqs) :] if self.real else found
             errors[name] = readable(float(np.abs(found - truth).max()), 2)
             place = np.arange(len(freqs)) + 0.15 * (1 - _ROWS[name])
-            parts.append(series(name, place=place, frequency=freqs, amplitude=np.abs(found)))
+            parts.append(series(name, place=place, frequency=freqs, error=np.abs(found - truth) + 1e-9))
         caption = (
-            f"Every tone has amplitude 1, and the noise is {readable(self.noise)}. The worst error, phase included, "
-            f"is {errors['plan']} with the plan, {errors['even spacing']} even and {errors['random times']} random."
+            f"Tones of amplitude 1 in noise of {readable(self.noise)} come back with errors of up to "
+            f"{errors['plan']} by the plan, {errors['even spacing']} by even spacing and "
+            f"{errors['random times']} by random times."
         )
         ticks = {float(i): readable(freq, 4) for i, freq in enumerate(freqs)}
         return Figure(tidy(*parts), caption, x_range=(-0.5, len(freqs) - 0.5), x_ticks=ticks), readings[
@@ -201,8 +203,8 @@ class PlanModel(PageModel):
             * bool(allowed)
             + "from fsqlab.recovery.planning import plan\n\n"
             f"freqs = {freqs.tolist()}\n"
-            f"p = plan(freqs, duration={self.duration!r}, n_samples={self.n_samples}, real={self.real}{allowed}, "
-            f"rng={self.seed})\n"
+            f"p = plan(freqs, duration={self.duration!r}, n_samples={self.n_samples}, "
+            f"real={self.real}{allowed}, rng={self.seed})\n"
             "times, distortion, even = p.times, p.distortion, p.even.distortion\n"
             "# After measuring: p.fit(values).to_frame()",
             numbers={"times": result.times, "distortion": result.distortion, "even": result.even.distortion},

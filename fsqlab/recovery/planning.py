@@ -152,7 +152,7 @@ class _Calendar:
         given = np.array([[0.0, duration]]) if allowed is None else checks.finite_array("allowed", allowed)
         if given.ndim == 0 or given.shape[1:] not in ((), (2,)) or not 0 < len(given) <= MAX_ALLOWED:
             raise ValueError(
-                f"allowed must be 1 to {MAX_ALLOWED:,} times, or rows of (start, stop); got shape {given.shape}"
+                f"allowed must be 1 to {MAX_ALLOWED:,} times or (start, stop) rows; got shape {given.shape}"
             )
         if given.min() < 0 or given.max() > duration:
             worst = given.min() if given.min() < 0 else given.max()
@@ -228,8 +228,8 @@ def plan(
 ) -> Plan:
     """Choose when to measure, given the frequencies expected and a budget.
 
-    For every signal x of these frequencies, Σ w |x(t)|² is within a factor 1 ± `distortion` of its mean square
-    over the duration. That is computed exactly, and is never more than even spacing gives. The cost is
+    For every signal x of these frequencies, Σ w |x(t)|² is within a factor 1 ± `distortion` of its mean
+    square over the duration. That is computed exactly, and is never more than even spacing gives. The cost is
     O(n² k) for n samples of k tones, and O(n k²) once that passes a few seconds.
 
     Parameters

@@ -24,7 +24,7 @@ CLOSE_PAIR = (0.12340, 0.12438, 0.31110)
 
 
 def draw_times(kind: str, n: int, rng: np.random.Generator) -> Array:
-    """n sorted times of one of `TIME_KINDS`, about 1 apart on average. A night lasts a third of a day of 4."""
+    """n sorted times of one of `TIME_KINDS`, about 1 apart. A night is a third of a day that is 4 long."""
     checks.choice("kind", kind, TIME_KINDS)
     if kind == "even":
         return np.arange(float(n))

@@ -41,16 +41,17 @@ class PlanView(PageView):
         Chart(
             "rehearsal",
             "A rehearsal with known tones",
-            [Level("truth", TRUTH), *_dots(9)],
+            [Level("size of the tones", TRUTH, label="the tones"), *_dots(9)],
             x=("place", "frequency"),
-            y=("amplitude", "amplitude found"),
+            y=("error", "error"),
+            log_y=True,
             height=205,
         ),
         Chart(
             "budget",
             "Other budgets",
             [
-                Level("a signal can go unseen", label="can miss a signal"),
+                Level("a signal can go unseen", label="blind spot"),
                 *(Line(name, colour, width=1.5) for name, (colour, _) in _LOOKS.items()),
                 *_dots(5),
             ],

@@ -64,7 +64,7 @@ class Candidates:
         return (min(low, hump[0]), max(high, hump[1])) if left > 0.3 * fitted > 0 else (low, high)
 
     def _shortlist(self, weakest: float) -> tuple[Array, Array, Array, Array]:
-        """The frequency, power and home of the peaks worth a look, tallest first, and whether each is clear."""
+        """The peaks worth a look, tallest first: frequency, power, home, and whether each is clear."""
         survey, noise, band = self._survey, self._noise, self._band
         tallest = 0.999 * float(noise.power.max())
         freqs, power = self._peaks(max(min(constants.SUSPICIOUS * noise.lowest, tallest), survey.floor / 3))

@@ -90,7 +90,7 @@ class Pencil:
         self.sizes = sizes / np.sqrt(hankel.size)
 
     def components(self, count: int) -> tuple[Array, Array]:
-        """The best `count` tones, rising: their bins from the carrier, and their e-foldings over the record."""
+        """The best `count` tones, rising: their bins from the carrier, and their e-foldings of decay."""
         roots = np.linalg.eigvals(np.linalg.lstsq(self._left[:-1, :count], self._left[1:, :count])[0])
         roots = roots[np.argsort(np.angle(roots))]
         return np.angle(roots) * self._n / (2 * np.pi), -np.log(np.abs(roots) + 1e-30) * self._n

@@ -41,7 +41,8 @@ def _envelope_remark(line: Cluster, times: Array, scale: float, tick: float) -> 
     remark = f"envelope: amplitude {least * scale:.3g} to {most * scale:.3g}"
     misfit, foldings = decay_and_drift(times / line.duration, values, np.ones(len(times)))
     if foldings > 0.2 and misfit < 0.05 * np.sum((size - size.mean()) ** 2):
-        remark = f"envelope: decays from {size[0] * scale:.3g}, time constant {line.duration * tick / foldings:.3g}"
+        lifetime = line.duration * tick / foldings
+        remark = f"envelope: decays from {size[0] * scale:.3g}, time constant {lifetime:.3g}"
     nudge = 1e-6 * line.duration
     rates = np.angle(line.envelope(times + nudge) * values.conj()) / (2 * np.pi * nudge)
     low, high = np.quantile(rates[size >= most / 2], [0.02, 0.98])

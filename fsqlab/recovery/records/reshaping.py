@@ -83,7 +83,7 @@ class Reshaper:
     def reshape(
         self, survey: Survey, jobs: list[tuple[list[Cluster], Span]], tones: list[Cluster], spare: int
     ) -> list[Cluster] | None:
-        """All the lines, with each job's group described afresh and `tones` added; None if nothing changes."""
+        """All the lines, each job's group described afresh and `tones` added; None if nothing changes."""
         current, one = survey.lines, 1 / survey.model.series.duration
         lines, changed = current + tones, bool(tones)
         done: set[Cluster] = set()

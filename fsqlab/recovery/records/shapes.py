@@ -63,7 +63,7 @@ class Shaper:
         self._spare = min(spare, 4 * len(zoom.samples.times) // (3 * self._sides))
 
     def best(self, lines: list[Cluster], *, simple: bool = False) -> list[Cluster] | None:
-        """A cheaper description than `lines`, if there is one. A `simple` one is a tone that decays or drifts."""
+        """A cheaper description than `lines`, if any. A `simple` one is a tone that decays or drifts."""
         start = fit = self._held([self._line(x.carrier - self._zoom.shift, x.degree + 1) for x in lines])
         cost = self._cost(fit)
         # A long envelope is costly to fit, so it is only weighed as a whole.

@@ -1,0 +1,68 @@
+"""Real uploads in Chromium. The `visit` fixture fails a test on a console error or an outside request."""
+
+import io
+import json
+
+import numpy as np
+import pytest
+import soundfile
+from click.testing import CliRunner
+from playwright.sync_api import expect
+
+from fsqlab.cli import main
+from fsqlab.models.upload import MAX_UPLOAD_BYTES
+
+pytestmark = pytest.mark.browser
+
+MARKUP = "<img src=x onerror=alert(1)>"
+TABLE = f"t,a,{MARKUP}\n" + "".join(f"{t},{np.cos(t):.4f},{np.cos(2 * t):.4f}\n" for t in range(200))
+
+
+def test_uploads_good_and_bad(lab_url, visit, tmp_path):
+    tab = visit(f"{lab_url}/?page=data")
+    chooser, problem = tab.get_by_label("Choose or drop a file"), tab.locator(".note.problem")
+    tones = tab.get_by_role("group", name="The tones")
+    expect(tones).to_contain_text("1.932")
+
+    def send(name, content):
+        expect(chooser).to_be_enabled()
+        chooser.set_input_files({"name": name, "mimeType": "application/octet-stream", "buffer": content})
+
+    with (tmp_path / "huge.csv").open("wb") as file:
+        file.truncate(MAX_UPLOAD_BYTES + 1)
+    chooser.set_input_files(tmp_path / "huge.csv")
+    expect(problem).to_contain_text("huge.csv: the file is too large")
+    send("none.csv", b"")
+    expect(problem).to_contain_text("empty")
+
+    send(f"{MARKUP}.csv", TABLE.encode())
+    expect(problem).to_contain_text(f"{MARKUP}.csv: the values could be in any of the columns")
+    tab.get_by_role("combobox", name="Value column").click()
+    tab.get_by_role("option", name=f"3: {MARKUP}").click()
+    expect(tones).to_contain_text("0.3183")
+    expect(tab.locator("img")).to_have_count(0)
+
+    # Several pieces long, with the tone in the last channel.
+    sound = np.zeros((40_000, 16))
+    sound[:, -1] = np.cos(2 * np.pi * 440 * np.arange(40_000) / 8000)
+    soundfile.write(file := io.BytesIO(), sound, 8000, "DOUBLE", format="WAV")
+    send("a.wav", file.getvalue())
+    expect(tones).to_contain_text("frequency (Hz)")
+    with tab.expect_download() as download:
+        tab.get_by_role("button", name="Tones as JSON").click()
+    assert json.loads(download.value.path().read_text())["tones"][0]["frequency"] == pytest.approx(440)
+
+
+def test_the_plot_file_draws_offline(chromium, tmp_path):
+    (tmp_path / "a.csv").write_text(TABLE.replace(MARKUP, f"</script>{MARKUP}"))
+    CliRunner().invoke(
+        main, ["tones", str(tmp_path / "a.csv"), "--value", "3", "--plot", str(tmp_path / "a.html")]
+    )
+    tab, faults = chromium.new_page(offline=True), []
+    tab.on("console", lambda message: message.type == "error" and faults.append(message.text))
+    tab.on("pageerror", lambda error: faults.append(str(error)))
+    tab.goto((tmp_path / "a.html").as_uri())
+    expect(tab.locator(".bk-Figure")).to_have_count(4)
+    expect(tab.get_by_role("group", name="The tones")).to_contain_text("0.3183")
+    assert not faults
+    tab.close()
