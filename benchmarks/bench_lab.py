@@ -13,13 +13,14 @@ from fsqlab.models.base import PageModel
 from fsqlab.models.registry import PAGES, model_class, page_class
 from fsqlab.models.state import LabState
 from fsqlab.views.charts import Chart
+from fsqlab.views.controls import control
 
 MAX_RATIO = 2.0
 AIM_MS = 300
 BESIDE_STUDY_MS = 500
 CLASS_SIZE = 30
 # Lets the rest of a page finish drawing, so that one measurement does not slow the next.
-_REST_MS = 350
+_REST_MS = 300
 
 
 def _first_figures(model: PageModel) -> dict:
@@ -38,7 +39,7 @@ def _subject(page: str) -> tuple[str, str, list[int]] | None:
     for name in view.controls:
         model = model_class(page)()
         parameter = model.parameter(name)
-        if isinstance(parameter, param.Number) and parameter.default is not None and parameter.bounds:
+        if isinstance(parameter, param.Number) and "Slider" in type(control(parameter)).__name__:
             stepped = parameter.default + (parameter.step or 1)
             model.update({name: min(stepped, parameter.bounds[1])})
             if not _first_figures(model)[charts[0]].table.equals(figures[charts[0]].table):
@@ -47,7 +48,7 @@ def _subject(page: str) -> tuple[str, str, list[int]] | None:
 
 
 def _repaints(report: Report, browser: Browser, lab_url: str) -> None:
-    turns = 2 if report.quick else 9
+    turns = 2 if report.quick else 7
     rows, without = [], []
     with bare_server() as (bare_url, _):
         for page in list(PAGES)[:1] if report.quick else PAGES:
@@ -62,10 +63,9 @@ def _repaints(report: Report, browser: Browser, lab_url: str) -> None:
             for turn in range(turns + 1):
                 times[0, turn] = repaint_ms(ours, sliders[0], turn)
                 ours.wait_for_timeout(_REST_MS)
-            # A study left running would slow the peer, and flatter the lab.
-            ours.get_by_role("link", name="Filters" if page == "start" else "Start", exact=True).click()
-            ours.wait_for_timeout(_REST_MS)
             ours.close()
+            # A study runs on until its next drawing, and would slow the peer and flatter the lab.
+            bare.wait_for_timeout(1000)
             for turn in range(turns + 1):
                 times[1, turn] = repaint_ms(bare, sliders[1], turn)
                 bare.wait_for_timeout(_REST_MS / 2)
@@ -106,7 +106,7 @@ def _beside_a_study(report: Report, browser: Browser, lab_url: str) -> None:
 
     def measure() -> dict[str, float]:
         times = []
-        for turn in range(2 if report.quick else 14):
+        for turn in range(2 if report.quick else 10):
             times.append(repaint_ms(tab, slider, turn))
             tab.wait_for_timeout(_REST_MS)
         return {"median (ms)": np.median(times), "slowest (ms)": max(times)}

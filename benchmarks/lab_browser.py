@@ -13,7 +13,7 @@ from playwright.sync_api import Browser, Locator, Page
 
 from benchmarks.harness import ROOT
 
-PATIENCE_MS = 120_000
+PATIENCE_MS = 60_000
 
 # From the key going down to the end of the first painting of the plot that follows new data.
 _STOPWATCH = """name => {

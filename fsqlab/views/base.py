@@ -11,7 +11,7 @@ from panel.viewable import Viewable, Viewer
 from fsqlab.models.base import Outcome, PageModel, Try
 from fsqlab.models.figures import Figure
 from fsqlab.models.sound import wav
-from fsqlab.views.browser import Browser, redraw
+from fsqlab.views.browser import Browser, redraw, tab_is_closed
 from fsqlab.views.charts import Exhibit
 from fsqlab.views.controls import control
 from fsqlab.views.parts import box, button, fold, html, lesson, notice
@@ -91,6 +91,8 @@ class PageView(Viewer):
 
     def draw_study(self, figures: dict[str, Figure], done: int, total: int) -> None:
         """Draw the figures of the trials so far."""
+        if tab_is_closed():
+            self.stop()
         for name, card in self.cards.items():
             if name in figures:
                 card.show(figures[name])

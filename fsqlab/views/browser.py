@@ -73,6 +73,13 @@ def redraw(layout: Viewable, draw: Callable[[], None]) -> None:
         document.add_next_tick_callback(partial(_flush, document))
 
 
+def tab_is_closed() -> bool:
+    """Whether the visitor being drawn for has come and gone. Their session lingers for a while after that."""
+    document: Any = pn.state.curdoc
+    context = document and document.session_context
+    return bool(context and pn.state._connected.get(document) and not context.session.connection_count)
+
+
 def forget(document: Any) -> None:
     """Drop what was still to be drawn for a visitor who has left."""
     _waiting.pop(document, None)

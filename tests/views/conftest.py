@@ -3,7 +3,8 @@ import re
 import shutil
 import subprocess
 import sys
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from threading import Thread
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
@@ -34,9 +35,14 @@ def launch():
         with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, **options) as process:
             try:
                 found = next(filter(None, (re.search(r"http://[^\s/]+", line) for line in process.stdout)))
+                # A full pipe would stall a server that logs.
+                Thread(target=lambda: print(process.stdout.read()), daemon=True).start()
                 yield found[0]
             finally:
                 process.terminate()
+                with suppress(subprocess.TimeoutExpired):
+                    process.wait(10)
+                process.kill()
 
     return running
 
