@@ -7,6 +7,7 @@ from typing import Literal
 
 import numpy as np
 
+from fsqlab.recovery.interpolation.hashing import BIN_FILTERS
 from fsqlab.recovery.interpolation.reader import Reader
 from fsqlab.recovery.interpolation.result import Interpolation
 from fsqlab.recovery.interpolation.search import Search
@@ -98,7 +99,7 @@ def interpolate(
     eps = checks.number("eps", eps, at_least=max(MIN_EPS, k**2 / MAX_REGRESSION), below=1)
     delta = checks.number("delta", delta, above=0, below=1)
     shrink = checks.number("shrink", shrink, at_least=0, below=1)
-    checks.choice("bin_filter", bin_filter, ("short", "paper"))
+    checks.choice("bin_filter", bin_filter, BIN_FILTERS)
     rng = checks.generator(rng)
 
     with one_blas_thread():

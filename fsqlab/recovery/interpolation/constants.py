@@ -55,6 +55,10 @@ BEAM_WIDTH = 6
 MIN_COHERENCE = 0.7
 # As flat as the paper asks, since tones that cancel keep their energy at the very ends.
 WINDOW = HFilter(sharpness=400.0, extent=0.999, power=4)
+# The share of the duration that the paper's G spans, so that its middle can fall almost anywhere.
+PAPER_SPAN = 0.4
+# Its bins do not overlap, and one tone in four falls between two, so a fruitless hashing is tried again.
+PAPER_ATTEMPTS = 3
 
 # A stretch at an end gets a round of its own when it holds this share of the residual's energy.
 END_SHARE = 0.2

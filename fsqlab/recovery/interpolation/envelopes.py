@@ -1,6 +1,7 @@
 """Groups of nearby clusters, and the two ways to describe one: a polynomial envelope, or pure tones."""
 
 import math
+from itertools import pairwise
 
 import numpy as np
 from scipy.linalg import hankel
@@ -20,7 +21,8 @@ def groups(fit: ClusterFit) -> list[Array]:
     # A polynomial of degree n can follow about n/π cycles to either side of its carrier.
     reach = (fit.terms[order] - 1) / math.pi
     gaps = np.diff(fit.carriers[order]) * fit.samples.duration - reach[:-1] - reach[1:]
-    return np.split(order, np.flatnonzero(gaps > constants.GROUP_GAP) + 1)
+    cuts = [0, *(np.flatnonzero(gaps > constants.GROUP_GAP) + 1).tolist(), len(order)]
+    return [order[start:stop] for start, stop in pairwise(cuts)]
 
 
 class EnvelopeScan:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.fft import fft, next_fast_len
 
 from fsqlab.recovery.filters import GFilter
 from fsqlab.recovery.interpolation import constants
@@ -15,6 +16,7 @@ from fsqlab.support.types import Array, Signal
 MAX_SHIFT = 0.5
 #: The bins of the short filter that share one band.
 OVERLAP = 4
+BIN_FILTERS = ("short", "paper")
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +69,7 @@ class Hashing:
         if n_taps > self.n_bins:
             weighted = np.pad(weighted, ((0, 0), (0, -n_taps % self.n_bins)))
             weighted = weighted.reshape(len(values), -1, self.n_bins).sum(axis=1)
-        return np.fft.fft(weighted, self.n_bins, axis=1)
+        return np.asarray(fft(weighted, self.n_bins, axis=1))
 
 
 def draw_hashing(
@@ -75,20 +77,19 @@ def draw_hashing(
 ) -> Hashing:
     """A random hashing of [start, stop] that tells about `size` bands apart.
 
-    The taps span the whole stretch, so tones more than a cycle or two apart over it are separated unless
-    they collide by chance. The "short" filter is flat, with one tap for each band and bins that overlap
-    four to a band, so that no tone is lost between two. The "paper" filter is `GFilter`, with 32 taps for
-    each bin.
+    The "short" filter is flat, with one tap for each band and bins that overlap about four to a band, so that
+    no tone is lost between two. Its taps span the whole stretch, so tones more than a cycle or two apart over
+    it are separated unless they collide by chance. The "paper" filter is `GFilter`, with 32 taps for each bin.
+    It hears little beyond its middle taps, so it spans a random part of the stretch.
     """
-    size *= rng.uniform(1.0, 1.25)
-    n_bands = max(2, round(size))
-    if bin_filter == "paper":
-        taps, n_bins = GFilter(n_bands).taps(), n_bands
+    n_bands = max(2, round(size * rng.uniform(1.0, 1.25)))
+    span = stop - start
+    if checks.choice("bin_filter", bin_filter, BIN_FILTERS) == "paper":
+        taps, n_bins, span = GFilter(n_bands).taps(), n_bands, constants.PAPER_SPAN * span
     else:
-        taps, n_bins = np.full(n_bands, 1 / n_bands), OVERLAP * n_bands
-    slack = rng.random()
-    step = (stop - start) / (len(taps) - 1 + MAX_SHIFT + slack)
-    first = start + step * slack * rng.random()
+        taps, n_bins = np.full(n_bands, 1 / n_bands), next_fast_len(OVERLAP * n_bands)
+    step = span / (len(taps) - 1 + MAX_SHIFT + rng.random())
+    first = start + rng.random() * (stop - start - step * (len(taps) - 1 + MAX_SHIFT))
     return Hashing(start, stop, step, rng.random() / step, first, taps, n_bins, 0.5 / (n_bins * step))
 
 

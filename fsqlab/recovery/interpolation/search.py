@@ -118,7 +118,9 @@ class Search:
         size = max(constants.MIN_TAPS, constants.TAPS_PER_TONE * seen.count, constants.BIN_SNR / seen.snr)
         ratio = constants.RATIO_GAIN * math.sqrt(size * seen.snr)
         ratio = max(constants.MIN_RATIO, min(ratio, constants.MAX_RATIO) / (1 + failures / 2))
-        return self._round(0.0, self.duration, size * 1.5**failures, ratio, expected=seen.count)
+        size *= 1.5**failures
+        attempts = constants.PAPER_ATTEMPTS if self.bin_filter == "paper" else 1
+        return any(self._round(0.0, self.duration, size, ratio, expected=seen.count) for _ in range(attempts))
 
     def _round(self, start: float, stop: float, size: float, ratio: float, *, expected: int) -> bool:
         """Hash [start, stop], locate its tallest bins and refit. Returns whether the fit gained."""

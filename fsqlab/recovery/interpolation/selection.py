@@ -160,14 +160,15 @@ class Selector:
 
     def _with_envelopes(self, fit: ClusterFit, is_disturbed: Array) -> ClusterFit | None:
         """Replace each group by one cluster of the best degree, wherever that lowers the cost."""
+        unsettled = [g for g in groups(fit) if len(g) > 1 or fit.terms[g[0]] > 1 or is_disturbed[g[0]]]
+        if not unsettled:
+            return None
         duration, parts = self.samples.duration, fit.parts()
         misfit = self.size * math.log(max(fit.rss, self.floor / 2))
         room = self.capacity - int(fit.terms.sum())
         kept, carriers, terms = np.ones(len(fit.carriers), dtype=bool), [], []
-        for group in groups(fit):
+        for group in unsettled:
             low, high, held = fit.carriers[group].min(), fit.carriers[group].max(), fit.terms[group]
-            if held.sum() == 1 and not is_disturbed[group[0]]:
-                continue
             width = (high - low) * duration
             trials = (low + high) / 2 + np.linspace(-1, 1, 5) * (0.5 + width / 4) / duration
             most = int(held.max() + len(held) + width * math.pi / 2) + constants.LOOKAHEAD_TERMS
