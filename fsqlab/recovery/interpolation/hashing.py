@@ -79,7 +79,7 @@ def draw_hashing(
 
     The "short" filter is flat, with one tap for each band and bins that overlap about four to a band, so that
     no tone is lost between two. Its taps span the whole stretch, so tones more than a cycle or two apart over
-    it are separated unless they collide by chance. The "paper" filter is `GFilter`, with 32 taps for each bin.
+    it are separated unless they collide by chance. The "paper" filter is `GFilter`, with 32 taps a bin.
     It hears little beyond its middle taps, so it spans a random part of the stretch.
     """
     n_bands = max(2, round(size * rng.uniform(1.0, 1.25)))
