@@ -7,7 +7,7 @@ import numpy as np
 import param
 from playwright.sync_api import Browser, expect, sync_playwright
 
-from benchmarks.harness import Report, verdict
+from benchmarks.harness import Report, median_seconds, verdict
 from benchmarks.lab_browser import PATIENCE_MS, bare_server, lab_server, open_tab, repaint_ms
 from fsqlab.models.base import PageModel
 from fsqlab.models.registry import PAGES, model_class, page_class
@@ -56,6 +56,7 @@ def _repaints(report: Report, browser: Browser, lab_url: str) -> None:
                 without.append(f"`{page}`")
                 continue
             chart, label, points = subject
+            computing_ms = 1000 * median_seconds(lambda page=page: model_class(page)().run(), repeats=3)[0]
             ours = open_tab(browser, f"{lab_url}?page={page}", chart)
             bare = open_tab(browser, f"{bare_url}?points={','.join(map(str, points))}", "0")
             sliders = ours.get_by_role("slider", name=label).first, bare.get_by_role("slider")
@@ -77,6 +78,7 @@ def _repaints(report: Report, browser: Browser, lab_url: str) -> None:
                     "slider": label,
                     "points": sum(points),
                     "lab (ms)": lab_ms,
+                    "of which computing (ms)": computing_ms,
                     "bare Bokeh (ms)": bare_ms,
                     "ratio": lab_ms / bare_ms,
                     f"at most {MAX_RATIO:g}×": verdict(lab_ms <= MAX_RATIO * bare_ms),
@@ -88,7 +90,8 @@ def _repaints(report: Report, browser: Browser, lab_url: str) -> None:
 
         The time from a key press on a slider to the end of the next painting of the page's first chart
         with new data; the median of {turns}. The peer is a bare Bokeh server page with as many plots and
-        points. It computes nothing, while the lab's time includes the page's mathematics.
+        points. It computes nothing, while the lab's time includes the page's mathematics, timed apart here
+        from a cold start, and the drawing of a Material slider, a legend and more layers.
     """)
     report.table(rows)
     if without:
@@ -112,7 +115,7 @@ def _beside_a_study(report: Report, browser: Browser, lab_url: str) -> None:
         return {"median (ms)": np.median(times), "slowest (ms)": max(times)}
 
     rows = [{"the other visitor": "none", **measure()}]
-    other = open_tab(browser, lab_url + heavy.link(), "time")
+    other = open_tab(browser, lab_url + heavy.link(), "trials")
     expect(other.locator("progress").first).to_be_attached(timeout=PATIENCE_MS)
     rows.append({"the other visitor": "runs the heaviest study", **measure()})
     expect(other.locator("progress").first).to_be_attached()

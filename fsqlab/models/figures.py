@@ -20,8 +20,8 @@ def series(name: str, /, **columns: Any) -> pd.DataFrame:
     >>> series("truth", time=[0, 1], value=2.0).to_dict("list")
     {'series': ['truth', 'truth'], 'time': [0, 1], 'value': [2.0, 2.0]}
     """
-    arrays = np.broadcast_arrays(*map(np.atleast_1d, columns.values()))
-    return pd.DataFrame({"series": name, **dict(zip(columns, arrays, strict=True))})
+    arrays = map(np.array, np.broadcast_arrays(*map(np.atleast_1d, columns.values())))
+    return pd.DataFrame({"series": name, **dict(zip(columns, arrays, strict=True))}, copy=False)
 
 
 def tidy(*parts: pd.DataFrame) -> pd.DataFrame:

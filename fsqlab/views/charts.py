@@ -59,10 +59,10 @@ class Chart(Exhibit):
 
     def columns(self, figure: Figure) -> list[Columns | None]:
         """Each layer's columns, or None where the figure has no such series."""
-        parts = {name: figure.rows(name) for name in {layer.series for layer in self.layers}}
+        parts = dict(iter(figure.table.groupby("series", sort=False)))
         return [
-            layer.columns(rows, layer.x or self.x[0], layer.y or self.y[0]) if len(rows) else None
-            for layer, rows in ((layer, parts[layer.series]) for layer in self.layers)
+            layer.columns(rows, layer.x or self.x[0], layer.y or self.y[0]) if rows is not None else None
+            for layer, rows in ((layer, parts.get(layer.series)) for layer in self.layers)
         ]
 
     def ranges(self, figure: Figure, columns: list[Columns | None]) -> list[tuple[float, float]]:

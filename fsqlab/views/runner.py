@@ -62,7 +62,7 @@ class Runner:
         """Drop the running study and compute again. Changes made meanwhile are merged into one more pass."""
         self.stop()
         self._stale, self._stopped = True, False
-        if not in_background or not _loop_is_running():
+        if not in_background or not loop_is_running():
             # No page is on display yet, so nobody is kept waiting and nothing could show a study's progress.
             self._show(_outcome(self._model))
         elif self._computing is None or self._computing.done():
@@ -115,7 +115,8 @@ class Runner:
             self._show(_failure(error))
 
 
-def _loop_is_running() -> bool:
+def loop_is_running() -> bool:
+    """Whether this is a server or a kernel, and not a plain script."""
     try:
         asyncio.get_running_loop()
     except RuntimeError:

@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import gc
 import ipaddress
 import socket
 import webbrowser
@@ -78,6 +79,7 @@ async def _serve(address: str, numeric: str, port: int, open_browser: bool) -> N
         unused_session_lifetime_milliseconds=_SESSION_MILLISECONDS,
     )
     server.start()
+    gc.freeze()  # or each full collection walks every imported module, and stalls all visitors
     everywhere = ipaddress.ip_address(numeric).is_unspecified
     host = "localhost" if everywhere else f"[{address}]" if ":" in address else address
     url = f"http://{host}:{port}/"

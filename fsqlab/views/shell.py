@@ -1,5 +1,6 @@
 """The frame around the pages: the menu, previous and next, and the link that holds the state."""
 
+import asyncio
 from html import escape
 from typing import Any
 from urllib.parse import urlencode
@@ -13,6 +14,10 @@ from fsqlab.models.state import LabState
 from fsqlab.views.base import PageView
 from fsqlab.views.browser import Browser, forget, inline_styles_early, redraw
 from fsqlab.views.parts import box, html, notice
+from fsqlab.views.runner import loop_is_running
+
+#: The address bar follows a control this much later, so that it does not hold up the figure.
+_ADDRESS_SECONDS = 0.1
 
 
 def _menu(current: str) -> str:
@@ -81,6 +86,7 @@ class Lab(Viewer):
         self.stop()
         self.state.page = page
         self._changed()
+        redraw(self._layout, self._draw)
 
     def stop(self) -> None:
         """Stop all trials."""
@@ -94,7 +100,8 @@ class Lab(Viewer):
     def _changed(self, *_: object) -> None:
         self._problem.object = ""
         self.view.refresh()
-        redraw(self._layout, self._draw)
+        if self._browser.owns_tab and loop_is_running():
+            asyncio.get_running_loop().call_later(_ADDRESS_SECONDS, redraw, self._layout, self._draw)
 
     def _draw(self) -> None:
         page, layout = self.state.page, self.view.__panel__()
