@@ -33,8 +33,8 @@ def _false_alarms(report: Report) -> None:
     report.text(f"""
         ## Pure noise
 
-        The percentage of {seeds} records that yield no tone, for each layout of times and number of samples. The
-        target is 95 for each kind of noise; one cell alone is uncertain by about 1.5.
+        The percentage of {seeds} records that yield no tone, for each layout of times and number of samples.
+        The target is 95 for each kind of noise; one cell alone is uncertain by about 1.5.
     """)
     report.table(table.assign(all=by_noise, target=(by_noise >= 95).map(verdict)).reset_index())
 
@@ -66,9 +66,10 @@ def _error_bars(report: Report) -> None:
     report.text(f"""
         ## Error bars
 
-        One cosine of amplitude 2 in noise of about unit size, {seeds[0]} records in white noise and {seeds[1]} in red.
-        The targets are a root-mean-square frequency error within 1.2 times the Cramér-Rao bound, and 92% to 98% of
-        trials within ±1.96 standard errors for each of frequency, amplitude and phase.
+        One cosine of amplitude 2 in noise of about unit size, {seeds[0]} records in white noise and
+        {seeds[1]} in red. The targets are a root-mean-square frequency error within 1.2 times the Cramér-Rao
+        bound, and 92% to 98% of trials within ±1.96 standard errors for each of frequency, amplitude and
+        phase.
     """)
     report.table(rows)
     figure = Figure(figsize=(6, 3))
@@ -89,10 +90,10 @@ def _close_tones(report: Report) -> None:
     report.text(f"""
         ## Half a bin apart
 
-        Unit cosines at 0.12340, 0.12438 and 0.31110 cycles a sample, with random phases, in 512 samples with noise
-        0.05. Exactly three tones, each within 0.0002, came back in {right.sum()} of {len(trials)} trials:
-        {verdict(right.mean() >= 0.99)} (the target allows the 1% of false alarms that any record has). The largest
-        error among them was {trials["worst_error"][right].max():.1e}.
+        Unit cosines at 0.12340, 0.12438 and 0.31110 cycles a sample, with random phases, in 512 samples with
+        noise 0.05. Exactly three tones, each within 0.0002, came back in {right.sum()} of {len(trials)}
+        trials: {verdict(right.mean() >= 0.99)} (the target allows the 1% of false alarms that any record
+        has). The largest error among them was {trials["worst_error"][right].max():.1e}.
     """)
 
 
@@ -126,8 +127,8 @@ def _growth(report: Report) -> None:
     report.text(f"""
         ## Long records
 
-        Ten unit cosines in unit noise at random times, with the default band. Memory is the peak of a whole fresh
-        process. A million points in seconds (taken as under 20) and under 1 GB:
+        Ten unit cosines in unit noise at random times, with the default band. Memory is the peak of a whole
+        fresh process. A million points in seconds (taken as under 20) and under 1 GB:
         {verdict(last["seconds"] < 20 and last["MB"] < 1000 and last["tones found"] == 10)}.
     """)
     report.table(rows)
@@ -156,8 +157,8 @@ def measure(report: Report) -> None:
     report.text("""
         # Tones in a record
 
-        `find_tones` with no options, on the synthetic records of `fsqlab.studies.records`, with seeds counted from 0.
-        [Tone finding against its peers](tone_peers.md) has the real records.
+        `find_tones` with no options, on the synthetic records of `fsqlab.studies.records`, with seeds counted
+        from 0. [Tone finding against its peers](tone_peers.md) has the real records.
     """)
     for section in (_false_alarms, _error_bars, _close_tones, _growth, _plans):
         section(report)

@@ -74,12 +74,12 @@ def measure(report: Report) -> None:
     report.text(f"""
         # Tone finding against its peers
 
-        Every method is asked for the same number of tones in the same band, on one thread. The astropy and nifty-ls
-        loops (benchmarks/prewhitening.py) take the tallest peak of a periodogram with {SAMPLES_PER_PEAK} points to a
-        peak, then refit all tones by Levenberg-Marquardt with an exact Jacobian. Pyriod runs its own loop, without
-        widgets. fsqlab's time also covers its local noise, its error bars, and its tests for envelopes and aliases.
-        The last row of each table leaves each frequency on the periodogram's grid: it is the quickest loop that one
-        can write, and has no target.
+        Every method is asked for the same number of tones in the same band, on one thread. The astropy and
+        nifty-ls loops (benchmarks/prewhitening.py) take the tallest peak of a periodogram with
+        {SAMPLES_PER_PEAK} points to a peak, then refit all tones by Levenberg-Marquardt with an exact
+        Jacobian. Pyriod runs its own loop, without widgets. fsqlab's time also covers its local noise, its
+        error bars, and its tests for envelopes and aliases. The last row of each table leaves each frequency
+        on the periodogram's grid: it is the quickest loop that one can write, and has no target.
     """)
     absent = [name for name, (_, module, _) in PEERS.items() if not find_spec(module)]
     if absent:
@@ -90,8 +90,9 @@ def measure(report: Report) -> None:
     report.text("""
         ## Honolulu sea level, 2010
 
-        8,760 hourly values from UTide's test data. A tide is right within 0.0003 cycles a day of NOAA's frequency, and
-        within 5% or 2 mm of UTide's amplitude. Accuracy is the number right, and then the median error in frequency.
+        8,760 hourly values from UTide's test data. A tide is right within 0.0003 cycles a day of NOAA's
+        frequency, and within 5% or 2 mm of UTide's amplitude. Accuracy is the number right, and then the
+        median error in frequency.
 
         Seven tones. A loop that takes the tallest peak spends one of them on the slow seasonal swing:
     """)
@@ -102,9 +103,9 @@ def measure(report: Report) -> None:
     report.text(f"""
         ## The star LINEAR 11375941
 
-        280 uneven points from the LINEAR survey, searched to 24 cycles a day for two tones: the pulsation and its
-        harmonic. VanderPlas gives {STAR_HOURS} ± {STAR_DOUBT:.5f} hours, and periods within that count as equally
-        accurate.
+        280 uneven points from the LINEAR survey, searched to 24 cycles a day for two tones: the pulsation and
+        its harmonic. VanderPlas gives {STAR_HOURS} ± {STAR_DOUBT:.5f} hours, and periods within that count as
+        equally accurate.
     """)
     races["star, 2"] = _race(report, "LINEAR_11375941.csv", 2, 24, _judge_star)
     figure = Figure(figsize=(9, 2.4), layout="constrained")

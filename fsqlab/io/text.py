@@ -201,7 +201,7 @@ def _cells(body: str, delimiter: str, width: int, *, as_text: bool) -> tuple[pd.
     n_lines = len(re.findall(rb"(?m)^[ \t]*[^ \t\n]", data)) if b"\n\n" in data or len(data) < 1e7 else None
     for quoting in (csv.QUOTE_MINIMAL, csv.QUOTE_NONE):  # the second is for a quote that never closes
         try:
-            frame = pd.read_csv(  # type: ignore[call-overload]
+            frame = pd.read_csv(
                 io.BytesIO(data),
                 sep=r"\s+" if delimiter == _WHITESPACE else delimiter,
                 names=range(width),

@@ -1,6 +1,5 @@
 """The model of the page ``data``: the tones in a visitor's own file."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -67,10 +66,10 @@ class DataModel(PageModel):
     decimal: Any = param.Selector(objects=list(_MARKS), label="Decimal mark")
     missing: Any = param.Number(None, allow_None=True, label="Number that stands for a missing value")
     sheet: Any = param.Integer(None, bounds=(1, None), allow_None=True, label="Sheet of a workbook, from 1")
-    progress: Any = param.Callable(None, doc="Given to `find_tones`, to follow or cancel a long search.")
+    follow: Any = param.Callable(None, doc="Makes a `progress` callback for each search, to show or end it.")
 
     uses_scene = False
-    unlinked = ("upload", "progress")
+    unlinked = ("upload", "follow")
     tries = (
         Try(
             "Closer than one bin",
@@ -142,11 +141,11 @@ class DataModel(PageModel):
         if self.source == OWN_FILE and self.upload is None:
             raise ValueError("Choose a file, or one of the examples. A link does not carry a file with it.")
         name = self.upload.name if self.source == OWN_FILE else self.source
-        report: Callable[[str, int], None] = self.progress or (lambda stage, n_lines: None)
+        report = self.follow() if self.follow else lambda stage, n_lines: None
         columns: dict[str, str] = {}
         try:
             report("reading the file", 0)
-            others = {*self.linked(), "progress"} - {"source", "sheet", "decimal"}
+            others = {*self.linked(), "follow"} - {"source", "sheet", "decimal"}
             table = self.remember("table", self._table, ignoring=others)
             columns = {str(x.number): x.name[:40] for x in table.columns if x.kind != "text"}
             record = select(table, **self._reading())

@@ -3,14 +3,16 @@
 import asyncio
 import contextlib
 import time
+from functools import partial
 from typing import Any
 
 import panel_material_ui as pmui
-import param
 
 from fsqlab.models.base import Outcome
 from fsqlab.models.data import OWN_FILE, DataModel, DataOutcome
 from fsqlab.models.figures import plural
+from fsqlab.models.upload import Upload
+from fsqlab.recovery.records.search import Progress
 from fsqlab.views.base import PageView
 from fsqlab.views.browser import Browser, redraw
 from fsqlab.views.charts import Chart
@@ -81,13 +83,15 @@ class DataView(PageView):
     def __init__(self, model: DataModel, browser: Browser) -> None:
         self._status = html()
         self._turn = 0
+        self._loop: asyncio.AbstractEventLoop | None = None
+        model.follow = self._follow
         self._lists: dict[str, Any] = {}
         self._columns: dict[str, str] = {}
         super().__init__(model, browser)
 
     def control(self, name: str) -> Any:
         if name == "upload":
-            return box(Uploader(self.model.open), self._status)
+            return box(Uploader(self._receive), self._status)
         if name == "source" or name in _COLUMNS:
             return self._list(name)
         if name == "start":
@@ -96,6 +100,10 @@ class DataView(PageView):
                 end.styles = {"flex": "1 1 120px", "min-width": "0"}
             return box(*ends, kind="buttons")
         return None if name == "stop" else super().control(name)
+
+    def _receive(self, upload: Upload) -> None:
+        # Changes made while a component's message is being handled do not all reach the other widgets.
+        redraw(self._layout, partial(self.model.open, upload))
 
     def _list(self, name: str) -> Any:
         """A list whose choice does more than set its parameter, or whose options come from the file."""
@@ -131,26 +139,29 @@ class DataView(PageView):
         ]
         return [box(*self._downloads, kind="buttons")]
 
-    def refresh(self) -> None:
-        self._turn += 1
-        turn, quiet_until, loop = self._turn, time.monotonic() + _QUIET_SECONDS, None
-        with contextlib.suppress(RuntimeError):
-            loop = asyncio.get_running_loop()
+    def _follow(self) -> Progress:
+        """A callback for the search that starts now. It shows each stage, and ends a search that is stale."""
+        turn, loop, upload = self._turn, self._loop, self.model.upload
+        is_large = self.model.source == OWN_FILE and upload is not None and len(upload.content) > 1e6
+        quiet_until = time.monotonic() + (0 if is_large else _QUIET_SECONDS)
 
         def show(text: str) -> None:
             if turn == self._turn:
-                self._status.object = f'<label class="progress"><progress></progress> {text}</label>'
+                self._status.object = f'<p class="caption" role="status">Now {text}…</p>'
 
         def progress(stage: str, n_lines: int) -> None:
             if turn != self._turn:
                 raise ValueError(_CANCELLED)
-            is_large = self.model.source == OWN_FILE and len(getattr(self.model.upload, "content", b"")) > 1e6
-            if loop and (is_large or time.monotonic() > quiet_until):
-                text = f"{stage}, {plural(n_lines, 'line')}" if n_lines else stage
+            if loop and loop.is_running() and time.monotonic() >= quiet_until:
+                text = f"{stage}, with {plural(n_lines, 'line')}" if n_lines else stage
                 loop.call_soon_threadsafe(redraw, self._layout, lambda: show(text))
 
-        with param.discard_events(self.model):
-            self.model.progress = progress
+        return progress
+
+    def refresh(self) -> None:
+        self._turn += 1
+        with contextlib.suppress(RuntimeError):
+            self._loop = asyncio.get_running_loop()
         super().refresh()
 
     def stop(self) -> None:

@@ -12,12 +12,15 @@ from fsqlab.cli import main
 from fsqlab.studies.record_examples import example_csv
 
 # Every later release must keep these keys, with these meanings.
-VERSION_1 = """{"format": 1, "time_unit": "day", "frequency_unit": "cycles per day", "tones": [{"frequency": 1.9323,
-"frequency_error": 0.0002, "period": 0.5175, "period_error": 0.00005, "amplitude": 42.2, "amplitude_error": 0.2,
-"phase": -0.51, "phase_error": 0.005, "snr": 152.0, "significant": true, "envelope_degree": 0, "aliases": [],
-"ambiguous": false, "remark": ""}], "reference_time": 9.98, "epoch": "2024-03-01", "band": [0.0, 12.0],
-"mean": 143.9, "trend_degree": 1, "residual_rms": 3.0, "reduced_chi2": null, "converged": true,
-"columns": {"time": "'date'", "value": "'sea level (cm)'"}, "rows_used": 480, "rows_left_out": 0, "notes": []}"""
+VERSION_1 = """
+{"format": 1, "time_unit": "day", "frequency_unit": "cycles per day", "tones": [{"frequency": 1.9323,
+"frequency_error": 0.0002, "period": 0.5175, "period_error": 0.00005, "amplitude": 42.2,
+"amplitude_error": 0.2, "phase": -0.51, "phase_error": 0.005, "snr": 152.0, "significant": true,
+"envelope_degree": 0, "aliases": [], "ambiguous": false, "remark": ""}], "reference_time": 9.98,
+"epoch": "2024-03-01", "band": [0.0, 12.0], "mean": 143.9, "trend_degree": 1, "residual_rms": 3.0,
+"reduced_chi2": null, "converged": true, "columns": {"time": "'date'", "value": "'sea level (cm)'"},
+"rows_used": 480, "rows_left_out": 0, "notes": []}
+"""
 
 
 @pytest.fixture

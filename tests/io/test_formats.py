@@ -59,7 +59,7 @@ def test_a_workbook_with_a_cover_sheet_and_a_title(tmp_path):
     np.testing.assert_allclose([record.times, record.values], [np.arange(64) / 4, WAVE])
     assert "'up'" in record.notes[0]
     np.testing.assert_allclose(fq.read(tmp_path / "book.xlsx", sheet="down").values, -WAVE)
-    with pytest.raises(ValueError, match="sheet must be .*'cover', 'up', 'down'"):
+    with pytest.raises(ValueError, match=r"sheet must be .*'cover', 'up', 'down'"):
         fq.read(tmp_path / "book.xlsx", sheet=4)
 
 

@@ -145,7 +145,7 @@ def test_start_and_stop_are_on_the_files_own_axis():
     assert fq.read(dated, start="1968-12-23", stop=19681226).times.tolist() == [3, 3.75, 4.5, 5.25, 6]
     with pytest.raises(ValueError, match="times run from 1968-12-20 to 1969-01-18T06"):
         fq.read(dated, start="2000-01-01")
-    with pytest.raises(ValueError, match="no column 'depth'.*1 'time', 2 'level'"):
+    with pytest.raises(ValueError, match=r"no column 'depth'.*1 'time', 2 'level'"):
         fq.read(CLEAN.encode(), value="depth")
 
 

@@ -37,8 +37,9 @@ def test_uploads_good_and_bad(lab_url, visit, tmp_path):
 
     send(f"{MARKUP}.csv", TABLE.encode())
     expect(problem).to_contain_text(f"{MARKUP}.csv: the values could be in any of the columns")
+    expect(tab.get_by_role("combobox", name="Record")).to_have_text("your file")
     tab.get_by_role("combobox", name="Value column").click()
-    tab.get_by_role("option", name=f"3: {MARKUP}").click()
+    tab.get_by_role("menuitem", name=f"3: {MARKUP}").click()
     expect(tones).to_contain_text("0.3183")
     expect(tab.locator("img")).to_have_count(0)
 
@@ -48,6 +49,7 @@ def test_uploads_good_and_bad(lab_url, visit, tmp_path):
     soundfile.write(file := io.BytesIO(), sound, 8000, "DOUBLE", format="WAV")
     send("a.wav", file.getvalue())
     expect(tones).to_contain_text("frequency (Hz)")
+    expect(tab.get_by_role("combobox", name="Value column")).to_have_text("automatic")
     with tab.expect_download() as download:
         tab.get_by_role("button", name="Tones as JSON").click()
     assert json.loads(download.value.path().read_text())["tones"][0]["frequency"] == pytest.approx(440)

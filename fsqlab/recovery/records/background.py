@@ -26,6 +26,8 @@ _MODELS = np.array(
 # The bins looked at on each side of a frequency, and how many independent values they are worth.
 _FLANK = np.arange(1.5, 15, 0.67)
 _FLANK_COUNT = 10.0
+#: One flank is believed at this many times the broad level, which white noise reaches about once in 200.
+RAISED = 2.8
 
 
 @dataclass(frozen=True, eq=False)
@@ -195,8 +197,9 @@ class Background:
         power, count = broad.power, broad.count
         flanks = self.flanks(freqs, reach)
         flanks = np.where(flanks > 0, flanks, flanks[:, ::-1])
-        near = flanks.max(axis=1) if wary else np.sqrt(flanks[:, 0]) * np.sqrt(flanks[:, 1])
-        near = np.maximum(np.where(near > (2.8 if wary else 2.0) * power, near, 0), self.echoed(freqs))
+        both, louder = np.sqrt(flanks[:, 0]) * np.sqrt(flanks[:, 1]), flanks.max(axis=1)
+        near = np.where(wary & (louder > RAISED * power), louder, both * (both > 2 * power))
+        near = np.maximum(near, self.echoed(freqs))
         return Level(np.maximum(power, near), np.where(near > power, np.minimum(count, _FLANK_COUNT), count))
 
     def hump(self, freq: float, widest: float, *, is_top: bool) -> tuple[float, float] | None:

@@ -6,6 +6,7 @@ import numpy as np
 
 from fsqlab.recovery.clusters import Cluster
 from fsqlab.recovery.records import constants
+from fsqlab.recovery.records.background import RAISED
 from fsqlab.recovery.records.model import Span, extent, neighbourhoods
 from fsqlab.recovery.records.spectrum import peaks
 from fsqlab.recovery.records.survey import Survey
@@ -82,7 +83,7 @@ class Candidates:
         freqs, power, homes, smooth = freqs[order], power[order], homes[order], smooth[order]
 
         near = np.maximum(noise.flanks(freqs).max(axis=1), noise.echoed(freqs))
-        hurdles = survey.nats * np.where(near > 2.8 * smooth, 1.5 * near, smooth)
+        hurdles = survey.nats * np.where(near > RAISED * smooth, 1.5 * near, smooth)
         if (survey.margins < 1).any():  # hope has been disappointed, so a peak must now be clear as it stands
             hurdles = np.maximum(hurdles, survey.hurdle(freqs))
         keep = (power > hurdles) | (homes >= 0)

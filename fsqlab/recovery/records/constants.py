@@ -14,8 +14,8 @@ MAX_TERMS = 256
 MAX_TREND_DEGREE = 24
 MAX_ROUNDS = 200
 
-#: The chance that pure noise yields a tone, were its level known. Estimating the level about doubles it.
-FALSE_ALARM = 0.01
+#: The chance that pure noise yields a tone, were its level known.
+FALSE_ALARM = 0.003
 #: A line that completes fewer cycles than this is part of the trend.
 SLOWEST = 0.6
 #: Lines within this many bins of each other are judged together.

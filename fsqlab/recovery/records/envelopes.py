@@ -73,6 +73,17 @@ def is_steady(places: Array, envelope: Array, weights: Array) -> bool:
     return bool(share @ (size - share @ size) ** 2 < 0.1 * min(moving, 0.4 * share @ size**2))
 
 
+def is_beating(line: Cluster, places: Array, envelope: Array, weights: Array) -> bool:
+    """Whether nearly all the movement of an envelope is one further tone, more than a bin from the first."""
+    offsets, _ = Pencil(line).components(2)
+    if np.ptp(offsets) < 1.2:
+        return False
+    root = np.sqrt(weights)
+    waves = np.exp(2j * np.pi * np.outer(places, offsets)) * root[:, None]
+    sizes = np.linalg.lstsq(waves, envelope * root)[0]
+    return bool(energy(envelope * root - waves @ sizes) < 0.15 * weights.sum() * np.abs(sizes).min() ** 2)
+
+
 class Pencil:
     """An envelope as a sum of decaying tones, by the matrix pencil method.
 

@@ -1,6 +1,7 @@
 """`find_tones`: the checks at the door, and the stages in order."""
 
 import warnings
+from operator import length_hint
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -21,8 +22,8 @@ from fsqlab.support.types import Array
 def _column(name: str, value: ArrayLike, n: int | None = None, *, allow_complex: bool = False) -> Array:
     if np.ma.is_masked(value):
         raise ValueError(f"{name} must have no masked entries; leave those rows out of every array")
-    if hasattr(value, "__len__") and len(value) > MAX_SAMPLES:
-        raise ValueError(f"{name} must hold at most {MAX_SAMPLES:,} samples; got {len(value):,}")
+    if (length := length_hint(value)) > MAX_SAMPLES:
+        raise ValueError(f"{name} must hold at most {MAX_SAMPLES:,} samples; got {length:,}")
     array = checks.finite_array(name, value, allow_complex=allow_complex)
     if array.ndim != 1 or n not in (None, len(array)):
         wanted = "one-dimensional" if n is None else f"of shape ({n},), like times"

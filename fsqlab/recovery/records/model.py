@@ -112,13 +112,14 @@ class Model:
 
     def __init__(self, series: Series, degree: int) -> None:
         self.series = series
+        self.degree = degree
         self._root_weights = np.sqrt(series.weights)
         self._zoomed: list[Cluster] = []
         self._final: set[Cluster] = set()
         self._rest = self.residual = series.values
         self.noise = 0.0
         self.parts: list[tuple[ClusterFit, list[Cluster]]] = []
-        self.settle([], degree)
+        self.settle([])
 
     @property
     def lines(self) -> list[Cluster]:

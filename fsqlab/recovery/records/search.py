@@ -47,13 +47,14 @@ class Search:
         #: The numbers of lines and the degrees of trend that have been tried.
         self._trends: set[tuple[int, int]] = set()
         self._swaps = self._gambles = 0
+        self._out_of_rounds = False
 
     def run(self) -> None:
         for _ in range(constants.MAX_ROUNDS):
             if not (self._swap_alias() or self._grow() or self._retrend(may_add=True) or self._gamble()):
                 break
         else:
-            self.converged = False
+            self.converged, self._out_of_rounds = False, True
         self._prune()
         # A shape that was chosen while other tones were unfitted may have been chosen in too much noise.
         groups = [group for group in neighbourhoods(self.model.lines) if is_delicate(group)]
@@ -114,7 +115,7 @@ class Search:
         room = max(0, min(MAX_TONES - len(self.survey.lines), self._spare // 3))
         if not room and (tones or humps):
             self.converged = False
-        tones = tones[: room if self._k is None else min(room, max(1, self._k - len(self.survey.lines)))]
+        tones = tones[: room if self._k is None else min(room, self._k)]
         humps = humps[: room - len(tones)]
         self._tried += [(freq, self.survey.variance) for freq in tones + [freq for freq, _ in humps]]
         jobs = [(group, found.span(group)) for group in groups]
@@ -173,6 +174,9 @@ class Search:
                 # In a long record one line hardly changes the noise at another.
                 worst = margins < 1 if len(self.series) > 4 * _SHORT else margins == margins.min()
                 self._trends.clear()
+                self.converged |= (
+                    len(lines) < MAX_TONES and not self._out_of_rounds
+                )  # it was not full after all
                 self._adopt([x for x, drop in zip(lines, worst, strict=True) if not drop], doing="pruning")
             elif not self._retrend(may_add=False):
                 return

@@ -12,7 +12,7 @@ import numpy as np
 from fsqlab.recovery.cluster_fit import ClusterFit, energy, inner, refine
 from fsqlab.recovery.clusters import Cluster
 from fsqlab.recovery.records import constants
-from fsqlab.recovery.records.envelopes import Pencil, decay_and_drift, is_steady, mean_frequency
+from fsqlab.recovery.records.envelopes import Pencil, decay_and_drift, is_beating, is_steady, mean_frequency
 from fsqlab.recovery.records.model import Model, Span, Zoom, reach
 from fsqlab.recovery.records.spectrum import peaks
 from fsqlab.support.types import Array
@@ -26,7 +26,7 @@ def nested_misfits(fit: ClusterFit, columns: Array, width: int = 1) -> Array:
     """The residual's energy with none of these weighted columns added, the first `width`, the next, ..."""
     stacked = np.column_stack([fit.orthogonal_part(columns), fit.residual])
     parts = np.zeros(stacked.shape[1])
-    along = np.linalg.qr(stacked, mode="r")[:, -1]
+    along = np.asarray(np.linalg.qr(stacked, mode="r"))[:, -1]
     parts[: len(along)] = np.abs(along) ** 2
     # Summed from the small end, since the first may be 1e20 times the last.
     return np.cumsum(parts[::-1])[::-1][::width]
@@ -74,7 +74,7 @@ class Shaper:
             if simple:
                 trials = [pair for pair in trials if self._is_simple(pair[1])]
             lowest, trial = min(trials, key=lambda pair: pair[0], default=(np.inf, fit))
-            if lowest > cost - 1:
+            if not lowest < cost - 1:
                 break
             cost, fit = lowest, trial
         return None if fit is start else self._zoom.lines(fit)
@@ -114,6 +114,8 @@ class Shaper:
         price = constants.PRICE_OF_FREE_ENVELOPE + constants.PRICE_OF_TERM * (line.degree - 2)
         if line.degree > 3 and is_steady(places, envelope, self._weights):
             price = constants.PRICE_OF_LINE + 1.5 * line.degree
+        elif 3 < line.degree <= constants.LONG and is_beating(line, places, envelope, self._weights):
+            price = np.inf  # two clear tones must not become one line for the sake of faint ones beside them
         misfit = decay_and_drift(places, envelope, self._weights)[0] / self._nat
         return min(price, constants.PRICE_OF_SIMPLE_ENVELOPE + misfit)
 
