@@ -18,6 +18,9 @@ from fsqlab.support.types import Signal
 # Enough for a sum of tones, whose square has no narrow feature away from the ends.
 _SMOOTH_POINTS = 3000
 
+# A trial's row says whether it converged. `catch_warnings` is not safe on an executor's threads.
+warnings.filterwarnings("ignore", category=ConvergenceWarning, module=__name__)
+
 
 def noise_norm(noise: Signal, duration: float) -> float:
     """‖g‖: exact where the noise knows it, and measured otherwise."""
@@ -47,10 +50,7 @@ def score(result: Interpolation, truth: Tones, noise: Signal, *, duration: float
 
 def recovery_trial(truth: Tones, noise: Signal, *, seed: Any, duration: float = 1.0, **options: Any) -> Row:
     """Recover one given signal in given noise, and score it. `options` go to `interpolate`."""
-    with warnings.catch_warnings():
-        # The row says whether it converged.
-        warnings.simplefilter("ignore", ConvergenceWarning)
-        result = interpolate(Sum(truth, noise), duration=duration, rng=seed, **options)
+    result = interpolate(Sum(truth, noise), duration=duration, rng=seed, **options)
     return score(result, truth, noise, duration=duration, delta=options.get("delta", 1e-6))
 
 
