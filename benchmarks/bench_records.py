@@ -92,8 +92,8 @@ def _close_tones(report: Report) -> None:
 
         Unit cosines at 0.12340, 0.12438 and 0.31110 cycles a sample, with random phases, in 512 samples with
         noise 0.05. Exactly three tones, each within 0.0002, came back in {right.sum()} of {len(trials)}
-        trials: {verdict(right.mean() >= 0.99)} (the target allows the 1% of false alarms that any record
-        has). The largest error among them was {trials["worst_error"][right].max():.1e}.
+        trials: {verdict(right.mean() >= 0.99)} (taken as 99%, since any record
+        can raise a false alarm). The largest error among them was {trials["worst_error"][right].max():.1e}.
     """)
 
 

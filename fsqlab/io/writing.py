@@ -63,7 +63,7 @@ def with_error(value: float, error: float) -> str:
         return f"{value:.6g} ± {error:.2g}"
     size, doubt = math.floor(math.log10(abs(value))), math.floor(math.log10(error))
     digits = min(max(size - doubt + 1, 0), 11)
-    if -5 < size < 9 and -9 < doubt < 9 and digits < 11:
+    if -5 < size < 9 and -11 < doubt < 9 and digits < 11:
         places = max(1 - doubt, 0)
         return f"{value:.{places}f} ± {error:.{places}f}"
     return f"{value:.{digits}g} ± {error:.1e}" if digits == 11 else f"{value:.{digits}e} ± {error:.1e}"

@@ -13,6 +13,8 @@ MAX_BINS = 10_000_000
 MAX_TERMS = 256
 MAX_TREND_DEGREE = 24
 MAX_ROUNDS = 200
+#: After this many rounds, a search also ends once rounds × samples × lines passes about a minute's work.
+MIN_ROUNDS, MAX_WORK = 12, 2e8
 
 #: The chance that pure noise yields a tone, were its level known.
 FALSE_ALARM = 0.003

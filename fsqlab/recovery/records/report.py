@@ -82,7 +82,7 @@ def build_result(search: Search, k: int | None, errors: Array | None) -> FoundTo
             row[0] = line.carrier + sign * (row[0] - fitted.carrier)
             row[2] = np.angle(line(series.duration / 2))
     inside = np.flatnonzero(band.holds(table[:, 0]))
-    order = inside[np.argsort(-table[inside, 1], kind="stable")][:k]
+    order = inside[np.lexsort((-table[inside, 1], ~significant[inside]))][:k]
     notes = [band.note] if band.note else []
     if len(order) < len(lines):
         where = "outside the band" if len(order) == len(inside) else "weaker, or outside the band"

@@ -81,7 +81,7 @@ class FoundTones(Result):
     snr : ndarray
         Each amplitude over the root-mean-square amplitude of the noise's spectrum near it.
     significant : ndarray of bool
-        False only for tones that were added to make up a given `k`.
+        False only for tones that were added to make up a given `k`, which come last.
     degrees : ndarray of int
         The degree of each envelope; 0 for a pure tone. See `envelope`.
     aliases : tuple of ndarray

@@ -24,6 +24,7 @@ Progress = Callable[[str, int], None]
 
 # Up to this many samples, a few tones can hide each other by passing for noise.
 _SHORT = 128
+_MOST_GAMBLES = 24
 
 
 class Search:
@@ -50,11 +51,15 @@ class Search:
         self._out_of_rounds = False
 
     def run(self) -> None:
-        for _ in range(constants.MAX_ROUNDS):
-            if not (self._swap_alias() or self._grow() or self._retrend(may_add=True) or self._gamble()):
+        rounds = 0
+        while self._swap_alias() or self._grow() or self._retrend(may_add=True) or self._gamble():
+            rounds += 1
+            work = rounds * len(self.series) * len(self.survey.lines)
+            if rounds >= constants.MAX_ROUNDS or (
+                rounds >= constants.MIN_ROUNDS and work > constants.MAX_WORK
+            ):
+                self.converged, self._out_of_rounds = False, True
                 break
-        else:
-            self.converged, self._out_of_rounds = False, True
         self._prune()
         # A shape that was chosen while other tones were unfitted may have been chosen in too much noise.
         groups = [group for group in neighbourhoods(self.model.lines) if is_delicate(group)]
@@ -155,7 +160,8 @@ class Search:
         """Try the tallest peak though it is not clear: tones can hide each other by passing for noise."""
         survey = self.survey
         patience = 4 if len(self.series) <= _SHORT else 1
-        if (survey.margins < 1).sum() >= patience or self._spare < 3 or self._gambles > 8 + len(survey.lines):
+        is_full = self._spare < 3 or len(survey.lines) >= MAX_TONES
+        if is_full or self._gambles >= _MOST_GAMBLES or (survey.margins < 1).sum() >= patience:
             return False
         needed = min(0.7 * survey.nats, 0.06 * len(self.series)) * survey.variance
         freq = Candidates(survey).tallest(max(needed, survey.floor, self._weakest_wanted()))
@@ -174,9 +180,8 @@ class Search:
                 # In a long record one line hardly changes the noise at another.
                 worst = margins < 1 if len(self.series) > 4 * _SHORT else margins == margins.min()
                 self._trends.clear()
-                self.converged |= (
-                    len(lines) < MAX_TONES and not self._out_of_rounds
-                )  # it was not full after all
+                # A search that filled up with doubtful lines was not short of room for real ones.
+                self.converged |= len(lines) < MAX_TONES and not self._out_of_rounds
                 self._adopt([x for x, drop in zip(lines, worst, strict=True) if not drop], doing="pruning")
             elif not self._retrend(may_add=False):
                 return

@@ -8,7 +8,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import fsqlab as fq
-from fsqlab.recovery.records import search
 
 T = np.arange(100.0)
 Y = np.cos(T)
@@ -48,8 +47,9 @@ def test_progress_is_reported_and_can_cancel():
         fq.find_tones(T, Y, progress=stop)
 
 
-def test_running_out_of_tones_is_said(monkeypatch):
-    monkeypatch.setattr(search, "MAX_TONES", 1)
+@pytest.mark.parametrize("limit", ["search.MAX_TONES", "constants.MAX_ROUNDS"])
+def test_running_out_of_tones_or_rounds_is_said(monkeypatch, limit):
+    monkeypatch.setattr(f"fsqlab.recovery.records.{limit}", 1)
     with pytest.warns(fq.ConvergenceWarning, match="peaks left"):
         assert not fq.find_tones(T, Y + 0.1 * np.cos(2 * T)).converged
 
