@@ -76,7 +76,8 @@ class InterpolationModel(PageModel):
         ),
         Try(
             "The worst family found",
-            "An automatic search over signals and noise found no family on which this recovery does worse.",
+            "An automatic search over signals and noise found no family on which this recovery does worse. "
+            "It brings its own tones and noise level, so the scene's do not count.",
             {"source": WORST},
         ),
     )
@@ -123,7 +124,7 @@ def _recovery(case: Challenge, truth: Tones, noise: Signal, y: Any) -> Figure:
     if not line.whole:
         caption += " This is a close-up."
     if isinstance(y, Interpolation) and not y.converged:
-        caption += " It did not converge: it sees more tones than k allows."
+        caption += " It did not converge: k tones leave structure unexplained."
     return Figure(table, caption, x_label=f"time ({case.time_unit})" if line.whole else line.label)
 
 
@@ -134,7 +135,8 @@ def _residual(case: Challenge, truth: Tones, noise: Signal, y: Any, score: dict[
         series("error |y − x*|", time=t, size=np.abs(y(t) - truth(t))),
     )
     caption = f"Its error has norm {readable(score['error'])}, and the noise {readable(score['noise_norm'])}."
-    return Figure(table, caption, x_label=f"time ({case.time_unit})")
+    top = table["size"].max() or 1.0
+    return Figure(table, caption, x_label=f"time ({case.time_unit})", y_range=(-0.05 * top, 1.1 * top))
 
 
 def _constants(y: Any, k: int, eps: float) -> Figure:

@@ -98,9 +98,7 @@ class StartModel(PageModel):
                 f" The waves are too fast to draw whole; this close-up holds {plural(seen.sum(), 'sample')}."
             )
         if not y.converged:
-            caption += (
-                f" It did not converge: the signal holds more than the {plural(self.k, 'tone')} allowed."
-            )
+            caption += f" It did not converge: structure is left beyond the {plural(self.k, 'tone')} allowed."
         return Figure(table, caption, x_label=line.label)
 
 

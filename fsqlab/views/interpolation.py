@@ -29,7 +29,7 @@ class InterpolationView(PageView):
             "Error over the size of the noise, across trials",
             [
                 Shade("ruled out", NOISE, label=""),
-                Rule("1", NOISE, dash="dotted", width=2, label="1: the best possible"),
+                Rule("1", NOISE, dash="dotted", width=2, label="1: the best promise possible"),
                 Rule("√2 + c", PURPLE, dash="dashdot", label="√2 + c: on a shorter range"),
                 Rule("3 + √2", BOUND, width=2.5, dash="solid", label="3 + √2: the guarantee"),
                 Rule("9", NOISE, label="9: the simpler proof"),
@@ -58,7 +58,7 @@ class InterpolationView(PageView):
         Chart(
             "residual",
             "Its residual",
-            [Line("noise |g|", NOISE, width=1), Line("error |y − x*|", RECOVERY)],
+            [Line("noise |g|", NOISE, width=3, alpha=0.5), Line("error |y − x*|", RECOVERY, width=1.5)],
             x=("time", "time (s)"),
             y=("size", "magnitude"),
             height=175,
