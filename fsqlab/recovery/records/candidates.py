@@ -131,6 +131,11 @@ class Candidates:
         long = [self._survey.power_of(line) for line in group if line.degree > constants.LONG]
         return peak < constants.FAITHFUL * max(long, default=0.0)
 
+    def has_significant_peak(self) -> bool:
+        """Whether a peak away from the lines would pass for a tone as it stands."""
+        freqs, power, homes, _ = self._shortlist(0.0)
+        return bool(((homes < 0) & (power > self._survey.hurdle(freqs))).any())
+
     def tallest(self, above: float) -> float | None:
         """The tallest peak in the band and away from the lines, if its power is over `above`."""
         freqs, power = self._peaks(max(above, self._noise.power.max() / 4))

@@ -48,23 +48,22 @@ class Search:
         #: The numbers of lines and the degrees of trend that have been tried.
         self._trends: set[tuple[int, int]] = set()
         self._swaps = self._gambles = 0
-        self._out_of_rounds = False
 
     def run(self) -> None:
         rounds = 0
         while self._swap_alias() or self._grow() or self._retrend(may_add=True) or self._gamble():
             rounds += 1
-            work = rounds * len(self.series) * len(self.survey.lines)
-            if rounds >= constants.MAX_ROUNDS or (
-                rounds >= constants.MIN_ROUNDS and work > constants.MAX_WORK
-            ):
-                self.converged, self._out_of_rounds = False, True
+            is_costly = rounds * len(self.series) * len(self.survey.lines) > constants.MAX_WORK
+            if rounds >= (constants.MIN_ROUNDS if is_costly else constants.MAX_ROUNDS):
+                self.converged = False
                 break
         self._prune()
         # A shape that was chosen while other tones were unfitted may have been chosen in too much noise.
         groups = [group for group in neighbourhoods(self.model.lines) if is_delicate(group)]
         if self._reshape([(x, extent(x)) for x in groups if self._reshaper.is_due(self.survey, x)], []):
             self._prune()
+        # A search that spent its room or its rounds on doubtful lines has missed nothing.
+        self.converged = self.converged or not Candidates(self.survey).has_significant_peak()
         self._fill()
         self._pin_to_nyquist()
 
@@ -180,8 +179,6 @@ class Search:
                 # In a long record one line hardly changes the noise at another.
                 worst = margins < 1 if len(self.series) > 4 * _SHORT else margins == margins.min()
                 self._trends.clear()
-                # A search that filled up with doubtful lines was not short of room for real ones.
-                self.converged |= len(lines) < MAX_TONES and not self._out_of_rounds
                 self._adopt([x for x, drop in zip(lines, worst, strict=True) if not drop], doing="pruning")
             elif not self._retrend(may_add=False):
                 return

@@ -51,7 +51,7 @@ def test_progress_is_reported_and_can_cancel():
 def test_running_out_of_tones_or_rounds_is_said(monkeypatch, limit):
     monkeypatch.setattr(f"fsqlab.recovery.records.{limit}", 1)
     with pytest.warns(fq.ConvergenceWarning, match="peaks left"):
-        assert not fq.find_tones(T, Y + 0.1 * np.cos(2 * T)).converged
+        assert not fq.find_tones(T, Y + 0.01 * np.cos(2 * T)).converged
 
 
 @settings(max_examples=80)
@@ -85,8 +85,10 @@ def tones_of(path, **options):
 def test_honolulu_has_each_tide_as_one_line(record_path):
     tides = {1.932274: 175.7, 1.002738: 155.7, 0.929536: 86.4, 2.0: 52.4, 0.997262: 42.3, 1.895982: 34.9}
     found = tones_of(record_path("HNL2010.asc"))
+    # The small tide π1 is a line of its own, just one bin below P1.
+    is_pi1 = (np.abs(found.freqs - 0.994524) < 3e-4) & (found.amplitudes < 6)
     for freq, amplitude in (tides | {2.005476: 17.8}).items():
-        (near,) = np.flatnonzero(np.abs(found.freqs - freq) < 0.0027)
+        (near,) = np.flatnonzero((np.abs(found.freqs - freq) < 0.0027) & ~is_pi1)
         assert found.freqs[near] == pytest.approx(freq, abs=3e-4)
         assert found.amplitudes[near] == pytest.approx(amplitude, rel=0.05, abs=2)
 
