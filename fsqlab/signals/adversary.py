@@ -145,4 +145,4 @@ class Attack:
 
 
 #: The worst family known for `interpolate`: a decoy outshines a weak true tone and takes its place.
-WORST = Attack(k=2, spread_db=10.0, tactic="decoys", snr_db=3.0, offset=1e4)
+WORST = Attack(k=2, spread_db=14.0, tactic="decoys", snr_db=5.0, offset=1e4)
