@@ -24,7 +24,7 @@ _ORDERS = {_AUTOMATIC: None, "day first": True, "month first": False}
 _MARKS = {_AUTOMATIC: None, "point": ".", "comma": ","}
 # What the page calls each option that settles an unclear file.
 _REMEDIES = {
-    "time": "Choose the time column, or give the samples per second under More settings.",
+    "time": "Under More settings, choose the time column or give the samples per second.",
     "value": "Choose the value column.",
     "error": "Choose the error column under More settings.",
     "imag": "Choose the column of imaginary parts under More settings.",

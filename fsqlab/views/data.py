@@ -33,7 +33,7 @@ class DataView(PageView):
 
     model: DataModel
     question = "What tones are in my file?"
-    controls = ("upload", "source", "time_column", "value_column", "start")
+    controls = ("upload", "source", "value_column", "start")
     n_main = 3
     exhibits = (
         Chart(
