@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.linalg import get_blas_funcs, get_lapack_funcs
+from scipy.linalg import get_blas_funcs, get_lapack_funcs, svd
 
 from fsqlab.recovery.clusters import Cluster, mixed_columns
 from fsqlab.support.types import Array
@@ -24,6 +24,14 @@ _LONGEST_STEP = 0.35
 def inner(a: Array, b: Array) -> Array:
     """aᴴb, without copying the tall matrix `a`."""
     return (a.T @ b.conj()).conj()
+
+
+def thin_svd(matrix: Array) -> tuple[Array, Array, Array]:
+    """The SVD. LAPACK's fast method now and then fails on a crowd of close tones; its older one does not."""
+    try:
+        return np.linalg.svd(matrix, full_matrices=False)
+    except np.linalg.LinAlgError:
+        return svd(matrix, full_matrices=False, lapack_driver="gesvd")
 
 
 def energy(values: Array) -> float:
@@ -161,7 +169,7 @@ def _orthonormalise(design: Array, penalty: Array | None) -> tuple[Array, Array,
         if np.abs(inverse).max() * np.sqrt(gram.diagonal().real.max()) < _WELL_CONDITIONED:
             return design, inverse, inverse
     q, r = np.linalg.qr(design if penalty is None else np.vstack([design, np.diag(np.sqrt(penalty))]))
-    left, sizes, right = np.linalg.svd(r, full_matrices=False)
+    left, sizes, right = thin_svd(r)
     keep = sizes > _RANK_TOLERANCE * sizes[0]
     return q[: len(design)], left[:, keep], right[keep].conj().T / sizes[keep]
 

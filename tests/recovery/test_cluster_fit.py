@@ -33,3 +33,13 @@ def test_refinement_reaches_scipys_optimum_for_real_values_on_a_baseline():
     best = least_squares(residual, [5, 7.3, 7.7, 0, 1, 2, 0], xtol=1e-14, ftol=1e-14).x
     np.testing.assert_allclose(fit.carriers, best[1:3], atol=1e-7)
     np.testing.assert_allclose(fit.coefficients, best[3:5] + 1j * best[5:], atol=1e-5)
+
+
+def test_a_crowd_is_still_fitted_when_the_fast_svd_fails(monkeypatch):
+    def fail(*_, **__):
+        raise np.linalg.LinAlgError("SVD did not converge")
+
+    crowd = Samples(TIMES, NOISE, ROOTS, 2.0), np.array([3.0, 3.01]), np.array([3, 1])
+    expected = ClusterFit(*crowd).residual
+    monkeypatch.setattr(np.linalg, "svd", fail)
+    np.testing.assert_allclose(ClusterFit(*crowd).residual, expected, atol=1e-7)

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 from scipy.linalg import hankel
 
-from fsqlab.recovery.cluster_fit import ClusterFit, Samples
+from fsqlab.recovery.cluster_fit import ClusterFit, Samples, thin_svd
 from fsqlab.recovery.clusters import evaluate_mixed, legendre_columns
 from fsqlab.recovery.interpolation import constants
 from fsqlab.signals.phases import phasors
@@ -58,7 +58,7 @@ def pencil_frequencies(fit: ClusterFit, group: Array, least: float) -> Array:
     grid, step = np.linspace(0, duration, 2 * half - 1, retstep=True)
     coefficients = np.concatenate([fit.coefficients[fit.starts[i] :][: fit.terms[i]] for i in group])
     values = evaluate_mixed(fit.carriers[group] - centre, terms, coefficients, grid, duration)
-    vectors, sizes, _ = np.linalg.svd(hankel(values[:half], values[half - 1 :]) / half)
+    vectors, sizes, _ = thin_svd(hankel(values[:half], values[half - 1 :]) / half)
     space = vectors[:, sizes**2 > least]
     rotation = np.linalg.lstsq(space[:-1], space[1:])[0]
     return centre + np.angle(np.linalg.eigvals(rotation)) / (2 * np.pi * step)
