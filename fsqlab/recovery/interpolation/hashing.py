@@ -1,6 +1,7 @@
 """HashToBins: split a signal into bands of aliased frequency, from a short comb of evenly spaced reads."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -61,11 +62,15 @@ class Hashing:
         times = self.first + self.step * (np.arange(len(self.taps)) + shifts[:, None])
         return np.clip(times, self.start, self.stop)
 
+    @cached_property
+    def _modulated_taps(self) -> Array:
+        return self.taps * unit(self.step * self.offset * np.arange(len(self.taps)))
+
     def fold(self, times: Array, values: Array) -> Array:
         """The (shifts, bins) outputs for values read at `times`. A lone tone's bin shows its amplitude."""
         n_taps = len(self.taps)
         window = constants.WINDOW.tabulated((times - self.start) / (self.stop - self.start) - 0.5)
-        weighted = values * window * (self.taps * unit(self.step * self.offset * np.arange(n_taps)))
+        weighted = values * window * self._modulated_taps
         if n_taps > self.n_bins:
             weighted = np.pad(weighted, ((0, 0), (0, -n_taps % self.n_bins)))
             weighted = weighted.reshape(len(values), -1, self.n_bins).sum(axis=1)

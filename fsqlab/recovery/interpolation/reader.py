@@ -51,4 +51,6 @@ def pool(first: Samples, second: Samples) -> Samples:
 
 def peel(fit: ClusterFit, times: Array, values: Array) -> Array:
     """The values less the fit."""
+    if not len(fit.carriers):
+        return values
     return values - evaluate_mixed(fit.carriers, fit.terms, fit.coefficients, times, fit.samples.duration)

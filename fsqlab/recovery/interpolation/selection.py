@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 from fsqlab.recovery.cluster_fit import ClusterFit, Samples, inner, refine
 from fsqlab.recovery.interpolation import constants
 from fsqlab.recovery.interpolation.envelopes import EnvelopeScan, groups, pencil_frequencies
-from fsqlab.signals.phases import in_blocks, phasors
+from fsqlab.signals.phases import in_blocks, phasors, turns
 from fsqlab.support.types import Array
 
 # Where to look for a neighbour of a tone, in cycles over the duration.
@@ -109,8 +109,16 @@ class Selector:
     def _correlations(self, fit: ClusterFit, freqs: Array) -> Array:
         """The residual's energy along a tone at each frequency."""
         weighted = fit.residual.conj() * self.samples.root_weights
-        sums = in_blocks(lambda block: weighted @ phasors(block, self.samples.times), freqs, self.size)
-        return np.abs(sums) ** 2
+        size = np.abs(weighted).max() or 1.0
+        parts = (np.array([weighted.real, weighted.imag]) / size).astype(np.float32)
+
+        def power(block: Array) -> Array:
+            # This only ranks candidates, and sin and cos are ten times faster in single precision.
+            angles = turns(block, self.samples.times).astype(np.float32) * np.float32(2 * np.pi)
+            cosines, sines = parts @ np.cos(angles), parts @ np.sin(angles)
+            return np.asarray((cosines[0] - sines[1]) ** 2 + (cosines[1] + sines[0]) ** 2, dtype=float)
+
+        return size**2 * in_blocks(power, freqs, self.size)
 
     def _sharpened(self, fit: ClusterFit, candidates: Array, blur: float) -> Array:
         """The strongest tone within `blur` of each candidate."""
