@@ -74,7 +74,8 @@ def guarantee(report: Report, pool: Executor) -> None:
         The 95th percentile of the ratio in each family follows. It is near 1 where the noise is itself like a
         few tones, since no method can tell that from signal.
     """)
-    report.table(p95.dropna().unstack(sort=False).round(2).rename_axis("Noise").reset_index())
+    labels = [noise["label"] for noise in noises if noise["noise"] != "none"]
+    report.table([{"Noise": label} | {s: round(p95[label, s], 2) for s in SIGNAL_KINDS} for label in labels])
 
 
 def _labelled_trial(*, label: str, **case: Any) -> Row:
