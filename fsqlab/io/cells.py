@@ -79,6 +79,8 @@ def to_column(number: int, name: str, cells: pd.Series, mark: str | None) -> Col
     sample = text[present].iloc[:: present.sum() // 300 + 1].tolist()
     kinds = pd.Series([kind_of(cell) for cell in sample] or ["text"]).value_counts(normalize=True)
     kind: Kind = kinds.index[0] if kinds.iloc[0] > 0.6 else "text"
+    if kind == "text":  # M and nd may be labels
+        return Column(number, name, kind, text.to_numpy(object))
     if kind != "number":
         return Column(number, name, kind, np.where(present, text.to_numpy(object), ""))
     sample = [cell for cell in sample if kind_of(cell) == "number"]

@@ -3,6 +3,7 @@
 import numpy as np
 
 from fsqlab.io import names
+from fsqlab.io.groups import may_hold_labels
 from fsqlab.io.table import Column, Table, Unclear, listed, quoted
 from fsqlab.support.types import Array
 
@@ -123,6 +124,7 @@ def choose_values(table: Table, taken: list[Column]) -> list[Column]:
     for is_wanted in (
         lambda column: not names.is_error_name(column.name) and not names.is_time_name(column.name),
         lambda column: not names.is_bookkeeping_name(column.name) and not _is_row_number(column),
+        lambda column: not (column.name and may_hold_labels(column)),
         _varies,
         lambda column: len(_known(column)) > 0.05 * len(table),
         lambda column: names.is_value_name(column.name),

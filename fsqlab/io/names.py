@@ -25,6 +25,10 @@ _TIME |= _vocabulary("zeit datum temps fecha tiempo")
 _ERROR = _vocabulary("err errs error errors sigma unc uncertainty std stdev stddev sd stderr se dy")
 _VALUE = _vocabulary("value values val y signal mag magnitude flux rv")
 _BOOKKEEPING = _vocabulary("id index idx row no unnamed flag flags quality qc status weight weights station")
+_GROUP = _vocabulary(
+    "group instrument inst instr ins tel telescope spectrograph observatory observer obs site"
+)
+_GROUP |= _vocabulary("filter filt band passband fid camera detector sensor device sector dataset")
 _PARTS = {
     "year": "year yr yyyy yy",
     "month": "month mon mo",
@@ -77,6 +81,13 @@ def is_value_name(name: str) -> bool:
 
 def is_bookkeeping_name(name: str) -> bool:
     return not _BOOKKEEPING.isdisjoint(_bare(name))
+
+
+def is_group_name(name: str) -> bool:
+    """Whether a name is one such as ``instrument``, ``filter_id`` or ``bandname``."""
+    found = [re.sub("(?<=...)(id|name|code)$", "", word) for word in _bare(name)]
+    found = [word for word in found if word not in ("id", "name", "code", "no", "number")]
+    return bool(found) and _GROUP.issuperset(found)
 
 
 def are_complex_parts(first: str, second: str) -> bool:

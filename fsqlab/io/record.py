@@ -7,8 +7,9 @@ import numpy as np
 
 from fsqlab.io.axis import UNKNOWN_UNIT, Axis, time_axis
 from fsqlab.io.cells import sentinels
-from fsqlab.io.choosing import Choice, choose_errors, choose_time, choose_values, find_numbers
+from fsqlab.io.choosing import Choice, choose_errors, choose_time, choose_values, find, find_numbers
 from fsqlab.io.formats import Source, load
+from fsqlab.io.groups import choose_groups, labels_of
 from fsqlab.io.names import TIME_UNITS
 from fsqlab.io.table import Column, Table, Unclear, quoted
 from fsqlab.support import checks
@@ -33,11 +34,13 @@ class Record(Result):
     epoch : numpy.datetime64 or None
         For dates, the midnight from which `times` count days.
     columns : dict of str to str
-        Which column gave the ``"time"``, the ``"value"``, and any ``"imag"`` and ``"error"``.
+        Which column gave the ``"time"``, the ``"value"``, and any ``"imag"``, ``"error"`` and ``"group"``.
     n_left_out : int
         Rows that lacked a time, a value or a positive error. Rows outside `start` and `stop` are not counted.
     notes : tuple of str
         What else was assumed or passed over.
+    groups : ndarray of str or None
+        Each row's instrument, filter or the like, for the `groups` of `find_tones`.
     """
 
     times: Array
@@ -48,6 +51,7 @@ class Record(Result):
     columns: dict[str, str]
     n_left_out: int
     notes: tuple[str, ...]
+    groups: Array | None = None
 
     def __len__(self) -> int:
         return len(self.times)
@@ -75,7 +79,8 @@ class Record(Result):
     def to_frame(self) -> "pd.DataFrame":
         """One row for each sample."""
         errors = {} if self.errors is None else {"error": self.errors}
-        return frame({"time": self.times, "value": self.values} | errors)
+        groups = {} if self.groups is None else {"group": self.groups}
+        return frame({"time": self.times, "value": self.values} | errors | groups)
 
     def _summary(self) -> dict[str, object]:
         return {"rows": len(self), "left_out": self.n_left_out, **self.columns, "time_unit": self.time_unit}
@@ -83,12 +88,14 @@ class Record(Result):
 
 def _roles(table: Table, choices: dict[str, Choice], *, has_rate: bool) -> dict[str, list[Column]]:
     """The columns for each of time, value, imag and error that the record has."""
-    time, no_errors = choices.pop("time"), choices["error"] == "none"
+    time, group, no_errors = choices.pop("time"), choices.pop("group"), choices["error"] == "none"
     roles = {
         role: [find_numbers(table, role, choice)]
         for role, choice in choices.items()
         if choice is not None and not (role == "error" and no_errors)
     }
+    if group is not None and group != "none":
+        roles["group"] = [find(table, "group", group)]
 
     def taken() -> list[Column]:
         return [column for columns in roles.values() for column in columns]
@@ -105,14 +112,16 @@ def _roles(table: Table, choices: dict[str, Choice], *, has_rate: bool) -> dict[
     ):
         roles["error"] = [errors]
     if len(set(taken())) < len(taken()):
-        raise ValueError("time, value, imag and error must be different columns; got one of them twice")
+        raise ValueError(
+            "time, value, imag, error and group must be different columns; got one of them twice"
+        )
     for column in taken():
         if column.doubtful:
             cause = (
                 f"the mark in {quoted(column.doubtful)}, in {column.label}, may set off decimals or thousands"
             )
             raise Unclear(cause, "decimal", "give the decimal mark with --decimal")
-    return {role: roles[role] for role in ("time", "value", "imag", "error") if role in roles}
+    return {role: roles[role] for role in ("time", "value", "imag", "error", "group") if role in roles}
 
 
 def _numbers(column: Column, rows: Array | slice, codes: list[float] | None, notes: list[str]) -> Array:
@@ -135,6 +144,7 @@ def select(
     value: Choice = None,
     imag: Choice = None,
     error: Choice = None,
+    group: Choice = None,
     rate: float | None = None,
     start: object = None,
     stop: object = None,
@@ -155,7 +165,8 @@ def select(
         else None
     )
     codes = [checks.number("missing", missing)] if missing is not None else [] if table.rate else None
-    roles = _roles(table, {"time": time, "value": value, "imag": imag, "error": error}, has_rate=bool(rate))
+    choices = {"time": time, "value": value, "imag": imag, "error": error, "group": group}
+    roles = _roles(table, choices, has_rate=bool(rate))
     notes = list(table.notes)
     if table.rate and value is None and len(table.columns) > 1:
         notes.append(f"The audio has {len(table.columns)} channels; --value chooses another.")
@@ -167,16 +178,29 @@ def select(
         raise ValueError(f"start must be before stop; got start={start!r} and stop={stop!r}")
     rows = slice(None) if start is None and stop is None else ~((axis.times < low) | (axis.times > high))
     times = axis.times[rows]
-    cells = {role: _numbers(roles[role][0], rows, codes, notes) for role in roles if role != "time"}
+    cells = {
+        role: _numbers(roles[role][0], rows, codes, notes) for role in roles if role not in ("time", "group")
+    }
     if any(np.iscomplexobj(cells[role]) for role in cells if role != "value"):
         raise ValueError("the columns for imag and error must hold real numbers; got complex ones")
     good = np.logical_and.reduce([np.isfinite(x) for x in (times, *cells.values())]) & (
         cells.get("error", 1) > 0
     )
-    record = _assemble(times, cells, good)
+    order = _in_order(times, good)
+    values = cells["value"][order] + 1j * cells["imag"][order] if "imag" in cells else cells["value"][order]
+    record = times[order], values, cells["error"][order] if "error" in cells else None
+    kept = order if isinstance(rows, slice) else np.flatnonzero(rows)[order]
+    if group is None and not table.rate:
+        free = [x for x in table.columns if not any(x in columns for columns in roles.values())]
+        column, remarks = choose_groups(free, kept, *record[:2])
+        roles |= {"group": [column]} if column else {}
+        notes += remarks
+    groups = labels_of(roles["group"][0], kept) if "group" in roles else None
     labels = {"time": f"{rate:g} samples a second"} if rate else {}
     labels |= {role: " + ".join(column.label for column in columns) for role, columns in roles.items()}
-    found = Record(*record, axis.unit, axis.epoch, labels, int((~good).sum()) + table.skipped, tuple(notes))
+    found = Record(
+        *record, axis.unit, axis.epoch, labels, int((~good).sum()) + table.skipped, tuple(notes), groups
+    )
     if not len(found):
         known = axis.times[np.isfinite(axis.times)]
         if len(known) and not np.isfinite(times).any():
@@ -186,13 +210,11 @@ def select(
     return found
 
 
-def _assemble(times: Array, cells: dict[str, Array], good: Array) -> tuple[Array, Array, Array | None]:
-    """The times, values and errors of the good rows, in order of time."""
-    order: Array | slice = slice(None)
-    if not good.all() or (np.diff(times) < 0).any():
-        order = np.flatnonzero(good)[np.argsort(times[good], kind="stable")]
-    values = cells["value"][order] + 1j * cells["imag"][order] if "imag" in cells else cells["value"][order]
-    return times[order], values, cells["error"][order] if "error" in cells else None
+def _in_order(times: Array, good: Array) -> Array | slice:
+    """The good rows, in order of time."""
+    if good.all() and not (np.diff(times) < 0).any():
+        return slice(None)
+    return np.flatnonzero(good)[np.argsort(times[good], kind="stable")]
 
 
 def read(
@@ -202,6 +224,7 @@ def read(
     value: Choice = None,
     imag: Choice = None,
     error: Choice = None,
+    group: Choice = None,
     rate: float | None = None,
     start: object = None,
     stop: object = None,
@@ -222,6 +245,9 @@ def read(
     time, value, imag, error : str or int, optional
         A column's name, or its number from 1. `value` is the channel of an audio file, `imag` the imaginary
         part of complex values, and ``error="none"`` ignores a column of errors.
+    group : str or int, optional
+        The column that names each row's instrument, filter or the like. By default, a column of a few labels
+        that explains offsets between the values, with a note. ``group="none"`` uses none.
     rate : float, optional
         Samples per second, in place of a column of times.
     start, stop : float or date, optional
@@ -256,6 +282,7 @@ def read(
         value=value,
         imag=imag,
         error=error,
+        group=group,
         rate=rate,
         start=start,
         stop=stop,

@@ -1,0 +1,67 @@
+"""Labels that stand for zero points, and labels that are the signal."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import fsqlab as fq
+
+
+def read(columns, **options):
+    return fq.read(pd.DataFrame(columns).to_csv(index=False).encode(), **options)
+
+
+def survey(seed, offset, name="tel", labels=("A", "M", "pfs"), blocks=False):
+    rng = np.random.default_rng(seed)
+    times, which = rng.uniform(0, 100, 90), rng.integers(3, size=90)
+    which = (times // 34).astype(int) if blocks else which
+    values = np.cos(2 * times) + 0.3 * rng.normal(size=90) + offset * which
+    return {"time": times, "speed": values, name: np.array(labels)[which]}
+
+
+@pytest.mark.parametrize(
+    "layout", [{}, {"name": "who"}, {"name": "who", "blocks": True}, {"name": "inst_id", "labels": (1, 2, 7)}]
+)
+def test_labels_that_explain_offsets_are_used_with_a_note(layout):
+    used = 0
+    for seed in range(10):
+        columns = survey(seed, 8, **layout)
+        record = read(columns)
+        if record.groups is not None:
+            expected = columns[layout.get("name", "tel")][np.argsort(columns["time"])].astype(str)
+            assert record.groups.tolist() == expected.tolist()
+            assert "own zero point" in record.notes[0]
+            used += 1
+    assert used == 10
+
+
+def test_labels_that_explain_nothing_are_used_only_on_request():
+    assert all(read(survey(seed, 0)).groups is None for seed in range(20))
+    assert read(survey(0, 0), group=3).columns["group"] == "'tel'"
+    off = read(survey(0, 8), group="none")
+    assert (off.groups, off.notes) == (None, ())
+
+
+def test_groups_stay_with_their_rows():
+    text = b"t,y,band\n3,1,g\n1,,r\n2,5,\n0,7,r\n9,2,i\n"
+    assert fq.read(text, group="band", stop=5).to_frame().group.tolist() == ["r", "", "g"]
+    with pytest.raises(ValueError, match="different columns"):
+        fq.read(text, group="y", value="y")
+
+
+def test_labels_that_are_the_signal_are_not_groups():
+    rng = np.random.default_rng(0)
+    days = pd.date_range("2020-01-01", periods=400)
+    weekly = read(
+        {"date": days, "y": (days.day_of_week > 4) + 0.1 * rng.normal(size=400), "on": days.day_name()}
+    )
+    assert weekly.groups is None
+    assert "cycle" in weekly.notes[0]
+    times = np.sort(rng.uniform(0, 4000, 400))
+    assert (
+        read({"t": times, "y": np.cos(times), "state": np.where(np.cos(times) > 0, "hi", "lo")}).groups
+        is None
+    )
+    assert (
+        read({"t": times, "y": np.cos(times / 900), "run": np.where(times > 2000, "b", "a")}).groups is None
+    )
