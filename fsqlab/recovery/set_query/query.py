@@ -152,7 +152,7 @@ def set_query(
 
     Parameters
     ----------
-    x : array, memmap, Zarr array or callable
+    x : array_like, memmap, Zarr or Dask array, h5py dataset, or callable
         Only the sampled entries are read. A callable takes (m,) or (m, d) integer indices to (m,) values.
     bins : array_like of int, shape (k,) or (k, d)
         Distinct bins, as `numpy.fft.fftn` numbers them. Negative ones count from the end.
