@@ -7,6 +7,7 @@ from typing import Literal
 
 import numpy as np
 
+from fsqlab.recovery.interpolation import paper
 from fsqlab.recovery.interpolation.hashing import BIN_FILTERS
 from fsqlab.recovery.interpolation.reader import Reader
 from fsqlab.recovery.interpolation.result import Interpolation
@@ -35,7 +36,8 @@ def interpolate(
     eps: float = 0.1,
     delta: float = 1e-6,
     shrink: float = 0.0,
-    bin_filter: Literal["short", "paper"] = "short",
+    method: Literal["adaptive", "paper"] = "adaptive",
+    bin_filter: Literal["short", "paper"] | None = None,
     rng: Seed = None,
 ) -> Interpolation:
     """Recover a sum of at most k tones of unknown frequency from a few noisy samples.
@@ -58,8 +60,12 @@ def interpolate(
     shrink : float
         The paper's c. Above 0, the result is fitted to [0, (1 − c)T] alone, where the paper's factor is
         √2 + ε + c.
-    bin_filter : {"short", "paper"}
-        "paper" hashes with the paper's filter G, which takes 32 times the taps.
+    method : {"adaptive", "paper"}
+        "paper" runs the paper's own algorithm, for k up to 16. It reads far more samples, and returns every
+        tone as a carrier times a polynomial: see docs/paper-method.md.
+    bin_filter : {"short", "paper"}, optional
+        "paper" makes the adaptive method hash with the paper's filter G, which takes 32 times the taps. The
+        paper's method always does.
     rng : int or numpy.random.Generator, optional
         The source of the random times.
 
@@ -99,14 +105,25 @@ def interpolate(
     eps = checks.number("eps", eps, at_least=max(MIN_EPS, k**2 / MAX_REGRESSION), below=1)
     delta = checks.number("delta", delta, above=0, below=1)
     shrink = checks.number("shrink", shrink, at_least=0, below=1)
-    checks.choice("bin_filter", bin_filter, BIN_FILTERS)
+    checks.choice("method", method, ("adaptive", "paper"))
+    if bin_filter is not None:
+        checks.choice("bin_filter", bin_filter, BIN_FILTERS)
+    if method == "paper" and bin_filter == "short":
+        raise checks.refuse("bin_filter", bin_filter, "'paper' or left out when method='paper'")
     rng = checks.generator(rng)
 
     with one_blas_thread():
-        search = Search(reader, k, bandlimit, duration, eps, max(delta, MIN_DELTA), bin_filter, rng)
-        trouble = search.run()
-        if shrink:
-            search.refit_on((1 - shrink) * duration)
+        search: Search | paper.PaperRecovery
+        if method == "paper":
+            search = paper.recover(reader, k, bandlimit, duration, eps, max(delta, MIN_DELTA), shrink, rng)
+            trouble = search.trouble
+        else:
+            search = Search(
+                reader, k, bandlimit, duration, eps, max(delta, MIN_DELTA), bin_filter or "short", rng
+            )
+            trouble = search.run()
+            if shrink:
+                search.refit_on((1 - shrink) * duration)
     if trouble:
         warnings.warn(f"interpolate {trouble}.", ConvergenceWarning, stacklevel=2)
 

@@ -7,8 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.fft import fft, next_fast_len
 
-from fsqlab.recovery.filters import GFilter
-from fsqlab.recovery.interpolation import constants
+from fsqlab.recovery.filters import GFilter, HFilter
 from fsqlab.signals.phases import unit
 from fsqlab.support import checks
 from fsqlab.support.types import Array, Signal
@@ -18,6 +17,10 @@ MAX_SHIFT = 0.5
 #: The bins of the short filter that share one band.
 OVERLAP = 4
 BIN_FILTERS = ("short", "paper")
+#: The window of `draw_hashing`. It is nearly flat, since tones that cancel keep their energy at the ends.
+WINDOW = HFilter(sharpness=400.0, extent=0.999, power=4)
+# The share of the duration that the paper's G spans there, so that its middle can fall almost anywhere.
+PAPER_SPAN = 0.4
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +41,8 @@ class Hashing:
         The paper's B.
     resolution : float
         How far a tone may lie from the centre of its bin, in cycles per unit of time.
+    window : HFilter
+        The paper's H, stretched over [start, stop].
     """
 
     start: float
@@ -48,6 +53,7 @@ class Hashing:
     taps: Array
     n_bins: int
     resolution: float
+    window: HFilter = WINDOW
 
     def position(self, freqs: ArrayLike) -> Array:
         """Where frequencies land, in bins: from 0 up to `n_bins`."""
@@ -69,7 +75,7 @@ class Hashing:
     def fold(self, times: Array, values: Array) -> Array:
         """The (shifts, bins) outputs for values read at `times`. A lone tone's bin shows its amplitude."""
         n_taps = len(self.taps)
-        window = constants.WINDOW.tabulated((times - self.start) / (self.stop - self.start) - 0.5)
+        window = self.window.tabulated((times - self.start) / (self.stop - self.start) - 0.5)
         weighted = values * window * self._modulated_taps
         if n_taps > self.n_bins:
             weighted = np.pad(weighted, ((0, 0), (0, -n_taps % self.n_bins)))
@@ -90,7 +96,7 @@ def draw_hashing(
     n_bands = max(2, round(size * rng.uniform(1.0, 1.25)))
     span = stop - start
     if checks.choice("bin_filter", bin_filter, BIN_FILTERS) == "paper":
-        taps, n_bins, span = GFilter(n_bands).taps(), n_bands, constants.PAPER_SPAN * span
+        taps, n_bins, span = GFilter(n_bands).taps(), n_bands, PAPER_SPAN * span
     else:
         taps, n_bins = np.full(n_bands, 1 / n_bands), next_fast_len(OVERLAP * n_bands)
     step = span / (len(taps) - 1 + MAX_SHIFT + rng.random())

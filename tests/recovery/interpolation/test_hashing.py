@@ -1,7 +1,6 @@
 import numpy as np
 import pytest
 
-from fsqlab.recovery.interpolation import constants
 from fsqlab.recovery.interpolation.hashing import draw_hashing, hash_to_bins
 from fsqlab.recovery.interpolation.location import draw_shifts, locate
 from fsqlab.signals.access import CountedSignal
@@ -17,7 +16,7 @@ def test_bins_are_the_filtered_sums_that_define_them(bin_filter):
     assert x.n_samples == 2 * len(hashing.taps)
     i = np.arange(len(hashing.taps))
     t = hashing.first + (i + 0.3) * hashing.step
-    terms = x(t) * constants.WINDOW((t - 1) / 2 - 0.5) * hashing.taps
+    terms = x(t) * hashing.window((t - 1) / 2 - 0.5) * hashing.taps
     centres = np.arange(hashing.n_bins) / hashing.n_bins - hashing.step * hashing.offset
     np.testing.assert_allclose(bins[1], np.exp(-2j * np.pi * np.outer(centres, i)) @ terms, atol=1e-4)
 
