@@ -94,8 +94,8 @@ def gather(x: Any, indices: Array, name: str = "x") -> Array:
         return f"{name}[{', '.join(map(str, points[wrong.argmax()]))}]"
 
     found = _fetch(x, points.astype(np.int64, copy=False))
-    if np.ma.isMaskedArray(found) and found.mask.any():
-        raise ValueError(f"{name} must have a value at every entry read; {entry(found.mask)} is masked")
+    if np.ma.isMaskedArray(found) and (missing := np.ma.getmaskarray(found)).any():
+        raise ValueError(f"{name} must have a value at every entry read; {entry(missing)} is masked")
     values = np.asarray(found)
     if values.dtype == object:
         wrong = np.array([not isinstance(value, Number | np.bool_) for value in values])
