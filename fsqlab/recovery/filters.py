@@ -9,10 +9,10 @@ from dataclasses import dataclass
 from functools import cache, cached_property, reduce
 
 import numpy as np
-from numpy.polynomial.legendre import leggauss
 from numpy.typing import ArrayLike
 from scipy.interpolate import BSpline
 
+from fsqlab.sampling.families.legendre import gauss_rule
 from fsqlab.support import checks
 from fsqlab.support.limits import MAX_TONES
 from fsqlab.support.types import Array
@@ -20,15 +20,14 @@ from fsqlab.support.types import Array
 MAX_POWER = 64
 MAX_TAPS = 2**24
 _LOBES = 4096
-_gauss_rule = cache(leggauss)
 
 
 def _integral(lower: Array, upper: Array, power: int) -> Array:
     """∫ sinc^power between bounds that lie within one lobe."""
-    nodes, weights = _gauss_rule(power + 8)
+    nodes, weights = gauss_rule(power + 8)
     half = (upper - lower) / 2
     square = np.sinc((lower + half)[..., None] + half[..., None] * nodes) ** 2
-    return np.asarray(half * (reduce(np.multiply, [square] * (power // 2)) @ weights))
+    return np.asarray((upper - lower) * (reduce(np.multiply, [square] * (power // 2)) @ weights))
 
 
 def _far_tail(x: Array | float, power: int) -> Array | float:

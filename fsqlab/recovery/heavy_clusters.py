@@ -4,11 +4,12 @@ This is the paper's error analysis, carried out on one example. Unlike an algori
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from fsqlab.recovery.cluster_fit import energy
 from fsqlab.recovery.cluster_spectra import DENSITY, WindowedSpectrum
 from fsqlab.recovery.filters import HFilter
 from fsqlab.signals.access import CountedSignal
@@ -56,17 +57,17 @@ class Band:
     @property
     def signal_energy(self) -> float:
         """The energy of x*·H in the band, on the scale of ‖x*‖²."""
-        return _energy(self.signal)
+        return energy(self.signal) / DENSITY
 
     @property
     def noise_energy(self) -> float:
         """The energy of g·H in the band."""
-        return _energy(self.noise)
+        return energy(self.noise) / DENSITY
 
     @property
     def observed_energy(self) -> float:
         """The energy of (x* + g)·H in the band."""
-        return _energy(self.signal + self.noise)
+        return energy(self.signal + self.noise) / DENSITY
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -114,10 +115,6 @@ class HeavyClusters(Result):
 
     def _summary(self) -> dict[str, object]:
         return {"clusters": len(self.bands)} | {g: sum(b.grade == g for b in self.bands) for g in GRADES}
-
-
-def _energy(spectrum: Array) -> float:
-    return float(np.vdot(spectrum, spectrum).real / DENSITY)
 
 
 @one_blas_thread()
@@ -184,13 +181,14 @@ def heavy_clusters(
         centre = (truth.freqs[chain[0]] + truth.freqs[chain[-1]]) / 2
         offsets, signal = of_truth.around(centre, width / 2)
         noisy = of_noise.around(centre, width / 2)[1]
+        band = Band(chain, centre + offsets / duration, signal, noisy, GRADES[0])
         passes = [
-            _energy(signal) >= threshold,
-            _energy(signal + noisy) >= recoverable * threshold,
-            _energy(noisy) <= (1 - eps) * _energy(signal),
+            band.signal_energy >= threshold,
+            band.observed_energy >= recoverable * threshold,
+            band.noise_energy <= (1 - eps) * band.signal_energy,
         ]
         ranks[chain] = rank = int(np.cumprod(passes).sum())
-        bands.append(Band(chain, centre + offsets / duration, signal, noisy, GRADES[rank]))
+        bands.append(replace(band, grade=GRADES[rank]))
 
     left_out = np.array([truth.select(ranks == rank)(times) for rank in range(3)])
     window = h.tabulated(times / duration - 0.5)

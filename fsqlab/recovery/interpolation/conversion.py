@@ -4,9 +4,9 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.special import roots_legendre
 
 from fsqlab.recovery.clusters import Cluster
+from fsqlab.sampling.families.legendre import gauss_rule
 from fsqlab.signals.phases import phasors
 from fsqlab.signals.tones import Tones
 from fsqlab.support import checks
@@ -26,8 +26,8 @@ def _comb_for(cluster: Cluster, tolerance: float) -> tuple[Array, Array, float]:
         return np.array([cluster.carrier]), cluster.coefficients[:1], 0.0
     best = (np.empty(0), np.empty(0), math.inf)
     for count in (n, n + 2, n + 6, 2 * n + 12, 4 * n + 32):
-        nodes, weights = roots_legendre(count + n + 16)
-        times, roots = (nodes + 1) * duration / 2, np.sqrt(weights / 2)
+        nodes, weights = gauss_rule(count + n + 16)
+        times, roots = (nodes + 1) * duration / 2, np.sqrt(weights)
         target = cluster.envelope(times) * roots / scale
         for spacing in _SPACINGS if count < 32 else _SPACINGS[:2]:
             freqs = np.unique(cluster.carrier + (np.arange(count) - (count - 1) / 2) * spacing / duration)
