@@ -25,6 +25,12 @@ def test_the_sample_optimal_method_reads_a_few_samples_a_tone(d):
     rows = [estimate_trial(seed=seed, eps=0.001, **options) for seed in range(10)]
     assert max(row["n_samples"] for row in rows) <= 24 * 4
     assert max(row["ratio"] for row in rows) <= 2
+    # Crowded tones are where uniform times would need k² samples, and a careless sketch would miss the ends.
+    crowd = np.squeeze(np.outer(0.1 * np.arange(8), np.ones(d)))
+    for seed in range(3):
+        y = fq.estimate(fq.Tones(crowd, np.ones(8)), crowd, method="sample-optimal", rng=seed)
+        assert y.n_samples <= 24 * 8
+        assert y.sketch.distortion <= 0.5
 
 
 @pytest.mark.parametrize(("sampler", "d"), [("weighted", 1), ("uniform", 2)])

@@ -44,6 +44,19 @@ def test_h_has_its_six_properties(h):
     assert failing(found) == []
 
 
+def test_each_property_of_h_is_measured():
+    class Understated(HFilter):
+        bandwidth = 20.0
+
+    h = HFilter(sharpness=10.0, extent=0.9, power=4)
+    found = {p.name: p.measured for p in h_properties(h, Tones([7.0], [1]))}
+    assert found["H I"] == pytest.approx(1 - h(h.flat_edge), rel=1e-3)
+    assert h(0.5) / h.tail_bound(0.5) <= found["H III"] <= 1
+    assert found["H V"] == pytest.approx(2 * quad(lambda t: h(t) ** 2, 0.5, 2, limit=200)[0], rel=0.02)
+    assert found["H VI"] == pytest.approx(1 - 2 * quad(lambda t: h(t) ** 2, 0, 0.5)[0], rel=0.02)
+    assert "H IV" in failing(h_properties(Understated(10.0, 0.9, 4)))
+
+
 def test_a_blunt_h_fails_where_it_should():
     assert failing(h_properties(HFilter(power=2), delta=1e-5)) == ["H I"]
     spike, _ = Attack(k=6, group_size=6, spacing=0.1, shape="spike at an end").draw(0)

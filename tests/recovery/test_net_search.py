@@ -10,9 +10,12 @@ from fsqlab.signals.noise import Sum, WhiteNoise
 from fsqlab.signals.norms import distance, norm
 
 
-def test_it_finds_the_subset_that_plain_least_squares_finds():
-    x = CountedSignal(Sum(Tones([-0.9, 0.3, 1.1], [1, 2, 1j]), WhiteNoise(0.5)))
-    r = net_search(x, k=3, bandlimit=2, duration=1.5, spacing=0.4, eps=0.5, rng=0)
+@pytest.mark.parametrize(("seed", "level"), list(enumerate([0.5, 0.5, 5, 5, 5, 5])))
+def test_it_finds_the_subset_that_plain_least_squares_finds(seed, level, monkeypatch):
+    # Small batches, so that the best must be carried from one to the next.
+    monkeypatch.setattr("fsqlab.recovery.net_search._BATCH", 16)
+    x = CountedSignal(Sum(Tones([-0.9, 0.3, 1.1], [1, 2, 1j]), WhiteNoise(level, seed)))
+    r = net_search(x, k=3, bandlimit=2, duration=1.5, spacing=0.4, eps=0.5, rng=seed)
     roots, misfits = np.sqrt(r.sketch.weights), {}
     for freqs in combinations(0.4 * np.arange(-5, 6), 3):
         waves = np.exp(2j * np.pi * np.outer(r.sketch.times, freqs)) * roots[:, None]

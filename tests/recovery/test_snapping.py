@@ -15,6 +15,8 @@ def test_a_fine_lattice_costs_eps_whatever_the_band(bandlimit, eps):
     assert distance(moved.tones, tones, 3.0) <= moved.bound <= eps * 9
     assert np.abs(moved.tones.freqs[:, None] - tones.freqs).min(axis=0).max() <= spacing * 0.501
     assert len(moved.tones) <= 6
+    # The lattice is no finer than it must be: a tone midway between two points costs all of eps.
+    assert snap(Tones([spacing / 2], [1]), spacing, duration=3.0).error == pytest.approx(eps, rel=0.01)
 
 
 def test_one_tone_errs_by_its_closed_form_and_neighbours_merge():

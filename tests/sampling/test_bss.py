@@ -3,7 +3,7 @@ import pytest
 
 import fsqlab as fq
 from fsqlab.sampling import calibration
-from fsqlab.sampling.balance import measure_balance
+from fsqlab.sampling.balance import Balance, measure_balance
 from fsqlab.sampling.bss import rand_bss
 from fsqlab.sampling.families import MixedFamily
 from fsqlab.sampling.sketches import Sketch, distil
@@ -26,10 +26,22 @@ def test_rand_bss_is_well_balanced_in_few_rounds(sampler):
         assert balance.distortion == pytest.approx(distortion)
         assert distortion < 2.5 * trace.gamma
         assert balance.eps <= 0.4
+        depth = max(len(step.branches) for step in trace.rounds)
+        assert (
+            depth
+            == {"scan": 0, "tree": np.ceil(np.log2(300 / 2)), "block tree": np.ceil(np.log2(300 / 4))}[
+                sampler
+            ]
+        )
 
 
-def test_each_round_follows_the_papers_formulas():
-    trace = rand_bss(WAVES, SHARES, eps=0.9, rng=0)
+@pytest.mark.parametrize("sampler", SAMPLERS)
+def test_each_round_follows_the_papers_formulas(sampler, monkeypatch):
+    drawn_from, walk = [], SAMPLERS[sampler].walk
+    monkeypatch.setattr(
+        SAMPLERS[sampler], "walk", lambda self, form, rng: drawn_from.append(form) or walk(self, form, rng)
+    )
+    trace = rand_bss(WAVES, SHARES, eps=0.9, sampler=sampler, rng=0)
     gamma, total, eye = 0.9**0.5 / 3, np.zeros((4, 4), dtype=complex), np.eye(4)
     lower, upper = -8 / gamma, 8 / gamma
     for j, step in enumerate(trace.rounds):
@@ -39,6 +51,7 @@ def test_each_round_follows_the_papers_formulas():
         assert lower < step.eigenvalues[0] <= step.eigenvalues[-1] < upper
         form = np.linalg.inv(upper * eye - total) + np.linalg.inv(total - lower * eye)
         assert step.potential == pytest.approx(np.trace(form).real)
+        np.testing.assert_allclose(drawn_from[j], form, atol=1e-9)
         assert trace.tilt(j) @ SHARES == pytest.approx(1)
         assert trace.weights[j] == pytest.approx(trace.alphas[j] / trace.tilt(j)[step.index])
         total += step.scale * np.outer(trace.vectors[step.index], trace.vectors[step.index].conj())
@@ -61,15 +74,27 @@ def test_independent_draws_are_balanced_in_proportion_to_their_condition_number(
     assert found["independent"].influence == pytest.approx(6 / 600, rel=0.05)
     assert found["weighted"].influence == pytest.approx(6 * (1 + np.log(6)) / 600)
     assert all(b.alpha_sum == pytest.approx(1) and b.eps == 2 * b.influence for b in found.values())
+    assert found["uniform"].distortion == fq.sketch(family, n_samples=600, method="uniform", rng=0).distortion
+    # Either condition alone can decide.
+    assert Balance(distortion=5.0, alpha_sum=1.0, influence=0.01).eps == 0.25
+    assert Balance(distortion=0.0, alpha_sum=1.3, influence=0.01).eps == np.inf
 
 
-def test_two_samplers_composed_are_well_balanced():
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"freqs": [3, 40, 41], "shape": 5000, "method": "uniform"},
+        {"freqs": [0, 0.1, 0.2], "method": "weighted"},
+    ],
+)
+def test_two_samplers_composed_are_well_balanced(options):
     for seed in range(5):
-        pool = fq.sketch([3, 40, 41], shape=5000, n_samples=400, method="uniform", rng=seed)
+        pool = fq.sketch(**options, n_samples=400, rng=seed)
         kept = distil(pool, 120, rng=seed)
         first, second, both = map(measure_balance, (pool, kept.source.trace, kept))
         assert 1 + both.distortion <= (1 + first.distortion) * (1 + second.distortion)
-        assert both.influence <= second.influence * (1 + first.distortion)
+        # No distribution has a condition number under the dimension.
+        assert 3 / 120 * (1 - first.distortion) <= both.influence <= second.influence * (1 + first.distortion)
         assert both.eps <= 2 * max(first.eps, second.eps)
 
 

@@ -38,6 +38,9 @@ def test_the_error_is_the_parallel_part_plus_the_leak():
     split, truth = split_noise(NOISE, FAMILY), fq.Tones(FAMILY.carriers, [1, 2, 3])
     s = fq.sketch(FAMILY, n_samples=12, method="independent", rng=0)
     error = split.error(s)
+    # A sketch so dense that nothing leaks is left with the parallel part.
+    dense = split.error(fq.sketch(FAMILY, n_samples=20_000, method="stratified", rng=1))
+    np.testing.assert_allclose(dense.coordinates, split.parallel.coordinates, atol=1e-3)
     np.testing.assert_allclose(
         error.coordinates, split.parallel.coordinates + np.linalg.solve(s.gram, split.leak(s))
     )

@@ -25,15 +25,18 @@ def test_every_sampler_meets_eps_and_fits_exactly(domain, method):
     s = fq.sketch(**DOMAINS[domain], eps=0.25, method=method, rng=0)
     assert s.distortion <= 0.25
     assert s.weights.sum() == pytest.approx(1, abs=0.25)
+    if method == "uniform":
+        np.testing.assert_allclose(s.weights, 1 / s.n_samples)
     freqs = np.divide(DOMAINS[domain]["freqs"], DOMAINS[domain].get("shape", 1))
     truth = fq.Tones(freqs, 1j + np.arange(len(freqs)))
     np.testing.assert_allclose(s.fit(truth(s.times)).tones.amplitudes, truth.amplitudes, atol=1e-8)
     assert len(fq.sketch(**DOMAINS[domain], n_samples=37, method=method, rng=0).times) == 37
 
 
-def test_the_distortion_bounds_every_signal_and_is_attained():
+@pytest.mark.parametrize("seed", range(8))
+def test_the_distortion_bounds_every_signal_and_is_attained(seed):
     freqs = np.array([0.0, 0.6, 1.1, 7.0])
-    s = fq.sketch(freqs, n_samples=15, method="uniform", rng=0)
+    s = fq.sketch(freqs, n_samples=15, method="uniform", rng=seed)
     waves = np.exp(2j * np.pi * np.outer(s.times - 0.5, freqs))
     ratios = np.linalg.eigvals(
         np.linalg.solve(np.sinc(freqs[:, None] - freqs), waves.conj().T * s.weights @ waves)
@@ -59,6 +62,7 @@ def test_the_weighted_density_has_the_corrected_constant_and_weights():
     times, weights = density.draw(20_000, np.random.default_rng(0))
     assert kstest(times, lambda t: np.interp(t, grid, np.cumsum(printed) / printed.sum())).pvalue > 0.001
     assert weights.sum() == pytest.approx(1, abs=0.02)
+    np.testing.assert_allclose(weights, 1 / (2 * 20_000 * np.interp(times, grid, printed)), rtol=1e-3)
     assert np.mean(2 / np.interp(times, grid, printed)) == pytest.approx(4, abs=0.1)
 
 
@@ -88,6 +92,18 @@ def test_distilling_keeps_a_few_of_the_pools_times():
     assert all(np.isin(s.times, pool.times).all() for s in kept)
     assert np.median([s.distortion for s in kept]) < 0.4
     assert calibration.paper_distilled_size(1, 0.1) == pytest.approx(22_000, rel=0.02)
+
+
+@pytest.mark.parametrize("domain", DOMAINS)
+def test_a_distilled_sketch_needs_k_over_eps_squared_points(domain):
+    for size in (40, 320):
+        s = fq.sketch(**DOMAINS[domain], n_samples=size, method="bss", rng=0)
+        pool = s.source.pool
+        assert pool.n_samples > 10 * s.n_samples
+        assert set(map(bytes, s.times.reshape(size, -1))) <= set(
+            map(bytes, pool.times.reshape(pool.n_samples, -1))
+        )
+        assert s.distortion < 2.5 * np.sqrt(s.family.dim / size)
 
 
 def test_a_poor_sketch_still_fits_and_a_blind_one_refuses():

@@ -35,8 +35,18 @@ def test_a_ball_on_the_line_holds_one_plus_twice_radius_over_spacing():
     assert len(Lattice(0.1).points_near([0.7], 0.3)) == 7 == round(Lattice(0.1).spectral_bound(0.3))
 
 
+def test_the_bounds_are_nearly_attained_by_square_cells():
+    square = Lattice(np.eye(2))
+    count = len(square.points_near([[0, 0]], 100))
+    assert count <= square.volume_bound(100) < 1.05 * count
+    # The spectral bound counts the square around the ball.
+    assert square.spectral_bound(100) == pytest.approx(4 / np.pi * count, rel=0.02)
+    assert Lattice(np.diag([3.0, 0.7])).gram_schmidt_bound == pytest.approx(0.7)
+
+
 def test_one_point_is_certain_only_below_half_the_shortest_vector():
-    lattice = Lattice([[1.0, 0.0], [0.5, 2.0]])
+    # A long basis for the lattice of (1, 0) and (0.5, 2).
+    lattice = Lattice([[3.5, 2.0], [4.5, 2.0]])
     assert len(lattice.points_near([[0.5, 0]], 0.6 * lattice.shortest_length)) == 2
     centres = np.random.default_rng(0).uniform(-2, 2, (100, 1, 2))
     assert max(len(lattice.points_near(c, 0.499 * lattice.shortest_length)) for c in centres) == 1

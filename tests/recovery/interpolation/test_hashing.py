@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from fsqlab.recovery.filters import GFilter
 from fsqlab.recovery.interpolation.hashing import draw_hashing, hash_to_bins
 from fsqlab.recovery.interpolation.location import draw_shifts, locate
 from fsqlab.signals.access import CountedSignal
@@ -27,6 +28,9 @@ def test_the_papers_filter_keeps_a_tone_out_of_every_other_bin():
         hashing = draw_hashing(8, 0.0, 1.0, rng, bin_filter="paper")
         bins = np.abs(hash_to_bins(Tones([freq], [1]), hashing)[0])
         assert np.delete(bins, hashing.bin_of(freq)).max() < 2e-3
+        off_centre = (hashing.position(freq) + 0.5) % 1 - 0.5
+        gain = GFilter(hashing.n_bins).spectrum(off_centre / hashing.n_bins)
+        assert bins[hashing.bin_of(freq)] == pytest.approx(gain, abs=5e-3)
 
 
 def test_near_tones_never_collide_and_far_ones_about_once_in_b():
@@ -34,7 +38,9 @@ def test_near_tones_never_collide_and_far_ones_about_once_in_b():
     hashings = [draw_hashing(32, 0.0, 1.0, rng) for _ in range(2000)]
 
     def collisions(gap):
-        apart = np.array([(gap * h.step + 0.5) % 1 - 0.5 for h in hashings])
+        apart = np.array(
+            [(np.diff(h.position([7.0, 7.0 + gap]))[0] / h.n_bins + 0.5) % 1 - 0.5 for h in hashings]
+        )
         return np.mean(np.abs(apart) * [len(h.taps) for h in hashings] < 0.5)
 
     assert collisions(2.0) == collisions(20.0) == 0
@@ -51,6 +57,7 @@ def test_a_noisy_cluster_is_located_to_within_its_width(bandlimit):
         hashing = draw_hashing(24, 0.0, 1.0, rng)
         shifts = draw_shifts(hashing, bandlimit, 4.0, rng)
         found = locate(hashing, shifts, hash_to_bins(x, hashing, shifts), hashing.bin_of([freq]), bandlimit)
-        hits += bool((np.abs(found.freqs - freq) < 0.5).any())
+        # A long list of guesses would hold the frequency too.
+        hits += len(found.freqs) <= 3 and bool((np.abs(found.freqs - freq) < 0.5).any())
     assert hits >= 97
     assert (np.diff([step.half_width for step in found.steps]) < 0).all()
