@@ -117,11 +117,11 @@ def window(report: Report) -> None:
         {"signal": "40 dB spread", "snr_db": 60},
         {"signal": WEAK_NEIGHBOUR, "snr_db": 60, "k": 2},
         {"signal": "cancelling cluster", "snr_db": 20},
-        {"signal": "cancelling cluster", "snr_db": -3},
+        {"signal": "cancelling cluster", "snr_db": 3, "k": 8},
     ]
     rows = []
     for case in cases:
-        row: Row = {"Signal": case["signal"], "Noise, dB down": case["snr_db"]}
+        row: Row = {"Signal": case["signal"], "k": case.get("k", 4), "Noise, dB down": case["snr_db"]}
         for name in ("H", "H = 1"):
             flat = patch.object(HFilter, "tabulated", lambda _, t: np.ones_like(t))
             with nullcontext() if name == "H" else flat:
@@ -133,6 +133,7 @@ def window(report: Report) -> None:
         ## What H buys
 
         The same {seeds} trials with H and with H = 1, which cuts the signal off at the ends. The figures are
-        means. k is 4, or 2 for the pair. At −3 dB the bound says nothing, and y = 0 scores 0.71.
+        means. A cancelling cluster keeps its energy at the ends, where H removes it. At 3 dB the bound says
+        nothing, since y = 0 scores 1.41.
     """)
     report.table(rows)

@@ -48,7 +48,7 @@ POINTS_PER_TERM, MAX_EPS = 1.5, 0.125
 # A budget may cut the bins, and the points for each term, this far.
 FEWEST_BINS, FEWEST_POINTS_PER_TERM = 4, 4
 # The regression's time grows as k³/ε, and its entries as k²/ε. These keep it under a minute and 4 GB.
-MAX_K, MAX_ENTRIES = 16, 2e7
+MAX_K, MAX_ENTRIES = 16, 1.5e7
 
 Plan = list[tuple[Hashing, Array]]
 

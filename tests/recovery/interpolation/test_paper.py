@@ -226,7 +226,7 @@ def test_a_budget_that_suffices_changes_nothing():
     ("options", "message"),
     [
         ({"k": 17}, "k must be at most 16"),
-        ({"eps": 1e-3}, "eps must be at least 0.0029"),
+        ({"eps": 1e-3}, "eps must be at least 0.0039"),
         ({"bin_filter": "short"}, "bin_filter must be 'paper'"),
         ({"method": "fast"}, "method must be"),
     ],
