@@ -38,8 +38,8 @@ HASHINGS, VOTES = 5, 2
 SHIFT_RATIO = 5.0
 # A carrier stands for every tone this near it: a bin's mean width.
 REACH = 6.0
-# H spreads at most this share of a tone's power into a bin at REACH, and less by this power of the distance.
-SIDE_LOBE, SIDE_LOBE_DECAY = 0.01, 4
+# A bin may be a carrier's side lobe if it has under this share of its power, times (REACH / distance)⁴.
+SIDE_LOBE = 0.01
 # L has room for 2k carriers, so that tones of the noise do not crowd out those of the signal.
 CARRIERS_PER_TONE = 2
 # A fit of n terms to m points keeps about 1.5 n/m of the noise's energy. Fewer points than at ε = 0.125 would
@@ -171,7 +171,7 @@ def merge(lists: list[tuple[Array, Array]], duration: float, votes: int, most: i
     while len(left) and len(kept) < most:
         kept.append(strongest := left[power[left].argmax()])
         reaches = np.abs(freqs[left] - freqs[strongest]) * duration / REACH
-        left = left[(reaches > 1) & (power[left] * reaches**SIDE_LOBE_DECAY > SIDE_LOBE * power[strongest])]
+        left = left[(reaches > 1) & (power[left] * reaches**4 > SIDE_LOBE * power[strongest])]
     return freqs[kept]
 
 
