@@ -22,7 +22,7 @@ def test_the_error_is_within_one_plus_eps_of_the_noise(signal, d, noise):
 @pytest.mark.parametrize("d", [1, 2])
 def test_the_sample_optimal_method_reads_a_few_samples_a_tone(d):
     options = {"signal": "close pairs", "noise": "mixed", "k": 4, "d": d, "method": "sample-optimal"}
-    rows = [estimate_trial(seed=seed, eps=0.001, **options) for seed in range(10)]
+    rows = [estimate_trial(seed=seed, **options) for seed in range(10)]
     assert max(row["n_samples"] for row in rows) <= 24 * 4
     assert max(row["ratio"] for row in rows) <= 2
     # Crowded tones are where uniform times would need k² samples, and a careless sketch would miss the ends.

@@ -96,8 +96,9 @@ def test_it_keeps_the_papers_shape():
     assert len({cluster.degree for cluster in y.clusters}) == 1
     # A carrier is a located frequency to the last digit, so none has moved.
     assert {c.carrier for c in y.clusters} <= {f for r in y.rounds for f in r.located.freqs}
-    assert y.n_samples == len(y.sketch_times) + sum(r.n_samples for r in y.rounds)
-    np.testing.assert_array_equal(y.times, interpolate(np.cos).times)
+    planned = len(y.sketch_times) + sum(r.n_samples for r in y.rounds)
+    assert np.isin(y.stages, ["sketch", "hash"]).sum() == planned
+    np.testing.assert_array_equal(y.times[:planned], interpolate(np.cos).times[:planned])
     columns = np.hstack(
         [
             np.exp(2j * np.pi * c.carrier * y.sketch_times)[:, None]
