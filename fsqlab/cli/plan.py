@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
+from click.core import ParameterSource
 
 from fsqlab.cli.errors import BadInput, plain_errors
 from fsqlab.cli.output import aligned, check_target, note
@@ -108,8 +109,15 @@ def plan(
     check_target(out, measured, _as_file(allowed))
     expected = parse_numbers("freqs", freqs)
     if measured is not None:
+        source = click.get_current_context().get_parameter_source
+        # Adding --fit to the command that made the plan is natural, so these are not refused.
+        for name in ("samples", "allowed", "seed"):
+            if source(name) is not ParameterSource.DEFAULT:
+                note(f"--{name} is not used with --fit, which takes its times from {measured}.")
         _fit(expected, duration, real, measured, value, out)
         return
+    if value is not None:
+        raise BadInput("--value names a column of measured values; give their file with --fit")
     if samples is None:
         raise BadInput("give the number of measurements with --samples, or measured values with --fit")
     windows = None if allowed is None else _allowed(allowed, duration)
@@ -120,7 +128,7 @@ def plan(
         f"distortion: plan {result.distortion:.4g}, even spacing {result.even.distortion:.4g}, "
         f"random times {result.random.distortion:.4g}"
     )
-    if result.distortion > 0.9:
+    if result.distortion > planning.POOR_DISTORTION:
         note("Even this plan can nearly miss some signal; allow more samples or more times.")
     if out is None:
         click.echo(aligned(result.to_frame().map(repr)))

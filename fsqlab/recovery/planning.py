@@ -1,6 +1,6 @@
 """When to measure a signal whose frequencies are expected, and the fit of what was then measured."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -25,6 +25,10 @@ MAX_ALLOWED = 10_000_000
 _POOL_FACTOR = 24
 _MOST_WORK = 1e9
 _RANDOM_DRAWS = 9
+#: Past this distortion some signal can be nearly missed.
+POOR_DISTORTION = 0.9
+#: The most values × tones in a fit, whose standard errors need a few matrices of that size.
+MAX_FIT_ENTRIES = 20_000_000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -122,6 +126,7 @@ def planned_family(freqs: ArrayLike, duration: float, *, real: bool) -> tuple[Ar
 def fit_measured(freqs: Array, sketch: Sketch, values: ArrayLike, *, real: bool) -> PlanFit:
     """Fit values measured at the times of a sketch of `planned_family`."""
     measured = checks.finite_array("values", values, allow_complex=not real)
+    checks.integer("values × tones", sketch.n_samples * sketch.family.dim, at_most=MAX_FIT_ENTRIES)
     curve = sketch.fit(measured)
     tones, root = _both_signs(freqs, real), np.sqrt(sketch.weights)
     design = phasors(tones, sketch.times)
@@ -216,6 +221,16 @@ def _balanced(family: Family, pool: Array, n_samples: int) -> Sketch:
     return Sketch(family, pool[chosen], family.dim / (n_samples * leverage[chosen]), "balanced")
 
 
+def _centred(sketch: Sketch) -> Sketch:
+    """The same times, with weights scaled to the least distortion: under 1, unless a signal is missed."""
+    return replace(sketch, weights=sketch.weights / sketch.eigenvalues[[0, -1]].mean())
+
+
+def _least_distorted(options: list[Sketch]) -> Sketch:
+    """Of those that tie but for rounding, the first."""
+    return min(options, key=lambda sketch: round(sketch.distortion, 9))
+
+
 @one_blas_thread()
 def plan(
     freqs: ArrayLike,
@@ -229,8 +244,9 @@ def plan(
     """Choose when to measure, given the frequencies expected and a budget.
 
     For every signal x of these frequencies, Σ w |x(t)|² is within a factor 1 ± `distortion` of its mean
-    square over the duration. That is computed exactly, and is never more than even spacing gives. The cost is
-    O(n² k) for n samples of k tones, and O(n k²) once that passes a few seconds.
+    square over the duration. That is computed exactly, and is never more than the distortion of `even` or
+    `random`. It is a worst case over signals: for one signal in one draw of noise, another schedule may give
+    the closer fit. The cost is O(n² k) for n samples of k tones, and O(n k²) once that passes a few seconds.
 
     Parameters
     ----------
@@ -277,5 +293,8 @@ def plan(
         pool = np.sort(sampler.density.draw(size, rng)[0]) if allowed is None else calendar.pool(size, rng)
         options.append(_balanced(family, pool, n))
     # Even spacing is the easiest to carry out, so it keeps a tie.
-    best = min(options, key=lambda sketch: round(sketch.distortion, 9))
+    best = _least_distorted(options)
+    # A schedule that misses a signal has distortion 1, and must not beat one that only overrates a signal.
+    if best.distortion > POOR_DISTORTION:
+        best = _least_distorted([_centred(option) for option in options])
     return Plan(checked, real, best, even, draws[_RANDOM_DRAWS // 2])
