@@ -1,5 +1,6 @@
 """Signal estimation: recover a signal whose frequencies are known, exactly or roughly."""
 
+import warnings
 from dataclasses import dataclass
 from typing import Literal
 
@@ -15,6 +16,8 @@ from fsqlab.support import checks
 from fsqlab.support.limits import MAX_TONES
 from fsqlab.support.threads import one_blas_thread
 from fsqlab.support.types import Array, Seed, Signal
+
+_DEFAULT_EPS = 0.1
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -56,8 +59,8 @@ def estimate(
     x: Signal,
     freqs: ArrayLike | Family,
     *,
-    duration: ArrayLike = 1.0,
-    eps: float = 0.1,
+    duration: ArrayLike | None = None,
+    eps: float | None = None,
     method: Literal["high-accuracy", "sample-optimal"] = "high-accuracy",
     sampler: Method | None = None,
     lattice: ArrayLike | Lattice | None = None,
@@ -75,12 +78,13 @@ def estimate(
         From (m,) times in [0, duration], or (m, d) points of a box, to (m,) values.
     freqs : array_like of shape (k,) or (k, d), or a Family
         The frequencies, or rough ones if there is a `lattice`. A `MixedFamily` fits polynomial envelopes.
-    duration : float or array_like of shape (d,)
-    eps : float
-        The accuracy, above 0 and at most 1.
+    duration : float or array_like of shape (d,), optional
+        1 by default. A family has its own, and another is refused.
+    eps : float, optional
+        The accuracy, above 0 and at most 1. It is 0.1 by default.
     method : {"high-accuracy", "sample-optimal"}
-        "sample-optimal" ignores `eps`. It distils the sketch to some 10-20 samples a tone, and its error is a
-        small constant times ‖g‖.
+        "sample-optimal" distils the sketch to some 10-24 samples a tone. Its error is a small constant times
+        ‖g‖, so it warns if it is given an `eps`, which it cannot promise.
     sampler : {"stratified", "leverage", "independent", "weighted", "uniform", "bss"}, optional
         Another way to draw the sketch; see `sketch`. The paper's high-accuracy algorithm uses "weighted" on
         an interval and "uniform" on a box, and needs more samples for the same guarantee.
@@ -103,8 +107,11 @@ def estimate(
     ([40.0, 41.0], [2.0, 0.0], 300)
     """
     signal, rng = CountedSignal(x), checks.generator(rng)
-    eps = checks.number("eps", eps, above=0, at_most=1)
     accurate = checks.choice("method", method, ("high-accuracy", "sample-optimal")) == "high-accuracy"
+    accuracy = _DEFAULT_EPS if eps is None else checks.number("eps", eps, above=0, at_most=1)
+    if eps is not None and not accurate:
+        message = f"method='sample-optimal' cannot promise eps={eps:g}; leave out one or the other"
+        warnings.warn(message, stacklevel=3)
     if sampler is None:
         sampler = "stratified" if accurate else "bss"
     checks.choice("sampler", sampler, METHODS)
@@ -116,5 +123,5 @@ def estimate(
         )
     source = Sampler(as_family(freqs, duration), sampler)
     condition = source.density.condition_number if sampler in ("weighted", "uniform") else source.family.dim
-    size = calibration.SAMPLES_PER_TONE * condition / eps if accurate else 1
+    size = calibration.SAMPLES_PER_TONE * condition / accuracy if accurate else 1
     return Estimate.read(signal, source.meeting(calibration.DEFAULT_DISTORTION, rng, at_least=round(size, 6)))

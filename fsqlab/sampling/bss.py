@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from fsqlab.sampling import calibration
 from fsqlab.sampling.trees import SAMPLERS, Branch, Scan, quadratic_forms, weighted_vectors
-from fsqlab.support import checks
+from fsqlab.support import checks, costs
 from fsqlab.support.results import Result, frame
 from fsqlab.support.threads import one_blas_thread
 from fsqlab.support.types import Array, Seed
@@ -120,6 +120,9 @@ class Trace(Result):
 
     def condition_numbers(self, leverage: Array | None = None) -> Array:
         """Each round's K, the peak of leverage over `tilt`. Leverage is that of `vectors` by default."""
+        (n, d), n_rounds = self.vectors.shape, len(self.rounds)
+        seconds = n_rounds * (round_seconds(d) + (n + n_rounds / 2) * (scan_seconds(d) + 3 * costs.ENTRY))
+        costs.require(seconds, f"revisiting {n:,} points in {n_rounds:,} rounds", "measure a smaller run")
         if leverage is None:
             leverage = (np.abs(self.vectors) ** 2).sum(axis=1)
         live = (self.probabilities > 0) & (leverage > 0)
@@ -137,9 +140,31 @@ class Trace(Result):
         return {"rounds": len(self.rounds), "dim": self.vectors.shape[1], "gamma": self.gamma}
 
 
-def most_rounds(dim: int) -> int:
-    """The longest run that is allowed in this dimension."""
-    return int(min(calibration.MAX_BSS_ROUNDS, calibration.MAX_BSS_WORK / dim**3))
+def round_seconds(dim: int, n_points: int = calibration.MAX_SAMPLES) -> float:
+    """The estimated time of one round with a tree: a walk down it, and the eigenvectors."""
+    walk = costs.STEP * (1 + n_points.bit_length() / 10)
+    return walk + 17 * costs.ENTRY * dim**2 + 10 * costs.PRODUCT * dim**3
+
+
+def point_seconds(dim: int) -> float:
+    """The estimated time, for each point of the domain, to whiten the basis and build a tree."""
+    return costs.ENTRY * (10 + 6 * dim) + 12 * costs.PRODUCT * dim**2
+
+
+def scan_seconds(dim: int) -> float:
+    """The estimated time of one point's quadratic form."""
+    return costs.ENTRY * (2 + dim) + costs.PRODUCT * dim**2
+
+
+def most_rounds(n_points: int, dim: int, sampler: str = "block tree", *, spent: float = 0.0) -> int:
+    """The longest run that is allowed on this domain, after `spent` seconds of other work."""
+    checks.integer("points × functions", n_points * dim, at_most=calibration.MAX_BSS_ENTRIES)
+    setup = spent + n_points * (point_seconds(dim) + (sampler == "tree") * 2 * costs.ENTRY * dim**2)
+    each = round_seconds(dim, n_points) + (sampler == "scan") * n_points * scan_seconds(dim)
+    costs.require(
+        setup + each, f"RandBSS on {n_points:,} points and {dim:,} functions", "use fewer of either"
+    )
+    return int(min(calibration.MAX_BSS_ROUNDS, (costs.MAX_SECONDS - setup) / each))
 
 
 @one_blas_thread()
@@ -183,11 +208,16 @@ def rand_bss(
     d, rng = rows.shape[1], checks.generator(rng)
     if (eps is None) == (n_rounds is None):
         raise ValueError(f"give exactly one of eps and n_rounds; got eps={eps!r} and n_rounds={n_rounds!r}")
+    most = most_rounds(len(rows), d, sampler)
     if n_rounds is None:
-        finest = 9 * calibration.BSS_ROUNDS * d / max(1, most_rounds(d))
+        finest = 9 * calibration.BSS_ROUNDS * d / most
+        if finest > 1:
+            raise checks.refuse(
+                "eps", eps, f"replaced by n_rounds of at most {most:,} on a domain this large"
+            )
         gamma = checks.number("eps", eps, at_least=finest, at_most=1) ** 0.5 / 3
     else:
-        n_rounds = checks.integer("n_rounds", n_rounds, at_most=most_rounds(d))
+        n_rounds = checks.integer("n_rounds", n_rounds, at_most=most)
         gamma = calibration.bss_gamma(d, n_rounds)
     shares = shares / (shares.sum() or 1)
     _, sizes, axes = np.linalg.svd(np.linalg.qr(rows * np.sqrt(shares)[:, None], mode="r"))

@@ -31,12 +31,19 @@ MAX_HALVING_WORK = 1e8
 #: bounds. Random samples would need the power 2, but stratified ones gain much faster and would overshoot.
 GROWTH_POWER = 0.8
 GROWTH_BOUNDS = (1.06, 3.0)
+#: A draw that would take more than this share of the time left is sized to be the last: by the rate of
+#: random samples, with this margin.
+LAST_DRAW_SHARE = 0.25
+LAST_DRAW_MARGIN = 1.25
+#: In dozens of dimensions RandBSS takes between these multiples of `bss_size` rounds to reach a distortion.
+BSS_FEWEST = 1.5
+BSS_AMPLE = 2.3
 
 MAX_SAMPLES = 2_000_000
-#: The most samples × dimension in one sketch: about half a minute of work at 512 tones.
+#: The most samples × dimension in one sketch.
 MAX_ENTRIES = 100_000_000
-#: The most rounds × dimension³ of RandBSS, and the most rounds: each is about a minute of work.
-MAX_BSS_WORK = 2e10
+#: The most points × dimension that RandBSS chooses from. It holds about six copies.
+MAX_BSS_ENTRIES = 20_000_000
 MAX_BSS_ROUNDS = 200_000
 
 

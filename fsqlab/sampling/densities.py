@@ -6,11 +6,13 @@ from functools import cached_property
 import numpy as np
 
 from fsqlab.sampling.families import BoxFamily, Family, GridFamily, MixedFamily
+from fsqlab.support import costs
 from fsqlab.support.types import Array
 
 _MAX_BATCH_BITS = 16
 # Rejection sampling needs a ceiling on leverage, and probes may fall a little short of the true peak.
 _HEADROOM = 1.5
+_TESTED_AT_ONCE = 2048
 
 
 class Density(ABC):
@@ -18,6 +20,8 @@ class Density(ABC):
 
     def __init__(self, family: Family) -> None:
         self.family = family
+        #: The estimated time of `draw` for each point.
+        self.point_seconds = costs.ENTRY * (20 + sum(family.point_shape))
 
     @abstractmethod
     def __call__(self, points: Array) -> Array:
@@ -112,6 +116,8 @@ class BoxLeverage(Density):
         peaks = {share: (heights / self._proposal(probes, share)).max() for share in (0.0, 0.75)}
         self._share = min(peaks, key=lambda share: peaks[share])
         self._ceiling = _HEADROOM * peaks[self._share]
+        proposal_seconds = family.basis_seconds + 8 * costs.ENTRY * (family.point_shape[0] + 2)
+        self.point_seconds += self._ceiling * proposal_seconds + family.basis_seconds
 
     def __call__(self, points: Array) -> Array:
         return self.family.leverage(points) / self.family.dim
@@ -129,12 +135,16 @@ class BoxLeverage(Density):
         batch = 2 ** min(int(n_points * self._ceiling).bit_length(), _MAX_BATCH_BITS)
         sobol = Sobol(width, bits=64, rng=rng) if self._stratified else None
         kept: list[Array] = []
-        while sum(map(len, kept)) < n_points:
-            cube = sobol.random(batch) if sobol else rng.random((batch, width))
+        waiting, n_kept = np.empty((0, width)), 0
+        while n_kept < n_points:
+            if not len(waiting):
+                waiting = sobol.random(batch) if sobol else rng.random((batch, width))
+            cube, waiting = waiting[:_TESTED_AT_ONCE], waiting[_TESTED_AT_ONCE:]
             places, test, branch = cube[:, :-2], cube[:, -2], cube[:, -1:]
             places = np.where(branch < self._share, np.sin(np.pi / 2 * places) ** 2, places)
             points = places * self.family.duration
             kept.append(points[test * self._ceiling * self._proposal(points, self._share) < self(points)])
+            n_kept += len(kept[-1])
         return np.concatenate(kept)[:n_points]
 
 

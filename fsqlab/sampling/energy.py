@@ -13,7 +13,7 @@ from fsqlab.sampling.families import ContinuousFamily, Family
 from fsqlab.sampling.regression import Member
 from fsqlab.signals.phases import phasors, unit
 from fsqlab.signals.tones import Tones
-from fsqlab.support import checks
+from fsqlab.support import checks, costs
 from fsqlab.support.limits import MAX_TONES
 from fsqlab.support.threads import one_blas_thread
 from fsqlab.support.types import Array
@@ -36,6 +36,8 @@ def peak_leverage(family: Family) -> tuple[Array, float]:
     25.0
     """
     points = family.probes()
+    seconds = (len(points) + _CLIMBERS * _TRIES * _ZOOMS) * family.basis_seconds
+    costs.require(seconds, f"the peak leverage of {family.dim:,} functions", "use fewer")
     heights = family.leverage(points)
     if isinstance(family, ContinuousFamily):
         best, rng = np.argsort(heights)[-_CLIMBERS:], np.random.default_rng(0)

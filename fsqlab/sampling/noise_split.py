@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fsqlab.sampling.families import Family, GridFamily, as_family
-from fsqlab.sampling.regression import Member, project
+from fsqlab.sampling.families import ContinuousFamily, Family, GridFamily, as_family
+from fsqlab.sampling.regression import Member
 from fsqlab.sampling.sketches import Sampler, Sketch
 from fsqlab.signals.access import CountedSignal
 from fsqlab.signals.norms import N_POINTS
@@ -18,6 +18,12 @@ from fsqlab.support.types import Array, Seed, Signal
 
 # Any fixed seed would do; this one is far from those that people give to algorithms.
 _MEASURING_SEED = 0x73706C6974
+
+
+def _domain(family: Family) -> str:
+    if isinstance(family, ContinuousFamily):
+        return "duration " + " × ".join(f"{side:.12g}" for side in family.duration.flat)
+    return f"shape {getattr(family, 'shape', None)}"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -47,15 +53,22 @@ class NoiseSplit(Result):
         """The values of g⊥."""
         return np.asarray(self.noise(np.asarray(t)) - self.parallel(t))
 
+    def _check(self, sketch: Sketch) -> None:
+        own, other = _domain(self.parallel.family), _domain(sketch.family)
+        if own != other:
+            raise ValueError(f"sketch must cover the {own} on which the noise was split; got one of {other}")
+
     def leak(self, sketch: Sketch) -> Array:
         """The sketch's inner product of g⊥ with each function of the family's orthonormal basis.
 
         Over the whole domain each is zero. For an ε-WBSP their energies add up to about ε ‖g⊥‖² or less.
         """
-        return project(self.parallel.family, sketch.times, sketch.weights, self.orthogonal(sketch.times))
+        self._check(sketch)
+        return self.parallel.family.project(sketch.times, sketch.weights, self.orthogonal(sketch.times))
 
     def error(self, sketch: Sketch) -> Member:
         """y − x*, the error of fitting x* + g on this sketch of the family: all of g∥, plus what g⊥ leaks."""
+        self._check(sketch)
         return sketch.fit(self.noise(sketch.times))
 
     def _summary(self) -> dict[str, object]:
@@ -67,14 +80,15 @@ def split_noise(
     g: Signal,
     freqs: ArrayLike | Family,
     *,
-    duration: ArrayLike = 1.0,
+    duration: ArrayLike | None = None,
     n_points: int = N_POINTS,
     rng: Seed = _MEASURING_SEED,
 ) -> NoiseSplit:
     """Project noise on a family, by a fit on many more points than any sketch would use.
 
     Noise inside the family is split exactly, and so is any noise on a grid of at most `n_points`. Otherwise
-    up to about k / n_points of the orthogonal energy is counted as parallel.
+    up to about k / n_points of the orthogonal energy is counted as parallel. `duration` is 1 for a
+    list of frequencies, and a family has its own.
 
     Examples
     --------
@@ -85,9 +99,11 @@ def split_noise(
     """
     read, family = CountedSignal(g, "g"), as_family(freqs, duration)
     n_points = checks.integer("n_points", n_points, at_least=family.dim)
+    rng, sampler = checks.generator(rng), Sampler(family, "stratified")
     if isinstance(family, GridFamily) and family.size <= n_points:
+        checks.integer("the number of grid points read", family.size, at_most=sampler.limit)
         dense = Sketch(family, family.unravel(0, family.size), np.full(family.size, 1 / family.size))
     else:
-        dense = Sampler(family, "stratified").draw(n_points, checks.generator(rng))
+        dense = sampler.draw(checks.integer("n_points", n_points, at_most=sampler.limit), rng)
     fit = dense.fit(read(dense.times))
     return NoiseSplit(g, Member(family, fit.coordinates), fit.residual)

@@ -87,17 +87,13 @@ class Fit(Member):
         return {"dim": self.family.dim, "n_samples": self.n_samples, "residual": self.residual}
 
 
-def project(family: Family, points: Array, weights: Array, values: Array) -> Array:
-    """The weighted inner product of the values with each function of the basis."""
-    target = (values * np.sqrt(weights)).conj()
-    return np.conj(sum(target[rows] @ block for rows, block in family.weighted_blocks(points, weights)))
-
-
-def regress(family: Family, points: Array, weights: Array, values: Array, gram: Array) -> Fit:
-    """Minimise Σ w |y(t) − value|² over the family, given the Gram matrix of the weighted points."""
-    spectrum, axes = np.linalg.eigh(gram)
+def regress(
+    family: Family, points: Array, weights: Array, values: Array, gram: Array, spectrum: Array
+) -> Fit:
+    """Minimise Σ w |y(t) − value|² over the family, given the points' Gram matrix and its eigenvalues."""
+    coordinates: Array
     if spectrum[0] > _WELL_CONDITIONED * spectrum[-1]:
-        coordinates = axes @ (axes.conj().T @ project(family, points, weights, values) / spectrum)
+        coordinates = np.linalg.solve(gram, family.project(points, weights, values))
     else:
         target, triangle = values * np.sqrt(weights), np.empty((0, family.dim + 1))
         for rows, block in family.weighted_blocks(points, weights):

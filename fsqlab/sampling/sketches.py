@@ -9,14 +9,13 @@ from typing import TYPE_CHECKING, Literal, get_args
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fsqlab.sampling import calibration
-from fsqlab.sampling.bss import Trace, most_rounds, rand_bss
+from fsqlab.sampling import bss, calibration
 from fsqlab.sampling.densities import Density, Uniform, Weighted, leverage_density
 from fsqlab.sampling.families import Family, GridFamily, MixedFamily, as_family
 from fsqlab.sampling.families.base import distortion_of
 from fsqlab.sampling.halving import halve
 from fsqlab.sampling.regression import Fit, regress
-from fsqlab.support import checks
+from fsqlab.support import checks, costs
 from fsqlab.support.results import Result, frame
 from fsqlab.support.threads import one_blas_thread
 from fsqlab.support.types import Array, Seed
@@ -28,12 +27,21 @@ Method = Literal["leverage", "stratified", "independent", "weighted", "uniform",
 METHODS: tuple[Method, ...] = get_args(Method)
 
 
+def _gram_seconds(family: Family, n_samples: float) -> float:
+    return n_samples * family.gram_seconds + costs.eigenvalue_seconds(family.dim)
+
+
+def _use_seconds(family: Family, n_samples: float) -> float:
+    """The estimated time of a sketch's distortion and of one fit, which passes over its times twice more."""
+    return _gram_seconds(family, n_samples) + 2 * n_samples * family.column_seconds
+
+
 @dataclass(frozen=True, eq=False)
 class Distillation:
     """How a distilled sketch came about: the larger sketch, and the run of RandBSS+ on it."""
 
     pool: "Sketch"
-    trace: Trace
+    trace: bss.Trace
 
     def coefficients(self, n_points: int) -> tuple[Array, Array]:
         """Each round's α, and its K for the family's own norm, which makes the two samplers one procedure."""
@@ -65,6 +73,8 @@ class Sketch(Result):
 
     def __post_init__(self) -> None:
         times, weights = self.family.weighted_points(self.times, self.weights)
+        what = f"a sketch of {len(times):,} times for {self.family.dim:,} functions"
+        costs.require(_use_seconds(self.family, len(times)), what, "use fewer of either")
         # Copies that cannot be written, since the Gram matrix is computed once.
         for name, array in (("times", times.copy()), ("weights", weights.copy())):
             array.flags.writeable = False
@@ -101,7 +111,7 @@ class Sketch(Result):
             raise ValueError(
                 f"values must have shape ({self.n_samples},), one for each time; got shape {measured.shape}"
             )
-        return regress(self.family, self.times, self.weights, measured, self.gram)
+        return regress(self.family, self.times, self.weights, measured, self.gram, self.eigenvalues)
 
     def to_frame(self) -> "pd.DataFrame":
         """One row for each time."""
@@ -125,8 +135,9 @@ def distil(pool: Sketch, n_samples: int, *, rng: Seed = None) -> Sketch:
     >>> distil(pool, 100, rng=0).distortion < 0.5
     True
     """
-    n_samples = checks.integer("n_samples", n_samples, at_most=most_rounds(pool.family.dim))
-    trace = rand_bss(pool.family.basis(pool.times), pool.weights, n_rounds=n_samples, rng=rng)
+    most = bss.most_rounds(pool.n_samples, pool.family.dim, spent=pool.n_samples * pool.family.basis_seconds)
+    n_samples = checks.integer("n_samples", n_samples, at_most=most)
+    trace = bss.rand_bss(pool.family.basis(pool.times), pool.weights, n_rounds=n_samples, rng=rng)
     order = np.argsort(trace.indices, kind="stable")
     times, weights = pool.times[trace.indices[order]], trace.weights[order] * pool.weights.sum()
     return Sketch(pool.family, times, weights, "bss", Distillation(pool, trace))
@@ -137,8 +148,10 @@ class Sampler:
 
     def __init__(self, family: Family, method: Method = "leverage") -> None:
         self.family, self.method = family, checks.choice("method", method, METHODS)
-        #: The largest sketch that is allowed.
-        self.limit = min(calibration.MAX_SAMPLES, calibration.MAX_ENTRIES // family.dim)
+        setup = family.build_seconds + len(family.probes()) * family.basis_seconds
+        what = f"the smallest sketch for {family.dim:,} functions"
+        costs.require(setup + _use_seconds(family, family.dim), what, "use fewer")
+        self._seconds = costs.MAX_SECONDS - setup
         self.density: Density
         if method == "uniform":
             self.density = Uniform(family)
@@ -148,9 +161,37 @@ class Sampler:
             self.density = Weighted(family)
         else:
             raise checks.refuse("method", method, "other than 'weighted', which is for an interval only")
-        if method == "bss":
-            self.limit = min(self.limit // calibration.POOL_FACTOR, most_rounds(family.dim))
-            self.afford(family.dim)
+        #: The largest sketch that is allowed.
+        self.limit = self._largest(self._seconds)
+        self.afford(family.dim)
+
+    def _draw_seconds(self, n_samples: float) -> float:
+        family, drawing = self.family, self.density.point_seconds
+        if self.method == "bss":
+            pooled = drawing + family.basis_seconds + bss.point_seconds(family.dim)
+            return n_samples * (calibration.POOL_FACTOR * pooled + bss.round_seconds(family.dim))
+        return n_samples * drawing
+
+    def _largest(self, seconds: float) -> int:
+        """The most samples that memory allows, and that can be drawn, judged and fitted in this time."""
+        family = self.family
+        most = min(calibration.MAX_SAMPLES, costs.MAX_COORDINATES // math.prod(family.point_shape))
+        if self.method == "bss":
+            most = min(most, calibration.MAX_BSS_ENTRIES // family.dim) // calibration.POOL_FACTOR
+        fixed = _use_seconds(family, 0)
+        each = self._draw_seconds(1) + _use_seconds(family, 1) - fixed
+        return max(0, min(most, calibration.MAX_ENTRIES // family.dim, int((seconds - fixed) / each)))
+
+    def _fewest(self, eps: float) -> float:
+        """A size below which this method would hardly ever reach a distortion."""
+        dim = self.family.dim
+        if self.method == "bss":
+            return calibration.BSS_FEWEST * calibration.bss_size(dim, eps)
+        if self.method in ("leverage", "stratified") and not isinstance(self.family, GridFamily):
+            return dim
+        # With independent times, a row of the Gram matrix errs by a variance of (dim − 1) / m, and the energy
+        # of the tallest signal by about K / m.
+        return max(dim - 1, (self.density.condition_number - 1) / 4) / eps / eps
 
     def afford(self, n_samples: float) -> None:
         """Refuse a size that is past `limit`."""
@@ -179,17 +220,27 @@ class Sampler:
         if self.method == "bss":
             size = max(size, calibration.bss_size(self.family.dim, eps))
         self.afford(size)
-        size = math.ceil(size)
+        self.afford(self._fewest(eps))
+        size, seconds = math.ceil(size), self._seconds
+        if self.method == "bss" and self._draw_seconds(2 * size) > calibration.LAST_DRAW_SHARE * seconds:
+            size = min(math.ceil(size * calibration.BSS_AMPLE), self.limit)
         while (drawn := self.draw(size, rng)).distortion > eps:
-            excess = drawn.distortion / eps
+            seconds -= self._draw_seconds(size) + _gram_seconds(self.family, size)
+            excess, most = drawn.distortion / eps, self._largest(seconds)
             # No method gains faster than the square of the size, so a hopeless search can stop early.
-            if size == self.limit or (drawn.distortion < 0.5 and size * math.sqrt(excess) > self.limit):
+            if size >= most or (drawn.distortion < 0.5 and size * math.sqrt(excess) > most):
                 raise ValueError(
                     f"eps must be within reach of the limit of {self.limit:,} samples; got eps={eps:g}, and "
                     f"{size:,} by method {self.method!r} have distortion {drawn.distortion:.3g}"
                 )
             growth = np.clip(excess**calibration.GROWTH_POWER, *calibration.GROWTH_BOUNDS)
-            size = min(math.ceil(size * growth), self.limit)
+            larger = size * growth
+            if (
+                self._draw_seconds(larger) + _gram_seconds(self.family, larger)
+                > calibration.LAST_DRAW_SHARE * seconds
+            ):
+                larger = size * excess * excess * calibration.LAST_DRAW_MARGIN
+            size = math.ceil(min(larger, most))
         return drawn
 
 
@@ -197,7 +248,7 @@ class Sampler:
 def sketch(
     freqs: ArrayLike | Family,
     *,
-    duration: ArrayLike = 1.0,
+    duration: ArrayLike | None = None,
     shape: int | Sequence[int] | None = None,
     n_samples: int | None = None,
     eps: float | None = None,
@@ -214,8 +265,9 @@ def sketch(
     ----------
     freqs : array_like of shape (k,) or (k, d), or a Family
         Frequencies in cycles per unit of time, or integer bins if `shape` is given.
-    duration : float or array_like of shape (d,)
-        Times lie in [0, duration], or in a box with these sides.
+    duration : float or array_like of shape (d,), optional
+        Times lie in [0, duration], or in a box with these sides. It is 1 by default. A family has its own
+        duration or shape, and another is refused.
     shape : int or sequence of int, optional
         Sketch a grid of this shape: times are then integer indices.
     n_samples : int, optional
@@ -248,7 +300,5 @@ def sketch(
     if n_samples is not None and eps is not None:
         raise ValueError(f"give n_samples or eps, not both; got n_samples={n_samples!r} and eps={eps!r}")
     eps = calibration.DEFAULT_DISTORTION if eps is None else checks.number("eps", eps, above=0, below=1)
-    on_grid = shape is not None and not isinstance(freqs, Family)
-    family = GridFamily(freqs, shape) if on_grid else as_family(freqs, duration)  # type: ignore[arg-type]
-    sampler = Sampler(family, method)
+    sampler = Sampler(as_family(freqs, duration, shape), method)
     return sampler.meeting(eps, rng) if n_samples is None else sampler.draw(n_samples, rng)

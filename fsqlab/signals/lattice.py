@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fsqlab.support import checks
+from fsqlab.support import checks, costs
 from fsqlab.support.types import Array
 
 MAX_RANK = 24
@@ -63,6 +63,7 @@ class Lattice:
         if len(self._stretches) < self.rank or self._stretches[-1] <= _DEPENDENT * longest:
             raise checks.refuse("lattice", basis, "linearly independent vectors, or a spacing other than 0")
         checks.number("the size of the lattice's basis", longest, at_least=1e-100, at_most=1e100)
+        self._most_points = min(MAX_POINTS, costs.MAX_COORDINATES // self.basis.shape[1])
         self._reduced = _reduce(self.basis) @ self.basis
         self._axes, self._triangle = np.linalg.qr(self._reduced.T)
 
@@ -77,6 +78,9 @@ class Lattice:
         checks.number("|freqs|", np.abs(given).max(), at_most=_MAX_STEPS * self.shortest_length)
         return given.reshape(-1, d), given.shape[1:]
 
+    def _too_wide(self, radius: float) -> ValueError:
+        return checks.refuse("radius", radius, f"small enough to search at most {self._most_points:,} points")
+
     def _rounded(self, centre: Array) -> Array:
         """The coordinates of a lattice point near the centre, found one plane at a time."""
         target, found = centre @ self._axes, np.zeros(self.rank)
@@ -84,7 +88,15 @@ class Lattice:
             found[i] = np.rint((target[i] - self._triangle[i] @ found) / self._triangle[i, i])
         return found
 
-    def _ball(self, centre: Array, radius: float) -> Array:
+    def _allowance(self, n_centres: int) -> costs.Allowance:
+        what = f"a search of this lattice around {n_centres:,} frequencies"
+        allowance = costs.Allowance(
+            costs.MAX_SETUP_SECONDS, what, "use fewer, a lower rank or a smaller radius"
+        )
+        allowance.spend(n_centres * (1 + self.rank / 2) * costs.STEP)
+        return allowance
+
+    def _ball(self, centre: Array, radius: float, allowance: costs.Allowance) -> Array:
         """The coordinates of every lattice point in a closed ball, fixed one at a time from the last."""
         start = self._rounded(centre)
         offset = centre - start @ self._reduced
@@ -97,8 +109,9 @@ class Lattice:
             middle, half = gaps[:, i] / step, np.sqrt(room.clip(min=0)) / abs(step)
             lowest = np.ceil(middle - half)
             counts = np.floor(middle + half) - lowest + 1
-            if not counts.sum() <= MAX_POINTS:
-                raise checks.refuse("radius", radius, f"small enough to search at most {MAX_POINTS:,} points")
+            if not counts.sum() <= self._most_points:
+                raise self._too_wide(radius)
+            allowance.spend(counts.sum() * costs.ENTRY * (5 + 1.5 * self.rank))
             parents = np.repeat(np.arange(len(counts)), counts.astype(int))
             moves = (lowest - np.cumsum(counts) + counts)[parents] + np.arange(len(parents))
             found, gaps = found[parents], gaps[parents] - np.outer(moves, self._triangle[:, i])
@@ -110,23 +123,24 @@ class Lattice:
         """Each lattice point within `radius` of any of the (k,) or (k, d) frequencies, once, in order."""
         centres, point = self._rows(freqs)
         radius, balls, count = checks.number("radius", radius, at_least=0, at_most=1e150), [], 0
+        allowance = self._allowance(len(centres))
         for centre in centres:
-            balls.append(self._ball(centre, radius))
+            balls.append(self._ball(centre, radius, allowance))
             count += len(balls[-1])
-            if count > MAX_POINTS:
-                raise checks.refuse("radius", radius, f"small enough to hold at most {MAX_POINTS:,} points")
+            if count > self._most_points:
+                raise self._too_wide(radius)
         points = np.unique(np.vstack(balls) + 0.0, axis=0) @ self._reduced + 0.0
         return points[np.lexsort(points.T[::-1])].reshape(-1, *point)
 
     def nearest(self, freqs: ArrayLike) -> Array:
         """The lattice point closest to each frequency."""
         centres, point = self._rows(freqs)
-        closest = np.empty_like(centres)
+        closest, allowance = np.empty_like(centres), self._allowance(len(centres))
         for i, centre in enumerate(centres):
             # Whatever lies outside the lattice's own space adds the same to every distance.
             guess = self._rounded(centre) @ self._reduced
             offset = self._axes @ ((centre - guess) @ self._axes)
-            rivals = self._ball(offset, float(np.linalg.norm(offset))) @ self._reduced
+            rivals = self._ball(offset, float(np.linalg.norm(offset)), allowance) @ self._reduced
             closest[i] = guess + rivals[np.linalg.norm(rivals - offset, axis=1).argmin()]
         return closest.reshape(-1, *point) + 0.0
 
@@ -134,7 +148,7 @@ class Lattice:
     def shortest_vector(self) -> Array:
         """A shortest vector other than zero, found exactly. The cost is exponential in the rank."""
         radius = np.linalg.norm(self._reduced, axis=1).min()
-        found = self._ball(np.zeros(self.basis.shape[1]), radius)
+        found = self._ball(np.zeros(self.basis.shape[1]), radius, self._allowance(1))
         vectors = found[found.any(axis=1)] @ self._reduced
         return np.asarray(vectors[np.linalg.norm(vectors, axis=1).argmin()])
 

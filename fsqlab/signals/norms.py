@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fsqlab.support import checks
+from fsqlab.support import checks, costs
 from fsqlab.support.types import Array, Seed, Signal
 
 N_POINTS = 20_000
@@ -31,7 +31,7 @@ def measuring_points(
     sides = checks.finite_array("duration", duration)
     if sides.ndim > 1 or sides.size == 0 or (sides <= 0).any():
         raise checks.refuse("duration", duration, "a positive number, or one for each dimension")
-    n_points = checks.integer("n_points", n_points, at_most=10**7)
+    n_points = checks.integer("n_points", n_points, at_most=min(10**7, costs.MAX_COORDINATES // sides.size))
     rng = checks.generator(rng)
     if sides.ndim == 0:
         points, weights = edge_dense_points(n_points, rng)

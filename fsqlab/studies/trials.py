@@ -1,8 +1,9 @@
 """Run one trial for every case and seed, here or on any `concurrent.futures.Executor`."""
 
+import math
 from collections.abc import Callable, Generator, Iterable, Mapping
 from concurrent.futures import Executor, as_completed
-from itertools import product
+from itertools import islice, product
 from typing import Any
 
 import pandas as pd
@@ -17,6 +18,11 @@ Trial = Callable[..., Mapping[str, Any]]
 MAX_TRIALS = 1_000_000
 
 
+def _listed(items: Iterable[Any]) -> list[Any]:
+    """All the items, or just enough of them to be refused."""
+    return list(islice(items, MAX_TRIALS + 1))
+
+
 def grid(**axes: Iterable[Any]) -> list[Row]:
     """Every combination of the given settings.
 
@@ -25,7 +31,12 @@ def grid(**axes: Iterable[Any]) -> list[Row]:
     >>> grid(k=[4, 8], noise=["white"])
     [{'k': 4, 'noise': 'white'}, {'k': 8, 'noise': 'white'}]
     """
-    return [dict(zip(axes, values, strict=True)) for values in product(*axes.values())]
+    for name, values in axes.items():
+        if isinstance(values, str) or not isinstance(values, Iterable):
+            raise checks.refuse(name, values, "a list of settings")
+    listed = [_listed(values) for values in axes.values()]
+    checks.integer("the number of cases", math.prod(map(len, listed)), at_least=0, at_most=MAX_TRIALS)
+    return [dict(zip(axes, values, strict=True)) for values in product(*listed)]
 
 
 def _run_one(trial: Trial, case: Row, seed: int) -> Row:
@@ -42,7 +53,9 @@ def iter_trials(
     Every case is run for one seed before the next seed starts, so a partial table covers all cases. Closing
     the generator cancels the trials that have not started.
     """
-    cases = list(cases)
+    cases = _listed(cases)
+    if any("seed" in case for case in cases):
+        raise ValueError("a case must not set seed; choose the seeds with seeds=range(...)")
     if not isinstance(seeds, range):
         seeds = range(checks.integer("seeds", seeds))
     checks.integer("cases × seeds", len(cases) * len(seeds), at_most=MAX_TRIALS)

@@ -1,6 +1,7 @@
 """Which entries to read, and how to turn them into amplitudes with standard errors."""
 
 import math
+from collections.abc import Callable
 from typing import Protocol
 
 import numpy as np
@@ -14,6 +15,8 @@ from fsqlab.support.types import Array
 
 _MAX_INFLATION = 2.0
 _BLOCK = 2**20
+# An FFT along a longer side needs gigabytes of scratch space, most of all if its length is prime.
+_LONGEST_FFT = 2**22
 
 
 class Design(Protocol):
@@ -24,6 +27,16 @@ class Design(Protocol):
 
     def solve(self, read: CountedSignal) -> tuple[Array, Array]:
         """The DFT at the bins over the grid's size, and its standard errors."""
+
+
+def _read_in_blocks(read: CountedSignal, size: int, indices: Callable[[int, int], Array]) -> Array:
+    """The values at `indices(0, size)`. Blocks keep the reader's own copies and temporaries small."""
+    values = read(indices(0, _BLOCK))
+    if size > _BLOCK:
+        values = np.pad(values.astype(complex), (0, size - _BLOCK))
+        for start in range(_BLOCK, size, _BLOCK):
+            values[start : start + _BLOCK] = read(indices(start, start + _BLOCK))
+    return values
 
 
 def _safe_inverse(gram: Array) -> Array | None:
@@ -60,9 +73,11 @@ class Sumset:
         self.indices = sums.reshape(-1, *family.point_shape)
 
     def solve(self, read: CountedSignal) -> tuple[Array, Array]:
-        table = read(self.indices).reshape(len(self._rows), -1)
+        values = _read_in_blocks(read, len(self.indices), lambda start, stop: self.indices[start:stop])
+        table = values.reshape(len(self._rows), -1)
         amplitudes = self._inverse @ (self._rows.conj() * (table @ self._columns.conj())).sum(axis=0)
-        residual = (self._rows * amplitudes) @ self._columns.T - table
+        residual = (self._rows * amplitudes) @ self._columns.T
+        residual -= table
         # BLAS scales as it sums, so that very large or small values neither overflow nor vanish.
         spread = scipy.linalg.norm(residual.ravel(), check_finite=False) / math.sqrt(
             table.size - len(amplitudes)
@@ -90,7 +105,7 @@ class Sketched:
 
 
 class Everything:
-    """Reads every entry once, and takes the FFT."""
+    """Reads every entry once, and transforms them exactly."""
 
     def __init__(self, family: GridFamily) -> None:
         self._family = family
@@ -101,8 +116,26 @@ class Everything:
 
     def solve(self, read: CountedSignal) -> tuple[Array, Array]:
         grid = self._family
-        blocks = [read(grid.unravel(start, start + _BLOCK)) for start in range(0, grid.size, _BLOCK)]
-        spectrum = scipy.fft.fftn(
-            np.concatenate(blocks).reshape(grid.shape), norm="forward", overwrite_x=True
-        )
+        values = _read_in_blocks(read, grid.size, grid.unravel).reshape(grid.shape)
+        if max(grid.shape) > _LONGEST_FFT:
+            return self._by_sums(values), np.zeros(grid.dim)
+        spectrum = scipy.fft.fftn(values, norm="forward", overwrite_x=True)
         return spectrum[tuple(grid.bins.reshape(grid.dim, -1).T)], np.zeros(grid.dim)
+
+    def _by_sums(self, values: Array) -> Array:
+        """The bins by their definition. Each line along the longest side is folded into a square, whose rows
+        and columns share their exponentials as those of `Sumset` do.
+        """
+        grid, axis = self._family, int(np.argmax(values.shape))
+        length, along = grid.shape[axis], np.eye(values.ndim, dtype=int)[axis]
+        width = math.isqrt(length)
+        n_rows = length // width
+        columns = grid.basis(np.outer(np.arange(width), along)).conj()
+        rows = grid.basis(np.outer(width * np.arange(n_rows + 1), along)).conj()
+        total = np.zeros(grid.dim, dtype=complex)
+        for start in np.ndindex(*np.where(along, 1, grid.shape)):
+            line = values[*start[:axis], :, *start[axis + 1 :]]
+            square, rest = line[: n_rows * width].reshape(n_rows, width), line[n_rows * width :]
+            sums = np.vstack([np.ascontiguousarray(square) @ columns, rest @ columns[: len(rest)]])
+            total += (sums * rows).sum(axis=0) * grid.basis([start]).conj()[0]
+        return total / grid.size

@@ -12,7 +12,7 @@ from fsqlab.sampling import calibration
 from fsqlab.sampling.families import GridFamily
 from fsqlab.sampling.sketches import Sampler
 from fsqlab.signals.access import CountedSignal
-from fsqlab.support import checks
+from fsqlab.support import checks, costs
 from fsqlab.support.results import Result, frame
 from fsqlab.support.threads import one_blas_thread
 from fsqlab.support.types import Array, Seed
@@ -22,7 +22,9 @@ if TYPE_CHECKING:
 
 Method = Literal["sumset", "uniform", "bss"]
 #: The most entries read, or if they are sampled, entries × dimensions.
-MAX_READS = 2**26
+MAX_READS = costs.MAX_COORDINATES
+# An exact answer makes its indices a block at a time, so only the time to do that limits their dimension.
+_EXACT_AXES = 4
 # Past this share of the array, reading all of it costs about the same and leaves no error.
 _EXACT_SHARE = 0.5
 
@@ -103,7 +105,8 @@ class SetQueryPlan(Result):
         budget = calibration.SAMPLES_PER_TONE * family.dim / eps
         self.shape = family.shape
         self.exact = budget >= _EXACT_SHARE * family.size
-        if (family.size if self.exact else budget * len(self.shape)) > MAX_READS:
+        d = len(self.shape)
+        if (family.size * max(1, d / _EXACT_AXES) if self.exact else budget * d) > MAX_READS:
             raise checks.refuse("eps", eps, f"large enough that reads × dimensions is at most {MAX_READS:,}")
         self._design: Design
         if self.exact:

@@ -3,6 +3,8 @@
 Sketching, distillation and regression see a family only through `Family`.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -14,6 +16,8 @@ from fsqlab.support import checks
 from fsqlab.support.limits import MAX_CYCLES, MAX_TONES
 
 __all__ = ["BoxFamily", "ContinuousFamily", "Family", "GridFamily", "MixedFamily", "exponentials"]
+
+_ROUNDING = 1e-12
 
 
 def exponentials(freqs: ArrayLike, *, duration: ArrayLike = 1.0) -> ContinuousFamily:
@@ -45,6 +49,28 @@ def exponentials(freqs: ArrayLike, *, duration: ArrayLike = 1.0) -> ContinuousFa
     return BoxFamily(freqs, np.broadcast_to(sides, freqs.shape[1]))
 
 
-def as_family(freqs: ArrayLike | Family, duration: ArrayLike = 1.0) -> Family:
-    """A family as it is, or the exponentials of a list of frequencies."""
-    return freqs if isinstance(freqs, Family) else exponentials(freqs, duration=duration)
+def as_family(
+    freqs: ArrayLike | Family, duration: ArrayLike | None = None, shape: int | Sequence[int] | None = None
+) -> Family:
+    """The family that a caller means. One that is given as such must agree with `duration` and `shape`."""
+    if isinstance(freqs, Family):
+        family = freqs
+    elif shape is not None:
+        family = GridFamily(freqs, shape)
+    else:
+        return exponentials(freqs, duration=1.0 if duration is None else duration)
+    if shape is not None:
+        if not isinstance(family, GridFamily):
+            raise checks.refuse("shape", shape, f"left out for a {type(family).__name__}, which has no grid")
+        if tuple(np.atleast_1d(shape).tolist()) != family.shape:
+            raise checks.refuse("shape", shape, f"that of the family, {family.shape}, or left out")
+    if duration is not None:
+        sides = checks.finite_array("duration", duration)
+        if isinstance(family, ContinuousFamily):
+            own = family.duration
+            if sides.shape not in ((), own.shape) or not np.allclose(sides, own, rtol=_ROUNDING, atol=0):
+                raise checks.refuse("duration", duration, f"that of the family, {own.tolist()}, or left out")
+        # A grid is one whole period of its bins, which is what a duration of 1 says.
+        elif (sides != 1).any():
+            raise checks.refuse("duration", duration, "left out on a grid, whose times are its indices")
+    return family

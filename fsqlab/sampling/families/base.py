@@ -9,7 +9,7 @@ from scipy.linalg import get_blas_funcs
 
 from fsqlab.signals.phases import in_blocks
 from fsqlab.signals.tones import Tones
-from fsqlab.support import checks
+from fsqlab.support import checks, costs
 from fsqlab.support.types import Array
 
 _BLOCK_ENTRIES = 2**20
@@ -35,6 +35,11 @@ class Family(ABC):
 
     dim: int
     point_shape: tuple[int, ...]
+    #: The estimated time that building the family took, and that `_columns` takes for each point.
+    build_seconds = 0.0
+    column_seconds: float
+    #: The matrix that makes `_columns` orthonormal, unless they are so already.
+    _whitener: Array | None = None
 
     @property
     def is_exponential(self) -> bool:
@@ -42,8 +47,23 @@ class Family(ABC):
         return True
 
     @abstractmethod
+    def _columns(self, points: Array) -> Array:
+        """A well-conditioned basis at checked points."""
+
     def _basis(self, points: Array) -> Array:
-        """`basis` at checked points."""
+        columns = self._columns(points)
+        return columns if self._whitener is None else np.asarray(columns @ self._whitener)
+
+    @property
+    def basis_seconds(self) -> float:
+        """The estimated time of `basis` or `leverage` for each point."""
+        whitening = 0 if self._whitener is None else costs.PRODUCT * self.dim**2
+        return self.column_seconds + whitening + costs.ENTRY * self.dim
+
+    @property
+    def gram_seconds(self) -> float:
+        """The estimated time of `gram` for each point."""
+        return self.basis_seconds + costs.PRODUCT * self.dim**2 / 2
 
     @abstractmethod
     def uniform(self, n_points: int, rng: np.random.Generator) -> Array:
@@ -59,7 +79,18 @@ class Family(ABC):
 
     def evaluate(self, coordinates: Array, points: Array) -> Array:
         """The member with these coordinates in `basis`, at checked points."""
-        return in_blocks(lambda block: self._basis(block) @ coordinates, points, self.dim)
+        shares = coordinates if self._whitener is None else self._whitener @ coordinates
+        return in_blocks(lambda block: self._columns(block) @ shares, points, self.dim)
+
+    def project(self, points: Array, weights: Array, values: Array) -> Array:
+        """The weighted inner product of values at checked points with each function of `basis`."""
+        target = (values * weights).conj()
+        total = sum(target[rows] @ self._columns(points[rows]) for rows in self._blocks(len(points)))
+        return np.conj(total if self._whitener is None else total @ self._whitener)
+
+    def _blocks(self, n_points: int) -> Iterator[slice]:
+        step = max(self.dim, _BLOCK_ENTRIES // self.dim)
+        return (slice(start, start + step) for start in range(0, n_points, step))
 
     def _numbers(self, times: ArrayLike) -> Array:
         return checks.finite_array("times", times)
@@ -92,9 +123,7 @@ class Family(ABC):
 
     def weighted_blocks(self, points: Array, weights: Array) -> Iterator[tuple[slice, Array]]:
         """The rows √w · basis(t), a block at a time, so that a long sketch is never held whole."""
-        step = max(self.dim, _BLOCK_ENTRIES // self.dim)
-        for start in range(0, len(points), step):
-            rows = slice(start, start + step)
+        for rows in self._blocks(len(points)):
             yield rows, self._basis(points[rows]) * np.sqrt(weights[rows])[:, None]
 
     def gram(self, times: ArrayLike, weights: ArrayLike) -> Array:
@@ -117,6 +146,11 @@ class ContinuousFamily(Family):
 
     duration: Array
     carriers: Array
+    _whitener: Array
+
+    def _allowance(self) -> costs.Allowance:
+        what = f"a basis for these {self.dim:,} functions"
+        return costs.Allowance(costs.MAX_SETUP_SECONDS, what, "they must be fewer or further apart")
 
     @abstractmethod
     def _tone_coordinates(self) -> Array:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from decimal import Context, localcontext
+from functools import partial
 
 import numpy as np
 from scipy.linalg import solve_triangular
@@ -9,9 +10,15 @@ from scipy.linalg import solve_triangular
 from fsqlab.sampling.families import precise
 from fsqlab.sampling.families.base import ContinuousFamily
 from fsqlab.sampling.families.grouping import settle
-from fsqlab.sampling.families.legendre import POWERS_OF_I, polynomials, wave_series
+from fsqlab.sampling.families.legendre import (
+    POWERS_OF_I,
+    check_reach,
+    polynomials,
+    series_seconds,
+    wave_series,
+)
 from fsqlab.signals.phases import in_blocks, phasors
-from fsqlab.support import checks
+from fsqlab.support import checks, costs
 from fsqlab.support.types import Array
 
 MAX_AXES = 64
@@ -40,6 +47,7 @@ class _Group:
         return len(self.members)
 
     def envelopes(self, u: Array) -> Array:
+        check_reach(u, self.degrees.max())
         products = np.ones((len(u), len(self.degrees)))
         for along, degree in zip(u.T, self.degrees.T, strict=True):
             products *= polynomials(along, degree.max() + 1)[:, degree]
@@ -58,7 +66,18 @@ class BoxFamily(ContinuousFamily):
             cycles = (along[:, None] - along) * side
             distances = np.maximum(distances, np.abs(cycles))
             self._sincs *= np.sinc(cycles)
-        self._groups, self._whitener = settle(distances, self._group, self._gram, largest_crowd=MAX_CROWD)
+        allowance, d = self._allowance(), freqs.shape[1]
+        make, gram = partial(self._group, allowance), partial(self._gram, allowance)
+        self._groups, self._whitener = settle(
+            distances, make, gram, largest_crowd=MAX_CROWD, allowance=allowance
+        )
+        self.build_seconds = allowance.spent
+        envelopes = sum(
+            series_seconds(*group.series.shape) + costs.ENTRY * d * (len(group.degrees) / 2 + 10)
+            for group in self._groups
+            if group.size > 1
+        )
+        self.column_seconds = envelopes + costs.ENTRY * ((1.3 * d + 2) * len(self._groups) + self.dim + 5 * d)
         self._sizes = np.array([group.size for group in self._groups])
         self._starts = np.cumsum(self._sizes) - self._sizes
         self._centres = np.array([group.carrier for group in self._groups])
@@ -68,20 +87,20 @@ class BoxFamily(ContinuousFamily):
         with localcontext(_EXACT):
             return np.asarray((precise.exact(freqs) - precise.exact(origin)) * precise.exact(self.duration))
 
-    def _group(self, members: tuple[int, ...]) -> _Group:
+    def _group(self, allowance: costs.Allowance, members: tuple[int, ...]) -> _Group:
         freqs = self.carriers[list(members)]
         if len(members) == 1:
             constant = np.zeros(freqs.shape, dtype=int)
             return _Group(members, freqs[0], np.ones((1, 1), dtype=object), 0, constant, np.ones((1, 1)))
         centre = (freqs.min(axis=0) + freqs.max(axis=0)) / 2
         offsets = self._cycles(freqs, centre)
-        whitener, digits = precise.whiten(offsets)
+        whitener, digits = precise.whiten(offsets, allowance)
         with localcontext(Context(prec=digits)):
-            degrees, series = precise.legendre_series(offsets, whitener)
+            degrees, series = precise.legendre_series(offsets, whitener, allowance)
         series = np.ascontiguousarray(series * POWERS_OF_I[degrees.sum(axis=1) % 4, None])
         return _Group(members, centre, whitener, digits, degrees, series)
 
-    def _gram(self, groups: list[_Group]) -> Array:
+    def _gram(self, allowance: costs.Allowance, groups: list[_Group]) -> Array:
         if len(groups) == self.dim:
             return self._sincs
         if len(groups) == 1:
@@ -91,19 +110,20 @@ class BoxFamily(ContinuousFamily):
         merged = [(slice(end - g.size, end), g) for end, g in zip(ends, groups, strict=True) if g.size > 1]
         cycles = self._cycles(self.carriers[order], groups[0].carrier)
         with localcontext(Context(prec=2 * max(group.digits for group in groups))):
-            gram = precise.sinc_gram(cycles)
+            allowance.spend(precise.seconds(self.dim * sum(group.size**2 for _, group in merged)))
+            gram = precise.sinc_gram(cycles, allowance)
             for part, group in merged:
                 gram[:, part] = gram[:, part] @ group.whitener
                 gram[part] = group.whitener.T @ gram[part]
         return gram.astype(float)
 
-    def _basis(self, points: Array) -> Array:
+    def _columns(self, points: Array) -> Array:
         columns = np.repeat(phasors(self._centres, points) * self._to_middle, self._sizes, axis=1)
         u = 2 * (points / self.duration) - 1
         for group, start in zip(self._groups, self._starts, strict=True):
             if group.size > 1:
                 columns[:, start : start + group.size] *= in_blocks(group.envelopes, u, len(group.degrees))
-        return np.asarray(columns @ self._whitener)
+        return columns
 
     def _tone_coordinates(self) -> Array:
         in_groups = np.zeros((self.dim, self.dim), dtype=complex)

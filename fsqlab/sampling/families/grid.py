@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from fsqlab.sampling.families.base import Family
 from fsqlab.signals.phases import unit
 from fsqlab.signals.tones import Tones
-from fsqlab.support import checks
+from fsqlab.support import checks, costs
 from fsqlab.support.limits import MAX_TONES
 from fsqlab.support.types import Array
 
@@ -78,11 +78,12 @@ class GridFamily(Family):
         scaled, moduli = rows.T.astype(object) << 64, self.sides.astype(object)[:, None]
         self._whole = (scaled // moduli).astype(np.uint64)
         self._fraction = (scaled % moduli / moduli).astype(float)
+        self.column_seconds = costs.ENTRY * (self.dim * (2 + d / 8) + 2 * d)
 
     def _numbers(self, times: ArrayLike) -> Array:
         return _integers("times", times)
 
-    def _basis(self, points: Array) -> Array:
+    def _columns(self, points: Array) -> Array:
         rows = points.reshape(-1, len(self.shape)) % self.sides
         whole = (rows.astype(np.uint64) @ self._whole).view(np.int64)
         return unit((whole + rows @ self._fraction) * 2.0**-64)

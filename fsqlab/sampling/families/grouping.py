@@ -12,6 +12,7 @@ import numpy as np
 from scipy.linalg.lapack import zpotrf, ztrtri
 from scipy.sparse.csgraph import connected_components
 
+from fsqlab.support import costs
 from fsqlab.support.types import Array
 
 # A function must keep 1 / this share of its energy outside the span of all the others. The whitened basis is
@@ -30,11 +31,14 @@ class Group(Protocol):
 G = TypeVar("G", bound=Group)
 
 
-def _inverse_factor(gram: Array) -> Array:
+def _inverse_factor(gram: Array, allowance: costs.Allowance) -> Array:
     """W with Wᴴ · gram · W = I. For a singular matrix, the rows of the dependent functions are huge."""
+    seconds = costs.PRODUCT * len(gram) ** 3 / 5 + 4 * costs.ENTRY * gram.size
+    allowance.spend(2 * seconds)
     factor, failed = zpotrf(gram)
     ridge = _RIDGE
     while failed:
+        allowance.spend(seconds)
         factor, failed = zpotrf(gram + ridge * np.eye(len(gram)))
         ridge *= 4
     return np.asarray(ztrtri(factor)[0])
@@ -46,6 +50,7 @@ def settle(
     gram: Callable[[list[G]], Array],
     *,
     largest_crowd: int,
+    allowance: costs.Allowance,
 ) -> tuple[list[G], Array]:
     """The groups, and the matrix that turns their bases, side by side, into one orthonormal basis.
 
@@ -59,7 +64,7 @@ def settle(
     gap = _FIRST_GAP
     while True:
         groups = [make(group) for group in members]
-        whitener = _inverse_factor(gram(groups))
+        whitener = _inverse_factor(gram(groups), allowance)
         inflated = ~((np.abs(whitener) ** 2).sum(axis=1) < _MAX_INFLATION)
         if not inflated.any():
             return groups, whitener

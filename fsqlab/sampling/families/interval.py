@@ -1,6 +1,7 @@
 """Exponentials times polynomials on an interval."""
 
 from dataclasses import dataclass
+from functools import partial
 from itertools import groupby
 
 import numpy as np
@@ -9,9 +10,16 @@ from scipy.linalg import solve_triangular
 
 from fsqlab.sampling.families.base import ContinuousFamily
 from fsqlab.sampling.families.grouping import settle
-from fsqlab.sampling.families.legendre import gauss_rule, orthonormal_waves, series_values, wave_series
+from fsqlab.sampling.families.legendre import (
+    check_reach,
+    gauss_rule,
+    orthonormal_waves,
+    series_seconds,
+    series_values,
+    wave_series,
+)
 from fsqlab.signals.phases import phasors, unit
-from fsqlab.support import checks
+from fsqlab.support import checks, costs
 from fsqlab.support.types import Array
 
 MAX_DIM = 4096
@@ -35,6 +43,17 @@ class _Group:
         needed = 2 * len(self.series) - 1
         step = max(8, 2 ** (needed.bit_length() - 2))
         return 1 if needed == 1 else -(-needed // step) * step
+
+
+def _filon_seconds(groups: list[_Group], n_nodes: Array, count: int) -> float:
+    """The estimated time of the Gram matrix's rows for the groups that take `count` nodes."""
+    shorter = [group for group, n in zip(groups, n_nodes, strict=True) if n <= count]
+    own, width = [group.size for group in shorter if group.n_nodes == count], sum(g.size for g in shorter)
+    envelopes = sum(series_seconds(*group.series.shape) for group in shorter)
+    # A Bessel function takes time in proportion to its order.
+    waves = len(shorter) * costs.ENTRY * (10 + count / 5) + series_seconds(count, len(shorter))
+    products = width * (costs.ENTRY * len(own) + costs.PRODUCT * sum(own))
+    return count * (3 * costs.ENTRY * count + envelopes + len(own) * waves + products)
 
 
 class MixedFamily(ContinuousFamily):
@@ -72,7 +91,14 @@ class MixedFamily(ContinuousFamily):
         self.dim = checks.integer("sum(terms)", sum(self.terms.tolist()), at_most=MAX_DIM)
         self.duration = np.array(checks.number("duration", duration, above=0))
         distances = np.abs(self.carriers[:, None] - self.carriers) * self.duration
-        self._groups, self._whitener = settle(distances, self._group, self._gram, largest_crowd=MAX_DIM)
+        allowance = self._allowance()
+        make, gram = partial(self._group, allowance), partial(self._gram, allowance)
+        self._groups, self._whitener = settle(
+            distances, make, gram, largest_crowd=MAX_DIM, allowance=allowance
+        )
+        self.build_seconds = allowance.spent
+        envelopes = sum(series_seconds(*group.series.shape) for group in self._groups if group.size > 1)
+        self.column_seconds = envelopes + costs.ENTRY * (2 * len(self._groups) + self.dim + 5)
         self._centres = np.array([group.carrier for group in self._groups])
         self._sizes = np.array([group.size for group in self._groups])
         self._starts = np.cumsum(self._sizes) - self._sizes
@@ -81,15 +107,17 @@ class MixedFamily(ContinuousFamily):
         """The members' offsets from a carrier, in radians over half the duration."""
         return np.pi * (self.carriers[list(members)] - carrier) * self.duration
 
-    def _group(self, members: tuple[int, ...]) -> _Group:
+    def _group(self, allowance: costs.Allowance, members: tuple[int, ...]) -> _Group:
         if len(members) == 1:
             return _Group(members, self.carriers[members[0]], np.eye(self.terms[members[0]], dtype=complex))
         carriers, terms = self.carriers[list(members)], self.terms[list(members)]
         centre = (carriers.min() + carriers.max()) / 2
         rates = np.repeat(self._rates(members, centre), terms)
-        return _Group(members, centre, orthonormal_waves(rates))
+        return _Group(members, centre, orthonormal_waves(rates, allowance))
 
-    def _gram(self, groups: list[_Group]) -> Array:
+    def _gram(self, allowance: costs.Allowance, groups: list[_Group]) -> Array:
+        if len(groups) == 1:
+            return np.eye(self.dim)
         centres = np.array([group.carrier for group in groups])
         cycles = (centres - centres[:, None]) * self.duration
         turned = unit(cycles / 2 % 1)
@@ -98,6 +126,7 @@ class MixedFamily(ContinuousFamily):
         sizes = np.array([group.size for group in groups])
         starts, owners = np.cumsum(sizes) - sizes, np.repeat(np.arange(len(groups)), sizes)
         n_nodes = np.array([group.n_nodes for group in groups])
+        allowance.spend(sum(_filon_seconds(groups, n_nodes, count) for count in set(n_nodes.tolist())))
         gram = np.empty((self.dim, self.dim), dtype=complex)
         for count, batch in groupby(np.argsort(n_nodes), key=lambda g: int(n_nodes[g])):
             # Filon's rule: a wave replaced by its Legendre series, cut at the degree of the two groups'
@@ -117,15 +146,16 @@ class MixedFamily(ContinuousFamily):
                 gram[rows, rows] = np.eye(sizes[g])
         return gram
 
-    def _basis(self, points: Array) -> Array:
+    def _columns(self, points: Array) -> Array:
         columns = phasors(self._centres, points)
         if len(self._groups) < self.dim:
             columns = np.repeat(columns, self._sizes, axis=1)
             u = 2 * (points / self.duration) - 1
+            check_reach(u, max(len(group.series) - group.size for group in self._groups))
             for group, start in zip(self._groups, self._starts, strict=True):
                 if group.size > 1:
                     columns[:, start : start + group.size] *= series_values(u, group.series)
-        return np.asarray(columns @ self._whitener)
+        return columns
 
     def _tone_coordinates(self) -> Array:
         in_groups = np.zeros((self.dim, len(self.carriers)), dtype=complex)

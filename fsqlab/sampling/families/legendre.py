@@ -7,11 +7,14 @@ from scipy.linalg.lapack import zgtsv
 from scipy.special import legendre_p_all, roots_legendre, spherical_jn
 
 from fsqlab.signals.phases import in_blocks
+from fsqlab.support import costs
 from fsqlab.support.types import Array
 
 MAX_DEGREE = 6000
 _NEGLIGIBLE = 1e-15
 _ASYMMETRY = 1e-8
+# Rounding in a series may grow by this factor outside [-1, 1], which leaves about six digits.
+_MAX_GROWTH = 1e9
 _GOLDEN = (5**0.5 - 1) / 2
 POWERS_OF_I = np.array([1, 1j, -1, -1j])
 
@@ -25,6 +28,20 @@ def series_values(u: Array, series: Array) -> Array:
     """The values at `u` of the complex Legendre series in the columns of `series`."""
     pairs = np.ascontiguousarray(series).view(float)
     return in_blocks(lambda block: polynomials(block, len(series)) @ pairs, u, len(series)).view(complex)
+
+
+def series_seconds(length: int, n_columns: int) -> float:
+    """The estimated time of `series_values` for each point."""
+    return length * (costs.ENTRY + costs.PRODUCT * n_columns / 2)
+
+
+def check_reach(u: Array, spare_degree: int) -> None:
+    """Refuse places so far outside [-1, 1] that a series with this many small last terms loses its digits."""
+    if spare_degree * np.arccosh(np.abs(u).max(initial=1.0)) > np.log(_MAX_GROWTH):
+        place = (u.flat[np.abs(u).argmax()] + 1) / 2
+        raise ValueError(
+            f"times must lie between 0 and duration for tones this close; got one at {place:.4g} × duration"
+        )
 
 
 def wave_series(rates: Array, count: int) -> Array:
@@ -71,7 +88,7 @@ def _arnoldi(rates: Array, length: int) -> Array:
     return np.ascontiguousarray(found[:, :used].T)
 
 
-def orthonormal_waves(rates: Array) -> Array:
+def orthonormal_waves(rates: Array, allowance: costs.Allowance) -> Array:
     """Legendre series of an orthonormal basis for the span of exp(i · rate · u).
 
     A rate that is given n times also brings its products with u, ..., uⁿ⁻¹.
@@ -88,6 +105,10 @@ def orthonormal_waves(rates: Array) -> Array:
     # Rounding can grow along a chain of hundreds of tones, by an amount that depends on their order. The true
     # span holds conj(q(-u)) with every q, and rounding does not, so that symmetry measures the damage.
     for order in (rates[np.argsort(np.abs(rates))], rates, rates[::-1], rates[scattered]):
+        # Products of a matrix and a vector wait on memory, and take about 15 times as long for each entry.
+        allowance.spend(
+            len(rates) * (2 * costs.STEP + length * (20 * costs.ENTRY + 15 * costs.PRODUCT * len(rates)))
+        )
         series = _arnoldi(order, length)
         mirrored = series.conj() * (-1.0) ** np.arange(len(series))[:, None]
         if np.abs(mirrored - series @ (series.conj().T @ mirrored)).max() < _ASYMMETRY:

@@ -10,10 +10,11 @@ from functools import cache
 
 import numpy as np
 
+from fsqlab.support.costs import Allowance
 from fsqlab.support.types import Array
 
 MAX_DIGITS = 2560
-#: Multiplications of long numbers for one group, which take a few seconds.
+#: Multiplications of long numbers for one group.
 MAX_WORK = 4e7
 _SPARE_DIGITS = 30
 _LOG_NEGLIGIBLE = -13
@@ -26,6 +27,16 @@ def _too_crowded(count: int, what: str) -> ValueError:
     return ValueError(
         f"freqs must be fewer or further apart: a basis for {count:,} close tones in a box needs {what}"
     )
+
+
+def seconds(steps: float) -> float:
+    """The estimated time of so many multiplications, each with an addition, at the current precision."""
+    return steps * (3e-7 + 1.2e-11 * getcontext().prec ** 2)
+
+
+def _series_steps() -> float:
+    """About the multiplications in one value of `_bessel`."""
+    return 40 + getcontext().prec / 2
 
 
 @cache
@@ -51,8 +62,9 @@ def _bessel(n: int, x: Array) -> Array:
     return np.asarray(total)
 
 
-def sinc_gram(cycles: Array) -> Array:
+def sinc_gram(cycles: Array, allowance: Allowance) -> Array:
     """Inner products of tones centred on the box, whose frequencies are rows of cycles along each side."""
+    allowance.spend(seconds(cycles.size * (5 * len(cycles) + 2 * _series_steps())))
     pi = _pi(getcontext().prec)
     gram = np.full((len(cycles), len(cycles)), Decimal(1))
     for along in cycles.T:
@@ -76,22 +88,24 @@ def _inverse_factor(gram: Array) -> Array | None:
     return inverse
 
 
-def whiten(cycles: Array) -> tuple[Array, int]:
+def whiten(cycles: Array, allowance: Allowance) -> tuple[Array, int]:
     """The matrix that makes these tones orthonormal, and the digits with which it must be used."""
     count, digits = len(cycles), 80
+    allowance.spend(seconds(3 * count * cycles.size))
     gaps = np.abs(cycles[:, None] - cycles)
     # Sines of differences lose the first of these, and the power series of wide groups the second.
     lost = max(0, -min(_log10(gaps[gaps != 0]))) + int(gaps.max())
     while digits <= MAX_DIGITS and count**3 <= MAX_WORK:
         with localcontext(Context(prec=digits + lost)):
-            whitener = _inverse_factor(sinc_gram(cycles))
+            allowance.spend(seconds(count**3 / 2))
+            whitener = _inverse_factor(sinc_gram(cycles, allowance))
             if whitener is not None and 2 * _log10(whitener).max() + _SPARE_DIGITS < digits:
                 return whitener, digits + lost
         digits *= 2
     raise _too_crowded(count, f"more than the limit of {MAX_DIGITS:,} digits or {MAX_WORK:g} steps")
 
 
-def legendre_series(offsets: Array, whitener: Array) -> tuple[Array, Array]:
+def legendre_series(offsets: Array, whitener: Array, allowance: Allowance) -> tuple[Array, Array]:
     """The whitened tones in products of Legendre polynomials: the (n, d) degrees that matter, and the
     (n, k) real coefficients, which still lack a factor of i to the total degree.
     """
@@ -102,6 +116,7 @@ def legendre_series(offsets: Array, whitener: Array) -> tuple[Array, Array]:
     for rates in offsets.T * _pi(getcontext().prec):
         rows: list[Array] = []
         while len(rows) <= np.abs(rates).max() or _log10(rows[-1]).max() > floor:
+            allowance.spend(seconds(count * (len(rows) + _series_steps())))
             rows.append(_bessel(len(rows), rates) * Decimal(2 * len(rows) + 1).sqrt())
         tables.append(np.array(rows))
         peaks = [float(np.abs(row).max().log10(Context(prec=6))) for row in rows]
@@ -109,6 +124,7 @@ def legendre_series(offsets: Array, whitener: Array) -> tuple[Array, Array]:
         degrees, sizes = np.column_stack([degrees[kept], degree]), sizes[kept] + np.array(peaks)[degree]
         if len(degrees) * count * (count + 4 * offsets.shape[1]) > MAX_WORK:
             raise _too_crowded(count, f"more than the limit of {MAX_WORK:g} steps")
+    allowance.spend(seconds(len(degrees) * count * (count / 2 + offsets.shape[1] + 2)))
     waves = np.prod([table[degree] for table, degree in zip(tables, degrees.T, strict=True)], axis=0)
     series = np.column_stack([waves[:, : j + 1] @ whitener[: j + 1, j] for j in range(count)]).astype(float)
     matters = np.abs(series).max(axis=1) > 10.0**_LOG_NEGLIGIBLE
