@@ -1,6 +1,8 @@
-"""`set_query`: its guarantee, and its speed beside the FFT and Goertzel's algorithm."""
+"""`set_query`: its guarantee, and its speed and error beside exact methods and plain sampling."""
 
+import math
 import os
+from collections.abc import Callable
 from functools import partial
 
 import fastgoertzel
@@ -15,14 +17,14 @@ from benchmarks.harness import Report, median_seconds, verdict
 from fsqlab.studies.set_query import ARRAY_TAILS, array_trial
 from fsqlab.studies.trials import grid, run_trials
 
-K, EPS = 16, 0.1
+K, EPS, SNR_DB = 16, 0.1, 20
 
 
 def measure(report: Report) -> None:
     report.text("""
         # Set query
 
-        Set query is approximate, and its peers are exact. Its error is small only beside the energy of the
+        Set query is approximate, and an FFT is exact. Its error is small only beside the energy of the
         bins that were not asked for, so a weak bin beside a strong tail is lost. Use it when the chosen bins
         hold much of the signal, or when entries are costly to read.
     """)
@@ -31,56 +33,106 @@ def measure(report: Report) -> None:
     exactness(report)
 
 
-def peer_seconds(x: np.ndarray, bins: np.ndarray) -> dict[str, float]:
-    threads = os.cpu_count()
+def noisy_cosines(n: int, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+    """K/2 cosines of amplitudes from 0.3 to 1 in white noise, and their positive bins."""
+    bins, spectrum = 1 + rng.choice(n // 2 - 1, K // 2, replace=False), np.zeros(n // 2 + 1, dtype=complex)
+    spectrum[bins] = n / 2 * rng.uniform(0.3, 1, K // 2) * np.exp(2j * np.pi * rng.random(K // 2))
+    x = scipy.fft.irfft(spectrum)
+    return x + rng.normal(0, x.std() * 10 ** (-SNR_DB / 20), n), bins
+
+
+def waves(indices: np.ndarray, bins: np.ndarray, n: int) -> np.ndarray:
+    return np.exp(-2j * np.pi / n * (np.outer(indices, bins) % n))
+
+
+def direct_sums(x: np.ndarray, bins: np.ndarray) -> np.ndarray:
+    """The definition of the DFT as one real product of matrices, for a length that is a square."""
+    n, side = len(x), math.isqrt(len(x))
+    sums = (x.reshape(side, side) @ waves(np.arange(side), bins, n).view(float)).view(complex)
+    return (sums * waves(np.arange(0, n, side), bins, n)).sum(axis=0)
+
+
+def plain_sampling(x: np.ndarray, bins: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """Least squares on as many independent random entries as `set_query` may read."""
+    indices = rng.integers(len(x), size=round(15 * K / EPS))
+    design = waves(indices, bins, len(x)).view(float)
+    return np.linalg.solve(design.T @ design, design.T @ x[indices]).view(complex) * len(x) / 2
+
+
+def methods(x: np.ndarray, bins: np.ndarray, rng: np.random.Generator) -> dict[str, Callable[[], np.ndarray]]:
+    threads, both = os.cpu_count(), np.concatenate([bins, -bins])
     fftw = pyfftw.builders.rfft(x, planner_effort="FFTW_ESTIMATE", threads=threads)
-    jobs = {
-        "scipy": lambda: scipy.fft.rfft(x)[bins],
-        "pyFFTW": lambda: fftw()[bins],
+    return {
+        "set_query": lambda: fq.set_query(x, both, eps=EPS, rng=rng).values[: len(bins)],
+        "plain sampling": partial(plain_sampling, x, bins, rng),
+        "direct sums": partial(direct_sums, x, bins),
         "fastgoertzel": partial(fastgoertzel.goertzel_batch_complex, x, bins / len(x), threads=threads),
+        "pyFFTW": lambda: fftw()[bins],
+        "scipy": lambda: scipy.fft.rfft(x)[bins],
     }
-    # Each runs alone, since a peer's threads keep spinning for a while after it returns.
-    return {name: median_seconds(job, repeats=5 if len(x) > 2**18 else 101)[0] for name, job in jobs.items()}
+
+
+def relative_error(job: Callable[[], np.ndarray], exact: np.ndarray, repeats: int) -> float:
+    return np.median([np.linalg.norm(job() - exact) for _ in range(repeats)]) / np.linalg.norm(exact)
 
 
 def speed(report: Report) -> None:
     rng, sizes = np.random.default_rng(0), 2 ** np.arange(10, 15 if report.quick else 25, 2)
-    problems = [(rng.normal(size=n), rng.choice(n // 2, K, replace=False)) for n in sizes]
-    ours = median_seconds(*(partial(fq.set_query, *p, eps=EPS, rng=rng) for p in problems), repeats=101)
-    table = pd.DataFrame([peer_seconds(*p) for p in problems], index=pd.Index(sizes, name="n"))
-    table.insert(0, "set_query", ours)
-    table *= 1e3
+    table, errors = pd.DataFrame(index=pd.Index(sizes, name="n")), {}
+    for n in sizes:
+        x, bins = noisy_cosines(n, rng)
+        exact = np.fft.rfft(x)[bins]
+        # Each runs alone, since a peer's threads keep spinning for a while after it returns.
+        for name, job in methods(x, bins, rng).items():
+            is_sampled = name in ("set_query", "plain sampling")
+            table.loc[n, name] = 1e3 * median_seconds(job, repeats=101 if is_sampled or n <= 2**18 else 5)[0]
+            errors[name] = relative_error(job, exact, 31 if is_sampled else 1)
+    noise = rng.normal(size=len(x))
+    on_noise = relative_error(methods(noise, bins, rng)["set_query"], np.fft.rfft(noise)[bins], 31)
     gain = table.iloc[-1] / table["set_query"].iloc[-1]
     sampled = table["set_query"][table.index >= 2**14]
     spread = sampled.max() / sampled.min()
-    wins = {name: table.index[table[name] < table["set_query"]].max() for name in table.columns[1:]}
+    wins = {name: table.index[table[name] < table["set_query"]].max() for name in table}
     report.text(f"""
-        ## Speed
+        ## Speed and error
 
-        Milliseconds for {K} bins of n real samples, at ε = {EPS}. Every `set_query` call makes a new plan and
-        reads other entries. pyFFTW's plan (`FFTW_ESTIMATE`) is made beforehand and not counted; it and
-        fastgoertzel use every core. Up to n = 4,096 `set_query` reads everything and is exact.
+        The input is {K // 2} cosines on random bins, in white noise {SNR_DB} dB below them. `set_query` asks
+        for their {K} bins at ε = {EPS}, and the others for the {K // 2} positive ones. Plain sampling is
+        least squares on as many independent random entries, and direct sums are the DFT's definition as one
+        product of matrices, both in a few lines of numpy. Every `set_query` call makes a new plan and reads
+        other entries. pyFFTW's plan (`FFTW_ESTIMATE`) is made beforehand and not counted; it and fastgoertzel
+        are given every core. The error is the norm of the difference from numpy's FFT, over that of the
+        values.
     """)
-    report.table(table.reset_index())
+    targets = {"scipy": 200, "fastgoertzel": 25}
     report.table(
         [
             {
-                "peer": name,
-                f"set_query's gain at n = {table.index[-1]:,}": gain[name],
-                "target": f"{target}: {verdict(gain[name] >= target)}" if target else "none",
-                "the peer is faster up to n": wins[name],
+                f"n = {len(x):,}": name,
+                "milliseconds": table[name].iloc[-1],
+                "relative error": errors[name],
+                "time over set_query's": gain[name],
+                "target": f"{targets[name]}: {verdict(gain[name] >= targets[name])}"
+                if name in targets
+                else "",
+                "faster than set_query up to n": wins[name],
             }
-            for name, target in (("scipy", 200), ("pyFFTW", None), ("fastgoertzel", 25))
+            for name in table
         ]
     )
     report.text(f"""
-        From n = 16,384 on, the slowest `set_query` takes {spread:.2f} times as long as the fastest. Taking a
-        factor of 2 as flat: {verdict(spread <= 2)}. Whatever the size, an FFT also gives every other bin, and
-        Goertzel's algorithm takes frequencies between bins and works on a stream.
+        The error follows the tail. On the same bins of pure white noise it is {on_noise:.0f} times the values
+        themselves, and the answer is of no use.
+
+        Milliseconds at each length follow. Up to n = 4,096 `set_query` reads everything and is exact. From
+        16,384 on, its slowest call takes {spread:.2f} times as long as its fastest. Taking a factor of 2 as
+        flat: {verdict(spread <= 2)}. Whatever the size, an FFT also gives every other bin, and Goertzel's
+        algorithm takes frequencies between bins and works on a stream.
     """)
+    report.table(table.reset_index())
     figure = Figure(figsize=(6, 3.8), layout="constrained")
     axes = figure.subplots()
-    for name, marker in zip(table, "osD^", strict=True):
+    for name, marker in zip(table, "oPvsD^", strict=True):
         axes.loglog(table[name], marker=marker, label=name)
     axes.set(xlabel="n", ylabel="milliseconds")
     axes.legend()
