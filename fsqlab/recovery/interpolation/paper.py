@@ -40,8 +40,9 @@ SHIFT_RATIO = 5.0
 REACH = 6.0
 # A bin may be a carrier's side lobe if it has under this share of its power, times (REACH / distance)⁴.
 SIDE_LOBE = 0.01
-# L has room for 2k carriers, so that tones of the noise do not crowd out those of the signal.
-CARRIERS_PER_TONE = 2
+# L has room for 2k carriers, so that tones of the noise do not crowd out those of the signal. The time grows
+# as the cube of its length, which is therefore capped.
+CARRIERS_PER_TONE, MAX_CARRIERS = 2, 22
 # A fit of n terms to m points keeps about 1.5 n/m of the noise's energy. Fewer points than at ε = 0.125 would
 # not hold a full list's polynomials down.
 POINTS_PER_TERM, MAX_EPS = 1.5, 0.125
@@ -78,6 +79,7 @@ def recover(
     eps, terms = min(eps, MAX_EPS), envelope_terms(delta)
     _check_limits(k, eps, terms)
     n_bins = max(MIN_BINS, round(BINS_PER_TONE * k / eps))
+    most_carriers = min(CARRIERS_PER_TONE * k, MAX_CARRIERS)
     n_points = math.ceil(POINTS_PER_TERM * k * terms / eps)
     plan, trouble = _draw_plan(n_bins, bandlimit, duration, rng), None
     if max_samples is not None and (wanted := n_points + _reads(plan)) > max_samples:
@@ -99,7 +101,7 @@ def recover(
         located = locate_every_bin(hashing, shifts, bins, bandlimit)
         lists.append((located.freqs, power[hashing.bin_of(located.freqs)]))
         # If a budget leaves no hashing to spare, a collision in one must not veto what another found.
-        carriers = merge(lists, duration, VOTES if len(plan) > VOTES else 1, CARRIERS_PER_TONE * k)
+        carriers = merge(lists, duration, VOTES if len(plan) > VOTES else 1, most_carriers)
         rounds.append(Round(hashing, shifts, reader.scale * np.sqrt(power), located, carriers, unexplained))
         quietest = min(quietest, power.min() * hashing.n_bins)
 
