@@ -8,14 +8,28 @@ import param
 from playwright.sync_api import Browser, expect, sync_playwright
 
 from benchmarks.harness import Report, median_seconds, verdict
-from benchmarks.lab_browser import PATIENCE_MS, bare_server, lab_server, open_tab, repaint_ms
+from benchmarks.lab_browser import (
+    PATIENCE_MS,
+    bare_server,
+    drawn_ms,
+    frames_a_second,
+    lab_server,
+    open_tab,
+    opening_ms,
+    plain_server,
+    repaint_ms,
+)
 from fsqlab.models.base import PageModel
 from fsqlab.models.registry import PAGES, model_class, page_class
 from fsqlab.models.state import LabState
 from fsqlab.views.charts import Chart
-from fsqlab.views.controls import control
+from fsqlab.views.layers import Handle
+from fsqlab.views.parts.controls import control
 
 MAX_RATIO = 2.0
+MAX_OPENING_RATIO = 1.5
+TURN_MS = 1000
+MIN_FRAMES = 10
 AIM_MS = 300
 BESIDE_STUDY_MS = 500
 CLASS_SIZE = 30
@@ -38,13 +52,65 @@ def _subject(page: str) -> tuple[str, str, list[int]] | None:
     figures = _first_figures(model_class(page)())
     for name in view.controls:
         model = model_class(page)()
+        if name not in model.param and not name.startswith("scene."):
+            continue
         parameter = model.parameter(name)
         if isinstance(parameter, param.Number) and "Slider" in type(control(parameter)).__name__:
-            stepped = parameter.default + (parameter.step or 1)
+            stepped = getattr(parameter.owner, parameter.name) + (parameter.step or 1)
             model.update({name: min(stepped, parameter.bounds[1])})
             if not _first_figures(model)[charts[0]].table.equals(figures[charts[0]].table):
                 return charts[0], parameter.label, [len(figures[chart].table) for chart in charts]
     return None
+
+
+def _openings(report: Report, browser: Browser, lab_url: str) -> None:
+    turns, rows = 1 if report.quick else 3, []
+    with plain_server() as (plain_url, _):
+        opening_ms(browser, plain_url, "0")
+        for page in ["noise"] if report.quick else PAGES:
+            main = page_class(page, "views", "View").exhibits[0]
+            url = f"{lab_url}?page={page}"
+            opening_ms(browser, url, main.name)  # the first visit imports the page
+            pairs = [
+                (opening_ms(browser, url, main.name), opening_ms(browser, plain_url, "0"))
+                for _ in range(turns)
+            ]
+            lab_ms, plain_ms = np.median(pairs, axis=0)
+            other = "set-query" if page != "set-query" else "noise"
+            with open_tab(
+                browser, f"{lab_url}?page={other}", page_class(other, "views", "View").exhibits[0].name
+            ) as tab:
+                link = tab.get_by_role("link", name=PAGES[page], exact=True)
+                start = link.evaluate("link => (link.click(), performance.now())")
+                turn_ms = drawn_ms(tab, main.name) - start
+            frames = np.nan
+            if any(isinstance(layer, Handle) for layer in main.layers):
+                with open_tab(browser, url, main.name) as tab:
+                    frames = frames_a_second(tab, tab.locator(".handle:visible").first, 3)
+            rows.append(
+                {
+                    "page": page,
+                    "opening (ms)": lab_ms,
+                    "plain Panel (ms)": plain_ms,
+                    "ratio": lab_ms / plain_ms,
+                    f"at most {MAX_OPENING_RATIO:g}×": verdict(lab_ms <= MAX_OPENING_RATIO * plain_ms),
+                    "turning to it (ms)": turn_ms,
+                    f"under {TURN_MS} ms": verdict(turn_ms < TURN_MS),
+                    "frames a second in a drag": frames,
+                    f"at least {MIN_FRAMES}": "no handle"
+                    if np.isnan(frames)
+                    else verdict(frames >= MIN_FRAMES),
+                }
+            )
+    report.text(f"""
+        ## Opening, turning and dragging
+
+        Opening is the time from asking for a page, with an empty cache, until its main figure has data and
+        every plot begun is drawn; the median of {turns}. The peer is a plain Panel page with three plots and
+        27 classic widgets, opened in turn with it. Turning is the same from a click in the menu. Frames are
+        paintings of the main figure with new data, while its first knob is dragged to and fro.
+    """)
+    report.table(rows)
 
 
 def _repaints(report: Report, browser: Browser, lab_url: str) -> None:
@@ -91,7 +157,7 @@ def _repaints(report: Report, browser: Browser, lab_url: str) -> None:
         The time from a key press on a slider to the end of the next painting of the page's first chart
         with new data; the median of {turns}. The peer is a bare Bokeh server page with as many plots and
         points. It computes nothing, while the lab's time includes the page's mathematics, timed apart here
-        from a cold start, and the drawing of a Material slider, a legend and more layers.
+        from a cold start, and the drawing of captions, a legend and more layers.
     """)
     report.table(rows)
     if without:
@@ -104,7 +170,7 @@ def _beside_a_study(report: Report, browser: Browser, lab_url: str) -> None:
     model.update(
         {"scene.preset": "tight cluster", "scene.snr_db": 80, "trials": model.param.trials.bounds[1]}
     )
-    tab = open_tab(browser, lab_url, "time")
+    tab = open_tab(browser, f"{lab_url}?page=noise", "split")
     slider = tab.get_by_role("slider", name="Signal over noise")
 
     def measure() -> dict[str, float]:
@@ -116,15 +182,15 @@ def _beside_a_study(report: Report, browser: Browser, lab_url: str) -> None:
 
     rows = [{"the other visitor": "none", **measure()}]
     other = open_tab(browser, lab_url + heavy.link(), "trials")
-    expect(other.locator("progress").first).to_be_attached(timeout=PATIENCE_MS)
+    expect(other.locator("progress:visible").first).to_be_attached(timeout=PATIENCE_MS)
     rows.append({"the other visitor": "runs the heaviest study", **measure()})
-    expect(other.locator("progress").first).to_be_attached()
+    expect(other.locator("progress:visible").first).to_be_attached()
     other.close()
     tab.close()
     report.text("""
         ## Beside another visitor's study
 
-        The same measurement on the page `start`, while someone else runs the most trials that `interpolation`
+        The same measurement on the page `noise`, while someone else runs the most trials that `interpolation`
         allows, on a tight cluster at 80 dB. Both browsers share the server's processor.
     """)
     report.table(rows)
@@ -134,9 +200,9 @@ def _beside_a_study(report: Report, browser: Browser, lab_url: str) -> None:
 def _a_class(report: Report, browser: Browser) -> None:
     size = 3 if report.quick else CLASS_SIZE
     with lab_server() as (url, server):
-        tabs = [open_tab(browser, url, "time")]
+        tabs = [open_tab(browser, f"{url}?page=noise", "split")]
         first, start = server.memory_info().rss, time.perf_counter()
-        tabs += [open_tab(browser, url, "time") for _ in range(size - 1)]
+        tabs += [open_tab(browser, f"{url}?page=noise", "split") for _ in range(size - 1)]
         opening = (time.perf_counter() - start) / (size - 1)
         times = [repaint_ms(tab, tab.get_by_role("slider", name="Signal over noise"), 0) for tab in tabs]
         each = (server.memory_info().rss - first) / (size - 1)
@@ -145,7 +211,7 @@ def _a_class(report: Report, browser: Browser) -> None:
     report.text(f"""
         ## A class
 
-        {size} tabs stay open on the page `start`, and then each moves a slider. Memory is the growth of
+        {size} tabs stay open on the page `noise`, and then each moves a slider. Memory is the growth of
         the server's resident set. A visitor keeps each page that they have opened.
     """)
     report.table(
@@ -167,6 +233,7 @@ def measure(report: Report) -> None:
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
         with lab_server() as (url, _):
+            _openings(report, browser, url)
             _repaints(report, browser, url)
             _beside_a_study(report, browser, url)
         _a_class(report, browser)

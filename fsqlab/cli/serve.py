@@ -1,5 +1,7 @@
 """`fsqlab serve`."""
 
+from typing import Any
+
 import click
 
 from fsqlab.cli.errors import plain_errors
@@ -15,9 +17,17 @@ from fsqlab.cli.errors import plain_errors
     help="Where to listen. 0.0.0.0 opens the lab to your network.",
 )
 @click.option("--no-browser", is_flag=True, help="Do not open a browser.")
+@click.option(
+    "--allow-websocket-origin",
+    "origins",
+    multiple=True,
+    metavar="HOST[:PORT]",
+    help="Also admit pages loaded from here: a forwarded port or a proxy. May be repeated.",
+)
 @plain_errors()
-def serve(port: int, address: str, no_browser: bool) -> None:
+def serve(port: int, address: str, no_browser: bool, origins: tuple[str, ...]) -> None:
     """Serve the lab. /?page=energy opens a page."""
     from fsqlab.views import server
 
-    server.serve(port=port, address=address, open_browser=not no_browser)
+    further: dict[str, Any] = {"allow_websocket_origin": origins} if origins else {}
+    server.serve(port=port, address=address, open_browser=not no_browser, **further)

@@ -11,8 +11,9 @@ import param
 
 from fsqlab.models.figures import Figure
 from fsqlab.models.scene import Scene
-from fsqlab.models.settings import Settings
+from fsqlab.models.settings import Numbers, Settings, nearest_allowed
 from fsqlab.models.study import Study
+from fsqlab.support import checks
 from fsqlab.support.results import ConvergenceWarning, Result
 from fsqlab.support.threads import one_blas_thread
 from fsqlab.support.types import Array, Signal
@@ -36,6 +37,38 @@ class Try:
     settings: Mapping[str, Any]
 
 
+@dataclass(frozen=True, kw_only=True)
+class Step:
+    """One step of a page's guided path: predict, do, and see why.
+
+    Attributes
+    ----------
+    predict : str
+        A question, asked while the page shows `before`.
+    choices : tuple of str
+        Two to four short answers.
+    answer : str
+        The right one of `choices`.
+    do : str
+        What to drag or set to find out.
+    why : str
+        What happened, and the reason.
+    settings, before : mapping
+        What differs from the page's defaults once it is done, and while the question is asked.
+    """
+
+    predict: str
+    choices: tuple[str, ...]
+    answer: str
+    do: str
+    why: str
+    settings: Mapping[str, Any]
+    before: Mapping[str, Any] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        checks.choice("answer", self.answer, self.choices)
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Outcome(Result):
     """Everything that a page shows for one state of its controls.
@@ -56,6 +89,8 @@ class Outcome(Result):
         Repeated trials, which give the remaining figures.
     message : str
         Why these settings give nothing else.
+    lengths : dict of str to int
+        How many frames there are to play, by the name of the setting that counts them from 0.
     """
 
     figures: dict[str, Figure] = field(default_factory=dict)
@@ -65,6 +100,7 @@ class Outcome(Result):
     duration: float | None = None
     study: Study | None = None
     message: str = ""
+    lengths: dict[str, int] = field(default_factory=dict)
 
     def _summary(self) -> dict[str, object]:
         return {"message": self.message} if self.message else {"figures": list(self.figures), **self.numbers}
@@ -73,17 +109,20 @@ class Outcome(Result):
 class PageModel(Settings):
     """The settings of one page, and the figures that follow from them. It needs no view.
 
-    A subclass declares its parameters and `tries`, and implements `compute`. Wherever a setting is named,
-    ``"scene.seed"`` names one of the scene's.
+    A subclass declares its parameters, `steps` and `tries`, and implements `compute`. Wherever a setting is
+    named, ``"scene.seed"`` names one of the scene's.
     """
 
     scene: Scene = param.ClassSelector(class_=Scene, doc="The signal that pages share.")  # type: ignore[assignment]
 
+    #: How the scene that shows this page's effect differs from `Scene()`.
+    default_scene: ClassVar[Mapping[str, Any]] = {}
+    steps: ClassVar[tuple[Step, ...]] = ()
     tries: ClassVar[tuple[Try, ...]] = ()
     uses_scene: ClassVar[bool] = True
 
     def __init__(self, scene: Scene | None = None, **values: Any) -> None:
-        super().__init__(scene=Scene() if scene is None else scene, **values)
+        super().__init__(scene=Scene(**self.default_scene) if scene is None else scene, **values)
         self._kept: dict[str, tuple[dict[str, Any], list[Any], Any]] = {}
         self._deadline = math.inf
 
@@ -124,12 +163,37 @@ class PageModel(Settings):
         self.scene.param.update(**shared)
         self.param.update(**{name: value for name, value in settings.items() if "." not in name})
 
-    def attempt(self, example: Try) -> None:
-        """Set up one of `tries`. All else returns to its default, so the surprise is the one promised."""
+    def restart(self, settings: Mapping[str, Any]) -> None:
+        """Return to the page's defaults, scene included, and then `update`."""
+        fresh = type(self)()
         if self.uses_scene:
-            self.scene.param.update(**Scene().settings())
-        self.param.update(**type(self)().settings())
-        self.update(example.settings)
+            self.scene.param.update(**fresh.scene.settings())
+        self.param.update(**fresh.settings())
+        self.update(settings)
+
+    def attempt(self, example: Try | Step) -> None:
+        """Set up one of `tries` or `steps`. All else returns to its default, so it shows what it promises."""
+        self.restart(example.settings)
+
+    def drag(self, name: str, value: float, index: int = 0) -> None:
+        """Follow handle number `index` to `value`, which is in the units of the figure's axis.
+
+        `name` is a numeric setting, a `Numbers`, or a column such as ``"scene.tones.frequency"``. Extend
+        this where the axis is not in the setting's units, or where a drag changes more than one setting.
+        """
+        if name.startswith("scene.tones."):
+            self.scene.move_tone(index, name.removeprefix("scene.tones."), value)
+            return
+        parameter: Any = self.parameter(name)
+        owner, name = parameter.owner, parameter.name
+        new: Any = nearest_allowed(parameter, value)
+        if isinstance(parameter, Numbers | param.Range):
+            old = getattr(owner, name)
+            index = checks.integer("index", index, at_least=0, at_most=len(old) - 1)
+            new = [*old[:index], new, *old[index + 1 :]]
+            if isinstance(parameter, param.Range):
+                new.sort()
+        owner.assign(name, new)
 
     def snapshot(self) -> Self:
         """A copy that a thread can compute on while the controls move."""

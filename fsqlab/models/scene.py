@@ -126,6 +126,19 @@ class Scene(Settings):
         widest = np.diff(edges).argmax()
         return float(edges[widest : widest + 2].mean())
 
+    def move_tone(self, index: int, column: str, value: float) -> None:
+        """Set the "frequency", "amplitude" or "phase" of one tone to the allowed value nearest `value`."""
+        limits = {
+            "frequency": (-self.bandlimit, self.bandlimit),
+            "amplitude": (MIN_AMPLITUDE, MAX_AMPLITUDE),
+            "phase": (-360, 360),
+        }
+        low, high = limits[checks.choice("column", column, limits)]
+        rows = [list(row) for row in self.tones]
+        index = checks.integer("index", index, at_least=0, at_most=len(rows) - 1)
+        rows[index][list(limits).index(column)] = min(max(value, low), high)
+        self.assign("tones", rows)
+
     def _arrays(self) -> tuple[list[float], list[complex]]:
         freqs, sizes, degrees = np.array(self.tones, dtype=float).T
         return freqs.tolist(), (sizes * np.exp(1j * np.radians(degrees))).tolist()

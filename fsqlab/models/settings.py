@@ -18,6 +18,47 @@ class LogNumber(param.Number):
     """A positive number whose slider moves by ratios."""
 
 
+class Numbers(param.Parameter):
+    """A tuple of up to `max_length` numbers within `bounds`, such as times that a visitor places.
+
+    A dragged one is rounded to a multiple of `step`, if there is one.
+    """
+
+    __slots__ = ("bounds", "max_length", "min_length", "step")
+
+    def __init__(
+        self,
+        default: tuple[float, ...] = (),
+        *,
+        bounds: tuple[float, float],
+        step: float | None = None,
+        min_length: int = 0,
+        max_length: int = 64,
+        **options: Any,
+    ) -> None:
+        self.bounds, self.step, self.min_length, self.max_length = bounds, step, min_length, max_length
+        super().__init__(default=default, **options)
+
+    def _validate_value(self, value: Any, allow_None: bool) -> None:
+        name = self.name or "default"
+        if not isinstance(value, tuple | list) or not self.min_length <= len(value) <= self.max_length:
+            raise checks.refuse(name, value, f"a list of {self.min_length} to {self.max_length} numbers")
+        for number in value:
+            checks.number(name, number, at_least=self.bounds[0], at_most=self.bounds[1])
+
+
+def nearest_allowed(parameter: Any, value: float) -> float:
+    """The value nearest to `value` that is on a numeric parameter's steps and within its bounds."""
+    whole = isinstance(parameter, param.Integer)
+    if isinstance(parameter, LogNumber):
+        value = float(f"{value:.2g}")
+    elif step := parameter.step or whole:
+        value = float(f"{round(value / step) * step:.15g}")
+    low, high = parameter.bounds or (None, None)
+    value = min(max(value, -math.inf if low is None else low), math.inf if high is None else high)
+    return int(value) if whole else value
+
+
 def _frozen(name: str, value: Any, depth: int = 0) -> Any:
     """A JSON value with tuples for its lists, refused if it holds what no control could produce."""
     if isinstance(value, list | tuple) and depth < 3:
@@ -93,6 +134,8 @@ def to_json(data: object, *, indent: int | None = None) -> str:
 
 def from_json(text: str | bytes) -> dict[str, Any]:
     """One JSON object, or a `ValueError`."""
+    if not text.strip():
+        raise ValueError("it is empty")
     try:
         data = json.loads(text)
     except (ValueError, RecursionError):

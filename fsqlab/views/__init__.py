@@ -1,12 +1,16 @@
-"""The pages of the lab."""
+"""The lab: its pages are in `pages`, and the rest is what they are built of."""
 
 from typing import TYPE_CHECKING, Any
+
+from fsqlab.models.registry import add_short_names
 
 if TYPE_CHECKING:
     from fsqlab.models.base import PageModel
     from fsqlab.views.shell import Lab
 
 __all__ = ["lab", "plot"]
+
+add_short_names(__name__)
 
 
 def lab(page: str | None = None) -> "Lab":
@@ -54,7 +58,7 @@ def plot(model: "PageModel", name: str) -> Any:
 
     Examples
     --------
-    >>> from fsqlab.models.start import StartModel
+    >>> from fsqlab.models.pages.start import StartModel
     >>> plot(StartModel(), "time").Curve.Recovery.shape
     (900, 2)
     """

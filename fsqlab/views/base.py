@@ -1,55 +1,63 @@
 """What the views of all pages share."""
 
-import asyncio
+import base64
+from collections.abc import Mapping
 from functools import partial
 from html import escape
 from typing import Any, ClassVar
 
-import panel as pn
-from panel.viewable import Viewable, Viewer
-
-from fsqlab.models.base import Outcome, PageModel, Try
+from fsqlab.models.base import Outcome, PageModel
 from fsqlab.models.figures import Figure
 from fsqlab.models.sound import wav
-from fsqlab.views.browser import Browser, redraw, tab_is_closed
 from fsqlab.views.charts import Exhibit
-from fsqlab.views.controls import control
-from fsqlab.views.parts import box, button, fold, html, lesson, notice
-from fsqlab.views.plots import Card
+from fsqlab.views.frame import Frame
+from fsqlab.views.parts.basic import Box, Button, Errand, Fold, Html, Part, box, lesson, notice
+from fsqlab.views.parts.cards import Card
+from fsqlab.views.parts.controls import control
+from fsqlab.views.parts.guide import Guide
+from fsqlab.views.parts.scene_editor import SceneEditor
 from fsqlab.views.runner import Runner
-from fsqlab.views.scene_editor import SceneEditor
+
+_WORKING = '<label class="note progress" role="status"><progress></progress> Working…</label>'
 
 
-class PageView(Viewer):
-    """One page. A subclass states its `question`, `exhibits` and `controls`, and holds no mathematics.
+class PageView:
+    """One page. A subclass states its `question`, `idea`, `exhibits` and `controls`, and has no mathematics.
 
-    The first `n_main` exhibits stand beside the controls and the others follow the lesson. Settings that
+    The first exhibit is the main figure, and the first `n_main` make the first screen. Settings that
     `controls` leaves out are folded away under "More settings".
     """
 
     question: ClassVar[str]
+    #: Two or three plain sentences, as markup.
+    idea: ClassVar[str] = ""
     exhibits: ClassVar[tuple[Exhibit, ...]]
     #: At most five.
     controls: ClassVar[tuple[str, ...]]
     n_main: ClassVar[int] = 1
 
-    def __init__(self, model: PageModel, browser: Browser) -> None:
-        super().__init__()
-        self.model, self._browser = model, browser
+    def __init__(self, model: PageModel, browser: Frame) -> None:
+        self.model, self.frame, self._state = model, browser, browser.content.state
         #: What the page shows now.
         self.outcome = Outcome()
-        self.cards = {exhibit.name: Card(exhibit) for exhibit in self.exhibits}
-        self._runner = Runner(model, self, lambda draw: redraw(self._layout, draw))
-        self._message, self._hint, self._code = html(), html(), html()
-        self._sounds = box(kind="buttons")
-        self._sound_names: list[str] = []
-        self._layout = self._lay_out()
+        self.cards = {
+            exhibit.name: Card(
+                exhibit, model, main=not place, in_view=place < self.n_main or not browser.owns_tab
+            )
+            for place, exhibit in enumerate(self.exhibits)
+        }
+        self.runner = Runner(model, self)
+        self._busy, self._hint = False, ""
+        self._sounds: dict[str, Button] = {}
+        self.layout = self._lay_out()
 
-    def __panel__(self) -> Viewable:
-        return self._layout
+    @property
+    def is_current(self) -> bool:
+        """Whether `outcome` has figures, and they belong to the present settings."""
+        return bool(self.outcome.figures) and not self.runner.behind
 
     def control(self, name: str) -> Any:
-        """The widget for a setting. Override it for one that needs more than a slider, a list or a field."""
+        """The control for a setting. Override it for one that needs more than a slider, a list or a field."""
         return control(self.model.parameter(name))
 
     def extras(self) -> list[Any]:
@@ -58,85 +66,106 @@ class PageView(Viewer):
 
     def refresh(self) -> None:
         """Bring the page up to date with its settings."""
-        self._hint.object = ""
-        self._runner.refresh(in_background=self._browser.attached)
+        self._hint = ""
+        self.runner.refresh(in_background=self.frame.attached)
 
     def stop(self) -> None:
         """Stop working, since nobody is looking."""
-        self._runner.stop()
+        self.runner.stop()
 
     def draw(self, outcome: Outcome) -> None:
-        """Draw an outcome. Extend it to update a page's own widgets."""
-        self.outcome = outcome
-        self._message.object = notice(outcome.message)
+        """Draw an outcome. Extend it to update a page's own parts."""
+        same_study = outcome.study is not None and outcome.study is self.outcome.study
+        self.outcome, self._busy = outcome, False
         for name, card in self.cards.items():
-            # Old numbers must not stand beside new settings.
-            card.layout.visible = not outcome.message
             if name in outcome.figures:
                 card.show(outcome.figures[name])
-                card.show_progress(0, 0)
-        self._code.object = f'<pre tabindex="0"><code>{escape(outcome.code)}</code></pre>'
-        if list(outcome.sounds) != self._sound_names and not outcome.message:
-            self._sound_names = list(outcome.sounds)
-            self._sounds[:] = [button(f"♪ {name}", partial(self._play, name)) for name in outcome.sounds]
-
-    def draw_first(self, figures: dict[str, Figure]) -> None:
-        """Draw the main figure ahead of the rest."""
-        if (name := self.exhibits[0].name) in figures:
-            self.cards[name].preview(figures[name])
+            elif not same_study:
+                # It stays in place, so that the page does not jump and a handle can be dragged back.
+                card.stale = True
+            if not same_study:
+                card.progress = 0, 0
+            if card.playback and not outcome.message:
+                card.playback.length = outcome.lengths.get(card.playback.player.setting, 0)
+        if not outcome.message and list(outcome.sounds) != list(self._sounds):
+            self._sounds = {name: Button(f"♪ {name}", partial(self._sound, name)) for name in outcome.sounds}
+        self.frame.update()
 
     def draw_busy(self) -> None:
-        """Say that new figures are on their way."""
-        self._message.object = '<label class="progress"><progress></progress> Working…</label>'
+        """Say that the figures are out of date, and new ones on their way."""
+        self._busy = True
+        for card in self.cards.values():
+            card.stale = True
+        self.frame.update()
 
     def draw_study(self, figures: dict[str, Figure], done: int, total: int) -> None:
         """Draw the figures of the trials so far."""
-        if tab_is_closed():
+        if self.frame.away:
             self.stop()
         for name, card in self.cards.items():
             if name in figures:
                 card.show(figures[name])
             if name in figures or name not in self.outcome.figures:
-                card.show_progress(done, total)
+                card.progress = done, total
+        self.frame.update()
 
-    def _play(self, name: str) -> None:
+    def _sound(self, name: str) -> Errand | None:
         sounds, duration = self.outcome.sounds, self.outcome.duration or self.model.scene.duration
+        if name not in sounds:
+            return None
+        return lambda: {"sound": base64.b64encode(wav(sounds, name, duration)).decode()}
 
-        async def play() -> None:
-            sound = await asyncio.to_thread(wav, sounds, name, duration)
-            redraw(self._layout, partial(self._browser.play, sound))
+    def _set_up(self, settings: Mapping[str, Any], hint: str = "") -> None:
+        self._state.restart(settings)
+        self._hint = hint
 
-        if name in sounds:
-            pn.state.execute(play)
+    def _side(self) -> Part:
+        model, state = self.model, self._state
+        played = [exhibit.player.setting for exhibit in self.exhibits if exhibit.player]
+        more = [name for name in model.linked() if name not in (*self.controls, *played)]
+        undo = Button("↶ Undo", state.undo, enabled=lambda: state.can_undo, look="quiet")
+        own = Button("Back to this page's signal", state.use_own_scene, look="quiet")
+        tries = [
+            Button(each.label, partial(self._set_up, each.settings, each.lesson)) for each in model.tries
+        ]
+        return box(
+            *map(self.control, self.controls),
+            Box(lambda: [undo, own if model.uses_scene and state.travels else None], "buttons"),
+            *self.extras(),
+            Guide(model.steps, self._set_up) if model.steps else None,
+            box(Html("<h2>Try this</h2>"), box(*tries, kind="buttons")) if tries else None,
+            Html(lambda: notice(self._hint, kind="hint")),
+            Fold("More settings", lambda: box(*map(self.control, more))) if more else None,
+            Box(lambda: list(self._sounds.values()), "buttons"),
+            kind="side",
+        )
 
-    def _attempt(self, example: Try) -> None:
-        self.model.attempt(example)
-        self._hint.object = notice(example.lesson, kind="hint")
-
-    def _side(self) -> pn.Column:
-        model = self.model
-        side = box(*map(self.control, self.controls), kind="side")
-        if more := [name for name in model.linked() if name not in self.controls]:
-            side.append(
-                fold("More settings", lambda: box(*(w for w in map(self.control, more) if w is not None)))
-            )
-        side.extend(self.extras())
-        tries = [button(example.label, partial(self._attempt, example)) for example in model.tries]
-        side.extend([html("<h2>Try this</h2>"), box(*tries, kind="buttons"), self._hint, self._sounds])
-        return side
-
-    def _lay_out(self) -> pn.Column:
-        cards = [card.layout for card in self.cards.values()]
-        for card in cards[1 : self.n_main]:
-            card.css_classes = [*card.css_classes, "after-controls"]
-        main = box(self._message, box(*cards[: self.n_main], kind="cards main-cards"), kind="main")
-        if self.model.uses_scene:
-            main.append(fold("Edit the signal", lambda: SceneEditor(self.model.scene).layout))
+    def _lay_out(self) -> Part:
+        main, *others = self.cards.values()
+        companions, later = others[: self.n_main - 1], others[self.n_main - 1 :]
+        first_screen = box(
+            Html(lambda: _WORKING if self._busy else notice(self.outcome.message), "message"),
+            main,
+            box(*companions, kind="companions") if companions else None,
+            kind="main beside" if companions and not main.exhibit.wide else "main",
+        )
+        text = lesson(type(self).__module__.rpartition(".")[2])
+        checks = [card for card in later if card.exhibit.folded]
+        mathematics = box(Html(text), box(*checks, kind="cards"))
+        code = Html(lambda: f'<pre tabindex="0"><code>{escape(self.outcome.code)}</code></pre>')
         rest = box(
-            lesson(type(self).__module__.rpartition(".")[2]),
-            box(*cards[self.n_main :], kind="cards"),
-            fold("The code for this page", lambda: self._code),
+            Fold("Edit the signal", lambda: SceneEditor(self.model.scene)) if self.model.uses_scene else None,
+            box(*(card for card in later if card not in checks), kind="cards"),
+            # A page that has no words at its head is explained by its lesson alone.
+            Fold("The mathematics", lambda: mathematics, is_open=not self.idea) if text or checks else None,
+            Fold("The code for this page", lambda: code),
             kind="rest",
         )
-        question = html(f"<h1>{escape(self.question)}</h1>")
-        return box(question, box(main, self._side(), rest, kind="columns"), kind="page")
+        idea = f'<p class="idea">{self.idea}</p>' if self.idea else ""
+        return box(
+            Html(f"<h1>{escape(self.question)}</h1>{idea}", "head"),
+            first_screen,
+            self._side(),
+            rest,
+            kind="page",
+        )

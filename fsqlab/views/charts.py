@@ -1,27 +1,41 @@
 """How a page lays out each figure: as a chart of layers, or as a table."""
 
 from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from functools import partial
 from html import escape
 
 import numpy as np
 
 from fsqlab.models.figures import Figure, readable
+from fsqlab.models.parts.data_figures import RoundedFigure
 from fsqlab.support.types import Array
-from fsqlab.views.layers import Columns, Image, Layer, Line
+from fsqlab.views.layers import Columns, Image, Layer, Line, Name
 
 _MAX_TABLE_ROWS = 200
 
 
 @dataclass(frozen=True)
+class Player:
+    """Counts the integer `setting` from 0 through the outcome's `lengths[setting]`, `seconds` to a frame."""
+
+    setting: str
+    seconds: float = 0.4
+
+
+@dataclass(frozen=True)
 class Exhibit:
-    """The figure called `name`, under the heading `title`. Unless `wide`, two share a row of the page."""
+    """The figure called `name`, under the heading `title`. Unless `wide`, two share a row of the page.
+
+    A `folded` one stands with the mathematics. `player` puts play, pause and step under the figure.
+    """
 
     name: str
     title: str
     _: KW_ONLY
     wide: bool = False
+    folded: bool = False
+    player: Player | None = None
 
 
 @dataclass(frozen=True)
@@ -40,12 +54,22 @@ class Table(Exhibit):
         return f'<div class="table" tabindex="0" role="group" aria-label="{escape(self.title)}">{table}</div>'
 
 
+class RoundedTable(Table):
+    """Shows a `RoundedFigure` as it was rounded."""
+
+    def html(self, figure: Figure) -> str:
+        return super().html(
+            replace(figure, table=figure.shown) if isinstance(figure, RoundedFigure) else figure
+        )
+
+
 @dataclass(frozen=True)
 class Chart(Exhibit):
     """A figure drawn as `layers`, first at the back.
 
     `x` and `y` are each a column of the figure's table and the label of its axis. `equal` gives both axes
-    one scale, so that circles are round.
+    one scale, so that circles are round. `zoom` names a `Range` setting that allows None; it is given the
+    stretch of x that the visitor zooms to, so that the model can draw that stretch afresh.
     """
 
     layers: Sequence[Layer]
@@ -56,14 +80,21 @@ class Chart(Exhibit):
     log_y: bool = False
     equal: bool = False
     height: int = 260
+    zoom: str | None = None
 
     def columns(self, figure: Figure) -> list[Columns | None]:
         """Each layer's columns, or None where the figure has no such series."""
         parts = dict(iter(figure.table.groupby("series", sort=False)))
-        return [
+        columns = [
             layer.columns(rows, layer.x or self.x[0], layer.y or self.y[0]) if rows is not None else None
             for layer, rows in ((layer, parts.get(layer.series)) for layer in self.layers)
         ]
+        for layer, part in zip(self.layers, columns, strict=True):
+            if part and isinstance(layer, Name) and np.isnan([part["x"], part["y"]]).any():
+                x_range, y_range = self.ranges(figure, columns)
+                part["x"] = np.nan_to_num(part["x"], nan=_along(x_range, 0.02, self.log_x))
+                part["y"] = np.nan_to_num(part["y"], nan=_along(y_range, 0.9, self.log_y))
+        return columns
 
     def ranges(self, figure: Figure, columns: list[Columns | None]) -> list[tuple[float, float]]:
         """What each axis shows: the figure's own choice, or all that is drawn."""
@@ -101,6 +132,11 @@ class Chart(Exhibit):
             for label, swatch in swatches.items()
         )
         return f'<ul class="legend">{"".join(keys)}</ul>'
+
+
+def _along(span: tuple[float, float], share: float, log: bool) -> float:
+    low, high = span
+    return low * (high / low) ** share if log else low + share * (high - low)
 
 
 def _log_ticks(*span: float) -> dict[float, str]:

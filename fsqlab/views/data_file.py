@@ -6,11 +6,11 @@ from bokeh.embed import components
 from bokeh.resources import Resources
 
 from fsqlab.io import Record
-from fsqlab.models.data_figures import record_figures
+from fsqlab.models.parts.data_figures import record_figures
 from fsqlab.recovery.records import FoundTones
 from fsqlab.views.charts import Chart, Table
-from fsqlab.views.data import DataView
-from fsqlab.views.plots import LivePlot
+from fsqlab.views.pages.data import DataView
+from fsqlab.views.plots import Plot
 from fsqlab.views.style import asset
 
 _STYLE = (
@@ -26,7 +26,7 @@ def standalone_page(name: str, record: Record, found: FoundTones) -> str:
         if isinstance(exhibit, Table) and len(figure.table):
             body = exhibit.html(figure)
         elif isinstance(exhibit, Chart) and len(figure.table):
-            live = LivePlot(exhibit)
+            live = Plot(exhibit)
             live.plot.height = 320
             body = live.show(figure) + "".join(reversed(components(live.plot)))
         caption = f'<p class="caption">{escape(figure.caption)}</p>'
@@ -39,5 +39,5 @@ def standalone_page(name: str, record: Record, found: FoundTones) -> str:
         f'<!DOCTYPE html><html lang="en"><head><meta charset="utf-8"><title>{title}</title>'
         '<meta name="viewport" content="width=device-width, initial-scale=1"><link rel="icon" href="data:,">'
         f"<style>{_STYLE}{asset('assets/text.css')}</style>{scripts}</head>"
-        f"<body><h1>{title}</h1>{''.join(sections)}</body></html>"
+        f'<body class="lab"><h1>{title}</h1>{"".join(sections)}</body></html>'
     )

@@ -8,11 +8,10 @@ import pandas as pd
 from bokeh.palettes import Cividis256
 
 from fsqlab.support.types import Array
-from fsqlab.views.style import BOUND, TRUTH
+from fsqlab.views.style import BOUND, TRUTH, Marker
 
 Columns = dict[str, Any]
 Dash = Literal["solid", "dashed", "dotted", "dashdot"]
-Marker = Literal["circle", "square", "triangle", "diamond", "x", "cross"]
 
 _DASHES = {"solid": "", "dashed": "5 3", "dotted": "2 3", "dashdot": "6 3 2 3"}
 _MARKERS = {
@@ -190,6 +189,32 @@ class Dots(Layer):
 
 
 @dataclass(frozen=True, kw_only=True)
+class Handle(Dots):
+    """A knob at each row, which the mouse, a finger or the arrow keys can move.
+
+    A move calls the model's `drag` with the name in `sets_x` or `sets_y`, the place on that axis, and the
+    row's number. `label` names the knob to a screen reader, and `hint` is written beside the first one.
+    With `line`, the knob carries a line across the chart, and its series needs only the moving coordinate.
+    """
+
+    sets_x: str | None = None
+    sets_y: str | None = None
+    line: bool = False
+    hint: str = ""
+
+    def __post_init__(self) -> None:
+        if not (self.sets_x or self.sets_y) or (self.line and self.sets_x and self.sets_y):
+            raise ValueError("a handle needs sets_x or sets_y, and a line takes only one of them")
+
+    @property
+    def legend_label(self) -> str:
+        return ""
+
+    def columns(self, rows: pd.DataFrame, x: str, y: str) -> Columns:
+        return super().columns(rows.assign(**{y if self.sets_x else x: np.nan}) if self.line else rows, x, y)
+
+
+@dataclass(frozen=True, kw_only=True)
 class Band(Layer):
     """The area between `low` and `high`, each a column or a number."""
 
@@ -280,7 +305,31 @@ class Labels(Layer):
         place = {"text_align": self.align, "text_baseline": "bottom", "y_offset": -5}
         if self.beside:
             place = {"text_align": "left", "text_baseline": "middle", "x_offset": 6}
-        return {"text_color": self.colour, "text_font_size": "12px"} | place
+        return {"text_color": self.colour, "text_font_size": "13px"} | place
+
+
+@dataclass(frozen=True, kw_only=True)
+class Name(Labels):
+    """`text`, or else the series' name, written once on the series itself, in place of a legend.
+
+    It stands at the share `at` of the way through the rows, or at the "highest". A `Level` is named at the
+    left of the chart, and a `Rule` at the top.
+    """
+
+    text: str = ""
+    at: float | Literal["highest"] = "highest"
+
+    def columns(self, rows: pd.DataFrame, x: str, y: str) -> Columns:
+        xs, ys = _numbers(rows, x), _numbers(rows, y)
+        row = (
+            np.nan_to_num(ys, nan=-np.inf).argmax()
+            if self.at == "highest"
+            else round(self.at * (len(xs) - 1))
+        )
+        return {"x": xs[row : row + 1], "y": ys[row : row + 1], "text": [self.text or self.series]}
+
+    def style(self) -> dict[str, Any]:
+        return super().style() | {"text_font_style": "bold"}
 
 
 @dataclass(frozen=True, kw_only=True)

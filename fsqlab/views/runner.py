@@ -3,9 +3,7 @@
 import asyncio
 import logging
 import time
-from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from functools import partial
 from typing import Protocol
 
 from fsqlab.models.base import AbandonedError, Outcome, PageModel
@@ -17,11 +15,13 @@ _log = logging.getLogger(__name__)
 # Every visitor's trials take turns on one thread, so that no number of studies can crowd out a control.
 _TRIALS = ThreadPoolExecutor(1, "fsqlab-trials")
 _FIGURES = ThreadPoolExecutor(4, "fsqlab-figures")
-#: The browser paints the main figure while the others wait this long.
-_HEAD_START_SECONDS = 0.04
+#: Figures are marked as out of date when new ones take longer than this.
+_BUSY_SECONDS = 0.2
+#: Trials wait for the controls to rest this long, so that they do not slow a drag.
+_REST_SECONDS = 0.25
 _REDRAW_SECONDS = 0.6
 #: Work that ends within this time is shown even if a control has moved on, so that a drag is followed.
-#: Work that does not is marked as under way, and dropped if it can be.
+#: Work that does not is dropped if it can be.
 _PATIENCE_SECONDS = 0.4
 _ABANDONED = Outcome()
 _UNEXPECTED = "These settings could not be computed. Try others; the server's log has the details."
@@ -29,9 +29,6 @@ _UNEXPECTED = "These settings could not be computed. Try others; the server's lo
 
 class Display(Protocol):
     """Where a runner's results go. Each method is called on the event loop."""
-
-    def draw_first(self, figures: dict[str, Figure]) -> None:
-        """Draw the main figure, if it is among these."""
 
     def draw_busy(self) -> None:
         """Say that the figures on display are out of date."""
@@ -44,15 +41,12 @@ class Display(Protocol):
 
 
 class Runner:
-    """Computes a model in a thread, always for its latest settings, and then runs its study.
+    """Computes a model in a thread, always for its latest settings, and then runs its study."""
 
-    `send` is given each drawing to do, and does it when the page may be changed.
-    """
-
-    def __init__(
-        self, model: PageModel, display: Display, send: Callable[[Callable[[], None]], None]
-    ) -> None:
-        self._model, self._display, self._send = model, display, send
+    def __init__(self, model: PageModel, display: Display) -> None:
+        self._model, self._display = model, display
+        #: Whether the display has yet to be given the outcome of the latest settings.
+        self.behind = False
         self._stale = self._stopped = False
         self._snapshot: PageModel | None = None
         self._computing: asyncio.Task[None] | None = None
@@ -64,8 +58,10 @@ class Runner:
         self._stale, self._stopped = True, False
         if not in_background or not loop_is_running():
             # No page is on display yet, so nobody is kept waiting and nothing could show a study's progress.
-            self._show(_outcome(self._model))
-        elif self._computing is None or self._computing.done():
+            self._display.draw(_outcome(self._model))
+            return
+        self.behind = True
+        if self._computing is None or self._computing.done():
             self._computing = asyncio.create_task(self._compute())
 
     def stop(self) -> None:
@@ -76,30 +72,29 @@ class Runner:
         if self._studying:
             self._studying.cancel()
 
-    def _show(self, outcome: Outcome) -> None:
-        self._send(partial(self._display.draw, outcome))
-
     async def _compute(self) -> None:
         while self._stale:
             self._stale = False
             self._snapshot = self._model.snapshot()
             work = asyncio.wrap_future(_FIGURES.submit(_outcome, self._snapshot))
-            await asyncio.wait([work], timeout=_PATIENCE_SECONDS)
-            if not work.done():
-                self._send(self._display.draw_busy)
+            await asyncio.wait([work], timeout=_BUSY_SECONDS)
+            if slow := not work.done():
+                self._display.draw_busy()
             outcome = await work
+            self.behind = self._stale
             if outcome is _ABANDONED:
                 continue
-            self._send(partial(self._display.draw_first, outcome.figures))
-            await asyncio.sleep(_HEAD_START_SECONDS)
-            self._show(outcome)
+            self._display.draw(outcome)
+            if slow and self._stale:
+                self._display.draw_busy()
             if outcome.study and not self._stale and not self._stopped:
                 self._studying = asyncio.create_task(self._study(outcome.study))
 
     async def _study(self, study: Study) -> None:
         try:
             if not study.done:
-                self._send(partial(self._display.draw_study, {}, 0, study.total))
+                self._display.draw_study({}, 0, study.total)
+            await asyncio.sleep(_REST_SECONDS)
             drawn = time.monotonic() - 0.8 * _REDRAW_SECONDS  # the first sight comes sooner
             while True:
                 if study.done < study.total:
@@ -107,12 +102,12 @@ class Runner:
                 done = study.done
                 if done == study.total or time.monotonic() - drawn > _REDRAW_SECONDS:
                     figures = await asyncio.wrap_future(_FIGURES.submit(study.figures))
-                    self._send(partial(self._display.draw_study, figures, done, study.total))
+                    self._display.draw_study(figures, done, study.total)
                     drawn = time.monotonic()
                 if done == study.total:
                     return
         except Exception as error:
-            self._show(_failure(error))
+            self._display.draw(_failure(error))
 
 
 def loop_is_running() -> bool:

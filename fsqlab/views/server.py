@@ -4,8 +4,10 @@ import asyncio
 import contextlib
 import gc
 import ipaddress
+import re
 import socket
 import webbrowser
+from collections.abc import Sequence
 
 from panel.io.server import get_server
 
@@ -41,7 +43,22 @@ def allowed_origins(address: str, numeric: str, port: int) -> list[str]:
     return sorted(f"{host}:{port}" for host in {address.lower(), numeric, *names})
 
 
-def serve(*, port: int = 5006, address: str = "127.0.0.1", open_browser: bool = True) -> None:
+def _further_origins(origin: object) -> list[str]:
+    """A host as the visitor's address bar shows it, in the form that Bokeh compares."""
+    found = isinstance(origin, str) and re.fullmatch(r"(?:https?://)?([\w.*-]+)(:\d{1,5})?/?", origin.lower())
+    if not found:
+        raise checks.refuse("allow_websocket_origin", origin, "HOST or HOST:PORT, such as localhost:8000")
+    # A browser leaves out a standard port, and Bokeh then assumes 80 even for https.
+    return [found[1] + found[2], found[1]] if found[2] == ":443" else [found[1] + (found[2] or "")]
+
+
+def serve(
+    *,
+    port: int = 5006,
+    address: str = "127.0.0.1",
+    open_browser: bool = True,
+    allow_websocket_origin: Sequence[str] = (),
+) -> None:
     """Print the lab's URL and serve it until interrupted.
 
     Parameters
@@ -52,6 +69,9 @@ def serve(*, port: int = 5006, address: str = "127.0.0.1", open_browser: bool = 
         Where to listen. The default admits only this machine; ``"0.0.0.0"`` admits a class.
     open_browser : bool
         Whether to open the lab in this machine's browser.
+    allow_websocket_origin : sequence of str
+        Further hosts, each as ``HOST`` or ``HOST:PORT``, that visitors reach the lab by: a forwarded port
+        or a proxy.
 
     Raises
     ------
@@ -61,17 +81,19 @@ def serve(*, port: int = 5006, address: str = "127.0.0.1", open_browser: bool = 
     port = checks.integer("port", port, at_least=0, at_most=65535)
     if not isinstance(address, str) or not address:
         raise checks.refuse("address", address, "an IP address or a name of this machine")
+    asked = [allow_websocket_origin] if isinstance(allow_websocket_origin, str) else allow_websocket_origin
+    further = [host for origin in asked for host in _further_origins(origin)]
     numeric, port = _claim(address, port)
     with contextlib.suppress(KeyboardInterrupt):
-        asyncio.run(_serve(address, numeric, port, open_browser))
+        asyncio.run(_serve(address, numeric, port, open_browser, further))
 
 
-async def _serve(address: str, numeric: str, port: int, open_browser: bool) -> None:
+async def _serve(address: str, numeric: str, port: int, open_browser: bool, further: list[str]) -> None:
     server = get_server(
         {"/": lambda: lab()},
         port=port,
         address=numeric,
-        websocket_origin=allowed_origins(address, numeric, port),
+        websocket_origin=allowed_origins(address, numeric, port) + further,
         title="fsqlab",
         location=False,
         start=False,

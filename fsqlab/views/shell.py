@@ -1,6 +1,6 @@
 """The frame around the pages: the menu, previous and next, and the link that holds the state."""
 
-import asyncio
+from collections.abc import Callable, Sequence
 from html import escape
 from typing import Any
 from urllib.parse import urlencode
@@ -8,24 +8,23 @@ from urllib.parse import urlencode
 import panel as pn
 from panel.viewable import Viewable, Viewer
 
-from fsqlab.models.registry import PAGES, page_class
+from fsqlab.models.registry import CHAPTERS, PAGES, page_class
 from fsqlab.models.scene import Scene
 from fsqlab.models.state import LabState
 from fsqlab.views.base import PageView
-from fsqlab.views.browser import Browser, forget, inline_styles_early, redraw
-from fsqlab.views.parts import box, html, notice
-from fsqlab.views.runner import loop_is_running
-
-#: The address bar follows a control this much later, so that it does not hold up the figure.
-_ADDRESS_SECONDS = 0.1
+from fsqlab.views.frame import Frame
+from fsqlab.views.parts.basic import Html, Part, notice
 
 
 def _menu(current: str) -> str:
-    links = "".join(
-        f'<a href="?page={page}"{" aria-current=page" * (page == current)}>{escape(title)}</a>'
-        for page, title in PAGES.items()
+    def link(page: str) -> str:
+        return f'<a href="?page={page}"{" aria-current=page" * (page == current)}>{escape(PAGES[page])}</a>'
+
+    chapters = "".join(
+        f'<div role="group" aria-label="{title}"><span>{title}</span>{"".join(map(link, pages))}</div>'
+        for title, pages in CHAPTERS.items()
     )
-    return f'<nav class="menu" aria-label="Pages"><b>fsqlab</b>{links}</nav>'
+    return f'<nav class="menu" aria-label="Pages"><b>fsqlab</b>{chapters}</nav>'
 
 
 def _turns(current: str) -> str:
@@ -36,6 +35,28 @@ def _turns(current: str) -> str:
     return f'<nav class="turns" aria-label="Lesson">{"".join(before + after)}</nav>'
 
 
+class _Tab(Part):
+    """The whole page, with its title and address. It hears of each link to another page that is followed."""
+
+    kind = "tab"
+
+    def __init__(self, lab: "Lab", problem: Callable[[], str]) -> None:
+        super().__init__()
+        self._lab = lab
+        self._head = Html(lambda: _menu(lab.state.page)), Html(lambda: notice(problem()))
+        self._foot = Html(lambda: _turns(lab.state.page))
+
+    def properties(self) -> dict[str, Any]:
+        return {"title": f"{PAGES[self._lab.state.page]} · fsqlab", "query": self._lab.link()}
+
+    def children(self) -> Sequence[Any]:
+        return [*self._head, self._lab.view.layout, self._foot]
+
+    def receive(self, value: Any) -> None:
+        if value != self._lab.state.page:
+            self._lab.open(value)
+
+
 class Lab(Viewer):
     """One visitor's lab. Only the page in view is built and computed."""
 
@@ -43,19 +64,15 @@ class Lab(Viewer):
         super().__init__()
         self.state = state
         self._views: dict[str, PageView] = {}
-        self._browser = Browser(self._follow, owns_tab=owns_tab, attached=owns_tab)
-        self._browser.param.watch(self._changed, "attached")
-        self._menu, self._problem, self._turns = html(), html(), html()
-        self._stage = box()
-        self._layout = box(self._menu, self._problem, self._stage, self._turns, self._browser, kind="lab")
-        if not owns_tab:
-            inline_styles_early(self._layout)
+        self.root: Part = _Tab(self, lambda: self._problem)
+        self._frame = Frame(self, owns_tab=owns_tab)
         state.scene.param.watch(self._changed, Scene.linked())
         self.open(state.page)
-        self._problem.object = notice(problem)
+        self._problem: str = problem
 
     def __panel__(self) -> Viewable:
-        return self._layout
+        self._frame.prepare()
+        return self._frame
 
     @property
     def scene(self) -> Scene:
@@ -80,35 +97,31 @@ class Lab(Viewer):
         """Turn to a page."""
         if page not in self._views:
             model = self.state.model(page)
-            self._views[page] = page_class(page, "views", "View")(model, self._browser)
+            self._views[page] = page_class(page, "views", "View")(model, self._frame)
             if own := [*model.linked(), *model.unlinked]:
                 model.param.watch(self._changed, own)
         self.stop()
-        self.state.page = page
+        self.state.turn(page)
         self._changed()
-        redraw(self._layout, self._draw)
+        self._frame.update()
 
     def stop(self) -> None:
         """Stop all trials."""
         for view in self._views.values():
             view.stop()
 
-    def _follow(self, page: str) -> None:
-        if page in PAGES and page != self.state.page:
-            self.open(page)
+    def resume(self) -> None:
+        """Start the trials of the page in view again."""
+        self.view.refresh()
+
+    def is_computing(self) -> bool:
+        """Whether figures for the latest settings are still to come."""
+        return self.view.runner.behind
 
     def _changed(self, *_: object) -> None:
-        self._problem.object = ""
+        self._problem = ""
         self.view.refresh()
-        if self._browser.owns_tab and loop_is_running():
-            asyncio.get_running_loop().call_later(_ADDRESS_SECONDS, redraw, self._layout, self._draw)
-
-    def _draw(self) -> None:
-        page, layout = self.state.page, self.view.__panel__()
-        self._menu.object, self._turns.object = _menu(page), _turns(page)
-        if layout not in self._stage:
-            self._stage[:] = [layout]
-        self._browser.param.update(title=f"{PAGES[page]} · fsqlab", query=self.link())
+        self._frame.expect()
 
 
 def visit(default: LabState) -> Lab:
@@ -128,7 +141,6 @@ def visit(default: LabState) -> Lab:
 
     def leave(context: Any) -> None:
         lab.stop()
-        forget(document)
 
     document.on_session_destroyed(leave)
     return lab

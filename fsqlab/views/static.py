@@ -49,7 +49,7 @@ def element_of(layer: Layer, columns: Columns) -> Any:
 
 def _charts(model: PageModel) -> dict[str, Chart]:
     for cls in type(model).__mro__:
-        page = cls.__module__.removeprefix("fsqlab.models.").replace("_", "-")
+        page = cls.__module__.removeprefix("fsqlab.models.pages.").replace("_", "-")
         if page in PAGES:
             exhibits = page_class(page, "views", "View").exhibits
             return {exhibit.name: exhibit for exhibit in exhibits if isinstance(exhibit, Chart)}

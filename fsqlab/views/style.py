@@ -2,6 +2,7 @@
 
 from functools import cache
 from importlib.resources import files
+from typing import Literal
 
 TRUTH = "#0072B2"
 NOISE = "#8C8C8C"
@@ -11,15 +12,19 @@ RECOVERY = "#D55E00"
 BOUND = "#222222"
 #: For series that are none of the above, such as one for each sampler.
 PURPLE, GOLD, SKY = "#B0589A", "#E69F00", "#56B4E9"
+_BROWN = "#6B4423"
 
-THEME = {
-    "palette": {"primary": {"main": TRUTH}},
-    # A gliding handle would keep the browser busy just when the figure should be painted.
-    "transitions": {"duration": {"shortest": 0, "shorter": 0, "short": 0}},
-    "typography": {
-        "fontSize": 13,
-        "button": {"textTransform": "none"},
-    },
+#: What is drawn instead on a dark page, for the colours that would be too faint there.
+ON_DARK = {TRUTH: "#3D9BE9", RECOVERY: "#F5803E", BOUND: "#E6E6E6", PURPLE: "#D98BC4", _BROWN: "#C49A6C"}
+
+Marker = Literal["circle", "square", "triangle", "diamond", "x", "cross"]
+#: One colour and one marker for each sampler, on every page.
+LOOKS: dict[str, tuple[str, Marker]] = {
+    "uniform": (PURPLE, "square"),
+    "paper's density": (GOLD, "diamond"),
+    "leverage, independent": (SKY, "cross"),
+    "leverage, stratified": (SAMPLES, "circle"),
+    "distilled by BSS": (_BROWN, "x"),
 }
 
 

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from fsqlab.models import upload
-from fsqlab.models.data import DataModel
+from fsqlab.models.pages.data import DataModel
+from fsqlab.models.parts.upload import Receiver, Upload
 from fsqlab.models.state import LabState
-from fsqlab.models.upload import Receiver, Upload
 
 ROWS = "".join(f"{t},{np.cos(t):.4f},{np.cos(2 * t):.4f}\n" for t in range(200)).encode()
 

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 from fsqlab.models.registry import PAGES, model_class
 from fsqlab.models.scene import PRESETS, Scene
-from fsqlab.models.settings import LogNumber
+from fsqlab.models.settings import LogNumber, Numbers
 from fsqlab.models.state import LabState
 
 pytestmark = [
@@ -35,8 +35,13 @@ def values_of(parameter):
         return st.sampled_from(list(parameter.objects) or [parameter.default])
     if isinstance(parameter, param.String):
         return st.text("0123456789.,-e nax=<", max_size=12)
+    if isinstance(parameter, Numbers):
+        sizes = {"min_size": parameter.min_length, "max_size": parameter.max_length}
+        return st.lists(st.floats(*parameter.bounds), **sizes).map(tuple)
     if isinstance(parameter, param.Range):
-        return st.tuples(*[st.floats(*parameter.bounds)] * 2).map(lambda ends: tuple(sorted(ends)))
+        return st.tuples(*[st.floats(*(parameter.bounds or (-1e6, 1e6)))] * 2).map(
+            lambda ends: tuple(sorted(ends))
+        )
     if not isinstance(parameter, param.Number):
         return st.just(parameter.default)
     low, high = (
@@ -121,7 +126,7 @@ def test_any_setting_gives_figures_or_a_plain_message_and_survives_a_link(page, 
 
 def test_a_link_gives_the_same_numbers(page):
     state = LabState(page)
-    state.model().attempt(state.model().tries[0])
+    state.model().attempt((*state.model().tries, *state.model().steps)[0])
     state.scene.seed = 41
     first, second = (early_figures(each.model().run()) for each in (state, LabState.from_link(state.link())))
     assert first.keys() == second.keys()
@@ -134,7 +139,7 @@ def test_a_link_gives_the_same_numbers(page):
 def test_each_try_changes_the_page_and_its_code_gives_its_numbers(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     model = model_class(page)()
-    assert 2 <= len(model.tries) <= 4
+    assert 2 - len(model.steps) <= len(model.tries) <= 4
     seen = []
     for example in (None, *model.tries):
         if example:
@@ -151,3 +156,17 @@ def test_each_try_changes_the_page_and_its_code_gives_its_numbers(page, tmp_path
         for name, value in outcome.numbers.items():
             np.testing.assert_allclose(variables[name], value, rtol=1e-5, atol=1e-9, err_msg=name)
     assert len(set(seen)) == len(seen)
+
+
+def test_each_step_changes_the_page(page):
+    model = model_class(page)()
+    assert len(model.steps) <= 5
+    for place, step in enumerate(model.steps):
+        assert place or not step.before, "the first question is asked of the page as it opens"
+        seen = []
+        for state in (step.before, step.settings):
+            model.restart(state)
+            figures = early_figures(model.run(), trials=1)
+            check_figures(figures)
+            seen.append([figure.to_csv() for figure in figures.values()])
+        assert seen[0] != seen[1], step.predict

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from fsqlab.models.plan import PlanModel
+from fsqlab.models.pages.plan import PlanModel
 
 
 def tried(index):

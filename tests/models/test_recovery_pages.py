@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
-from fsqlab.models.clusters import ClustersModel
-from fsqlab.models.filters import FiltersModel
-from fsqlab.models.interpolation import SHAPED, InterpolationModel
-from fsqlab.models.start import StartModel
+from fsqlab.models.pages.clusters import ClustersModel
+from fsqlab.models.pages.filters import FiltersModel
+from fsqlab.models.pages.interpolation import SHAPED, InterpolationModel
+from fsqlab.models.pages.start import StartModel
 
 
 def tried(cls, label):

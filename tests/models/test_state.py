@@ -79,3 +79,60 @@ def test_any_json_is_refused_or_can_be_stored_again(name, value):
     except ValueError:
         return
     assert LabState.from_link(state.link()).link() == state.link()
+
+
+def own_scene(page):
+    return LabState(page).scene.settings()
+
+
+def test_each_page_has_its_own_scene_until_the_visitor_changes_one():
+    state = LabState("start")
+    assert own_scene("start") != own_scene("noise")
+    state.restart({"scene.seed": 5})
+    state = LabState.from_link(state.link())
+    state.turn("noise")
+    assert state.scene.settings() == own_scene("noise")
+    state.turn("start")
+    assert state.scene.seed == 5
+
+    state.scene.seed = 6
+    mine = state.scene.settings()
+    for each in (state, LabState.from_link(state.link())):
+        for page in ("noise", "data", "energy"):
+            each.turn(page)
+            assert each.scene.settings() == mine
+
+
+def test_the_scene_of_a_link_of_version_1_travels():
+    state = LabState.from_link(VERSION_1)
+    state.turn("noise")
+    assert (state.scene.preset, state.scene.seed) == ("cancelling pair", 7)
+
+
+def test_a_gesture_a_try_and_a_return_to_the_pages_scene_are_each_undone():
+    state = LabState("noise")
+    links = [state.link()]
+    for snr_db in (1, 2, 3):
+        with state.editing("slider"):
+            state.scene.snr_db = snr_db
+    links.append(state.link())
+    with state.editing("list"):
+        state.scene.preset = "huge band"
+    links.append(state.link())
+    state.restart(state.model().tries[0].settings)
+    links.append(state.link())
+    state.use_own_scene()
+    assert state.scene.settings() == own_scene("noise")
+    while links:
+        state.undo()
+        assert state.link() == links.pop()
+    assert not state.can_undo
+
+
+def test_undoing_on_another_page_gives_that_page_its_own_scene_back():
+    state = LabState("start")
+    with state.editing("field"):
+        state.scene.seed = 9
+    state.turn("noise")
+    state.undo()
+    assert (state.scene.settings(), state.travels) == (own_scene("noise"), False)

@@ -4,6 +4,7 @@ import shutil
 import subprocess
 import sys
 from contextlib import contextmanager, suppress
+from pathlib import Path
 from threading import Thread
 
 import pytest
@@ -47,9 +48,9 @@ def launch():
     return running
 
 
-@pytest.fixture(scope="module")
-def lab_url(chromium, launch):
-    with launch("-c", "from fsqlab.views.server import serve; serve(port=0, open_browser=False)") as url:
+@pytest.fixture(scope="session")
+def lab_url(launch):
+    with launch(str(Path(__file__).with_name("toy_lab.py"))) as url:
         yield url
 
 
@@ -60,10 +61,11 @@ def visit(chromium):
     context.set_default_timeout(PATIENCE_MS)
     faults = []
 
-    def open_tab(url):
+    def open_tab(url, *, script="", ignoring="^$"):
         own = (re.match(r"http://[^/]+", url)[0], "data:", "blob:")
         tab = context.new_page()
-        tab.on("console", lambda message: message.type == "error" and faults.append(message.text))
+        tab.add_init_script(script)
+        tab.on("console", lambda m: m.type != "error" or re.search(ignoring, m.text) or faults.append(m.text))
         tab.on("pageerror", lambda error: faults.append(str(error)))
         tab.on("request", lambda request: request.url.startswith(own) or faults.append(request.url))
         tab.goto(url)

@@ -4,22 +4,22 @@ import pandas as pd
 import pytest
 
 from fsqlab.models.figures import Figure, series, tidy
-from fsqlab.models.start import StartModel
+from fsqlab.models.pages.start import StartModel
 from fsqlab.views import layers, plot
 from fsqlab.views.charts import Chart, Table
-from fsqlab.views.plots import LivePlot
+from fsqlab.views.plots import Plot, feed
 from fsqlab.views.static import element_of
 
 AXES = {"x": ("x", "across"), "y": ("y", "up")}
 GRID = series("it", x=[1, 2, 3] * 2, y=[5] * 3 + [7] * 3, value=range(6), radius=0.5, text="a", low=0, high=9)
 GRID = GRID.assign(x_end=GRID["x"] + 1, y_end=GRID["y"] + 1)
-KINDS = "Line Segments Stems Level Rule Dots Band Circles Boxes Bars Shade Labels Image"
+KINDS = "Line Segments Stems Level Rule Dots Band Circles Boxes Bars Shade Labels Name Image"
 
 
 @pytest.mark.parametrize("kind", KINDS.split())
 def test_every_layer_is_drawn_live_and_by_holoviews(kind):
     layer = getattr(layers, kind)("it")
-    live = LivePlot(Chart("name", "Title", [layer], **AXES))
+    live = Plot(Chart("name", "Title", [layer], **AXES))
     live.show(Figure(GRID, ""))
     columns = live.plot.renderers[0].data_source.data
     assert all(len(column) for column in columns.values())
@@ -34,15 +34,23 @@ def test_an_image_has_its_first_row_at_the_bottom_whatever_the_order_of_the_tabl
     assert element_of(layer, columns)[3, 7] == 5
 
 
-def test_only_what_changed_is_sent_and_a_missing_series_leaves_the_legend():
-    live = LivePlot(Chart("name", "Title", [layers.Line("kept"), layers.Dots("<moved>")], **AXES))
+def test_a_missing_series_is_emptied_and_leaves_the_legend():
+    chart = Chart("name", "Title", [layers.Line("kept"), layers.Dots("<moved>")], **AXES)
     kept = series("kept", x=[0, 1], y=[np.nan, 1])
-    assert "&lt;moved&gt;" in live.show(Figure(tidy(kept, series("<moved>", x=0.5, y=0.5)), ""))
-    sent = []
-    for renderer in live.plot.renderers[:2]:
-        renderer.data_source.on_change("data", lambda attr, old, new: sent.append(new))
-    assert "moved" not in live.show(Figure(kept, ""))
-    assert sent == [{"x": [], "y": [], "size": []}]
+    both, one = (
+        feed(chart, Figure(table, "")) for table in (tidy(kept, series("<moved>", x=0.5, y=0.5)), kept)
+    )
+    assert "&lt;moved&gt;" in both["legend"]
+    assert "moved" not in one["legend"]
+    assert (one["data0"], one["data1"]) == (both["data0"], None)
+
+
+def test_a_name_stands_on_its_series_and_inside_the_chart():
+    names = [layers.Name("curve"), layers.Name("curve", at=1.0, text="end"), layers.Name("level")]
+    table = tidy(series("curve", x=[1, 10, 100], y=[0, 5, 2]), series("level", y=3.0))
+    columns = Chart("name", "Title", names, **AXES, log_x=True).columns(Figure(table, "", x_range=(1, 100)))
+    places = [(*part["text"], *part["x"], *part["y"]) for part in columns]
+    assert places == [("curve", 10, 5), ("end", 100, 2), ("level", pytest.approx(100**0.02), 3)]
 
 
 @pytest.mark.parametrize("log", [False, True])

@@ -10,7 +10,7 @@ from click.testing import CliRunner
 from playwright.sync_api import expect
 
 from fsqlab.cli import main
-from fsqlab.models.upload import MAX_UPLOAD_BYTES
+from fsqlab.models.parts.upload import MAX_UPLOAD_BYTES
 
 pytestmark = pytest.mark.browser
 
@@ -20,8 +20,8 @@ TABLE = f"t,a,{MARKUP}\n" + "".join(f"{t},{np.cos(t):.4f},{np.cos(2 * t):.4f}\n"
 
 def test_uploads_good_and_bad(lab_url, visit, tmp_path):
     tab = visit(f"{lab_url}/?page=data")
-    chooser, problem = tab.get_by_label("Choose or drop a file"), tab.locator(".note.problem")
-    tones = tab.get_by_role("group", name="The tones")
+    chooser, problem = tab.get_by_label("Choose or drop a file"), tab.locator(".note.problem:visible")
+    tones = tab.get_by_role("group", name="The tones, with")
     expect(tones).to_contain_text("1.932")
 
     def send(name, content):
@@ -37,9 +37,8 @@ def test_uploads_good_and_bad(lab_url, visit, tmp_path):
 
     send(f"{MARKUP}.csv", TABLE.encode())
     expect(problem).to_contain_text(f"{MARKUP}.csv: the values could be in any of the columns")
-    expect(tab.get_by_role("combobox", name="Record")).to_have_text("your file")
-    tab.get_by_role("combobox", name="Value column").click()
-    tab.get_by_role("menuitem", name=f"3: {MARKUP}").click()
+    expect(tab.get_by_role("combobox", name="Record")).to_have_value("your file")
+    tab.get_by_role("combobox", name="Value column").select_option(f"3: {MARKUP}")
     expect(tones).to_contain_text("0.3183")
     expect(tab.locator("img")).to_have_count(0)
 
@@ -49,7 +48,7 @@ def test_uploads_good_and_bad(lab_url, visit, tmp_path):
     soundfile.write(file := io.BytesIO(), sound, 8000, "DOUBLE", format="WAV")
     send("a.wav", file.getvalue())
     expect(tones).to_contain_text("frequency (Hz)")
-    expect(tab.get_by_role("combobox", name="Value column")).to_have_text("automatic")
+    expect(tab.get_by_role("combobox", name="Value column")).to_have_value("automatic")
     with tab.expect_download() as download:
         tab.get_by_role("button", name="Tones as JSON").click()
     assert json.loads(download.value.path().read_text())["tones"][0]["frequency"] == pytest.approx(440)

@@ -9,6 +9,8 @@ import nbformat
 import pytest
 from playwright.sync_api import expect
 
+from tests.views.driving import drag, drawn, handle, press
+
 pytestmark = pytest.mark.browser
 
 RUN_CELL = """async index => {
@@ -19,7 +21,7 @@ RUN_CELL = """async index => {
 
 @pytest.fixture
 def notebook_url(chromium, launch, tmp_path):
-    cells = ["import fsqlab as fq\nlab = fq.lab()\nlab", "lab.scene.noise = 'none'"]
+    cells = ["import fsqlab as fq\nlab = fq.lab('noise')\nlab", "lab.model.inside = 1"]
     kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3"}}
     notebook = nbformat.v4.new_notebook(cells=[*map(nbformat.v4.new_code_cell, cells)], metadata=kernel)
     nbformat.write(notebook, tmp_path / "lab.ipynb")
@@ -47,20 +49,23 @@ def test_the_lab_is_live_in_a_notebook(notebook_url, visit):
     expect(tab.get_by_text("| Idle")).to_be_visible()
     tab.evaluate(RUN_CELL, 0)
     caption = tab.locator(".caption").first
-    expect(caption).to_contain_text("where the noise is 0.2")
+    expect(caption).to_contain_text("of the noise's energy looks like")
+    drag(tab, "split", "Burst", x=0.2)
+    assert drawn(tab, "split", "burst")["x"] == pytest.approx([0.2], abs=0.006)
+    handle(tab, "split", "Burst").press("Shift+ArrowUp")
+    assert drawn(tab, "split", "burst")["x"] == pytest.approx([0.3], abs=0.011)
+
+    # Python drives the plot too.
+    tab.evaluate(RUN_CELL, 1)
+    expect(caption).to_contain_text("100% of the noise's energy")
+    assert drawn(tab, "split", "the rest")["y"] == pytest.approx(-2)
+    press(tab, "The mathematics")
     expect(tab.locator(".lesson math").first).to_be_attached()
 
-    tab.get_by_role("slider", name="Signal over noise").press("End")
-    expect(caption).to_contain_text("where the noise is 0.0001")
+    tab.evaluate("void jupyterapp.commands.execute('apputils:change-theme', {theme: 'JupyterLab Dark'})")
+    expect(tab.get_by_role("combobox", name="Noise")).to_have_css("background-color", "rgb(21, 24, 29)")
 
-    # Python drives the plot too, and the plot's own data arrives with the caption.
-    tab.evaluate(RUN_CELL, 1)
-    expect(caption).to_contain_text("there is no noise")
-    tab.wait_for_function(
-        """Bokeh.documents.flatMap(document => [...document.all_models])
-            .some(model => model.name === "size of the noise" && !model.data_source.get_length())"""
-    )
-
-    tab.get_by_role("link", name="Filters").click()
-    expect(caption).to_contain_text("H is within")
+    tab.get_by_role("link", name="Filters", exact=True).click()
+    expect(tab.get_by_role("link", name="Filters", exact=True)).to_have_attribute("aria-current", "page")
+    expect(tab.locator(".bk-Figure").first).to_be_visible()
     assert "page=" not in tab.url

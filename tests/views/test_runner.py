@@ -25,10 +25,7 @@ class Page:
 
         Model.compute = compute
         self.model, self.outcomes, self.progress = Model(), [], []
-        self.runner = Runner(self.model, self, lambda draw: draw())
-
-    def draw_first(self, figures):
-        pass
+        self.runner = Runner(self.model, self)
 
     def draw_busy(self):
         self.progress.append("busy")

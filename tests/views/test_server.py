@@ -1,4 +1,7 @@
 import socket
+from contextlib import closing
+from http.client import HTTPConnection
+from urllib.parse import urlsplit
 
 import pytest
 
@@ -23,3 +26,28 @@ def test_only_a_server_open_to_the_network_accepts_any_origin():
     assert allowed_origins("127.0.0.1", "127.0.0.1", 80) == ["127.0.0.1:80", "localhost:80"]
     assert {"class.test:80", "192.0.2.7:80"} < set(allowed_origins("Class.test", "192.0.2.7", 80))
     assert allowed_origins("0.0.0.0", "0.0.0.0", 80) == ["*"]
+
+
+@pytest.mark.parametrize("origin", ["", "a b", "lab.test:port", "http://lab.test/path", "[::1]:80", 80])
+def test_a_bad_origin_is_named(origin):
+    with pytest.raises(ValueError, match="allow_websocket_origin must be"):
+        serve(allow_websocket_origin=[origin], open_browser=False)
+
+
+@pytest.mark.parametrize(
+    ("origin", "status"),
+    [("localhost:{port}", 101), ("lab.test:8000", 101), ("lab.test:8001", 403), ("other.test", 403)],
+)
+def test_the_websocket_admits_the_origins_that_were_allowed(origin, status, lab_url):
+    """The server of toy_lab.py allows lab.test:8000. These are a browser's headers behind a proxy."""
+    place = urlsplit(lab_url)
+    headers = {
+        "Origin": f"http://{origin.format(port=place.port)}",
+        "Connection": "Upgrade",
+        "Upgrade": "websocket",
+        "Sec-WebSocket-Version": "13",
+        "Sec-WebSocket-Key": "A" * 22 + "==",
+    }
+    with closing(HTTPConnection(place.netloc, timeout=60)) as connection:
+        connection.request("GET", "/ws", headers=headers)
+        assert connection.getresponse().status == status

@@ -1,0 +1,362 @@
+"""Which part of the noise hurts?"""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import param
+
+from fsqlab.models.base import Outcome, PageModel, Step, Try
+from fsqlab.models.figures import Figure, plural, readable, series, tidy
+from fsqlab.models.parts.samplers import DEFAULT_SAMPLER, SAMPLERS, spread
+from fsqlab.models.settings import LogNumber
+from fsqlab.models.study import Study
+from fsqlab.models.timeline import Timeline
+from fsqlab.sampling.energy import tallest_signal
+from fsqlab.sampling.families import Family, exponentials
+from fsqlab.sampling.noise_split import NoiseSplit, split_noise
+from fsqlab.sampling.sketches import Sampler, Sketch, sketch
+from fsqlab.signals.noise import Burst
+from fsqlab.signals.norms import norm
+from fsqlab.signals.tones import Tones
+from fsqlab.studies.trials import Row
+from fsqlab.support.types import Array, Signal
+
+_N_POINTS = 8000
+_SEEDS = 30
+_SIZES = (32, 64, 128, 256, 512)
+# Less than this share of the noise's energy is rounding error.
+_NOTHING = 1e-12
+#: The noise tone stays within this many cycles of the strongest true tone.
+_REACH = 10.0
+#: The main figure's three rows, from the top down.
+_LANES = ("signal", "look-alike part", "the rest")
+_OF_THE_FAMILY = ("scene.noise", "scene.snr_db", "scene.seed", "inside", "n_samples", "eps", "sampler")
+_OF_THE_NOISE = ("burst_at", "burst_length", "tone_offset")
+
+
+class NoiseModel(PageModel):
+    """Split the scene's noise against its tones, and follow each part through a fit.
+
+    The scene gives the kind of noise and its size. A "burst" and a "decoy tone" are placed by this page.
+
+    Examples
+    --------
+    >>> round(NoiseModel(inside=1.0).run().numbers["ratio"], 6)
+    1.0
+    """
+
+    burst_at = param.Number(
+        0.7,
+        bounds=(0, 1),
+        step=0.005,
+        label="Burst at (share of the time)",
+        doc="Where the middle of a burst lies, as far as the ends allow.",
+    )
+    burst_length = param.Number(
+        0.06, bounds=(0.01, 1), step=0.01, label="Burst length (share of the time)", doc="Its energy stays."
+    )
+    tone_offset = param.Number(
+        7.0,
+        bounds=(-_REACH, _REACH),
+        step=0.05,
+        label="Noise tone's offset (cycles)",
+        doc="How many more cycles a decoy tone makes than the strongest true tone, over the whole duration.",
+    )
+    inside = param.Number(
+        0.0,
+        bounds=(0, 1),
+        step=0.05,
+        label="Share swapped for look-alike noise",
+        doc="Replaces this share of the noise's energy by a signal made of the true tones.",
+    )
+    n_samples = LogNumber(100.0, bounds=(32, 1000), label="Samples", doc="The size of the sketch.")
+    eps = param.Number(0.1, bounds=(0.01, 0.5), step=0.01, label="Accuracy ε", doc="The leak allowed.")
+    sampler: Any = param.Selector(
+        default=DEFAULT_SAMPLER, objects=list(SAMPLERS), label="Sampler", doc="How the times are drawn."
+    )
+
+    default_scene = {"preset": "tight cluster", "noise": "burst", "snr_db": 8.0}  # noqa: RUF012
+    steps = (
+        Step(
+            predict="The burst moves to the very end, and is no louder. What happens to the error?",
+            choices=("It shrinks", "It stays", "It grows"),
+            answer="It grows",
+            do="Drag the burst all the way to the right.",
+            why="Close tones can cancel everywhere except at an end, where they make a spike. A burst there "
+            "looks like such a signal, so the fit follows it.",
+            settings={"burst_at": 1.0},
+        ),
+        Step(
+            before={"scene.noise": "decoy tone"},
+            predict="Now the noise is a steady tone, and does almost no harm. How much of it gets into the "
+            "recovery if it moves onto a true tone?",
+            choices=("None", "About half", "All of it"),
+            answer="All of it",
+            do="Drag the noise tone left, onto the true tones.",
+            why="The sum is now just another signal made of the true tones. Nothing could tell which part "
+            "was noise.",
+            settings={"scene.noise": "decoy tone", "tone_offset": 0.0},
+        ),
+        Step(
+            before={"burst_at": 1.0},
+            predict="The burst is back at the end. What will ten times as many samples do to the error?",
+            choices=("Cut it tenfold", "Hardly anything"),
+            answer="Hardly anything",
+            do="Move the slider “Samples” to 1,000.",
+            why="More samples only average away the rest of the noise, and little of that leaked in. The "
+            "look-alike part stays however many you take.",
+            settings={"burst_at": 1.0, "n_samples": 1000.0},
+        ),
+    )
+    tries = (
+        Try(
+            "Deafening, yet harmless",
+            "White noise as loud as the signal has almost no look-alike part. With 4 tones and 400 samples, "
+            "about 4/400 of its energy reaches the recovery.",
+            {"scene.preset": "well separated", "scene.noise": "white", "scene.snr_db": 0, "n_samples": 400.0},
+        ),
+        Try(
+            "Noise that erases a tone",
+            "This noise is the negative of one true tone, so all of it is look-alike. The error "
+            "equals the noise, and no number of samples can help.",
+            {
+                "scene.preset": "well separated",
+                "scene.noise": "cancels a tone",
+                "scene.snr_db": 5,
+                "n_samples": 1000.0,
+            },
+        ),
+        Try(
+            "A burst among tones far apart",
+            "Tones far apart cannot make a tall spike, so an end is no worse than the middle. Drag the burst "
+            "and see.",
+            {"scene.preset": "well separated", "burst_at": 1.0},
+        ),
+    )
+
+    def drag(self, name: str, value: float, index: int = 0) -> None:
+        """The figures' axes are in seconds and hertz. Whichever is dragged becomes the noise."""
+        if name == "burst_at":
+            self.scene.noise, value = "burst", value / self.scene.duration
+        elif name == "tone_offset":
+            self.scene.noise, value = "decoy tone", (value - self._strongest()) * self.scene.duration
+        super().drag(name, value, index)
+
+    def compute(self) -> Outcome:
+        scene, m = self.scene, round(self.n_samples)
+        family, likeness = self.remember("family", self._family, ignoring=_OF_THE_FAMILY + _OF_THE_NOISE)
+        g, placing = self._noise()
+        split = self.remember(
+            "split", partial(self._split, family, g), ignoring=("n_samples", "eps", "sampler")
+        )
+        method = SAMPLERS[self.sampler]
+        drawn = sketch(family, n_samples=m, method=method, rng=scene.seed)
+        error, truth = split.error(drawn), scene.truth()
+        leak = np.abs(split.leak(drawn)) ** 2
+        code = scene.code(
+            "from fsqlab.sampling.energy import tallest_signal",
+            "from fsqlab.sampling.noise_split import split_noise",
+            "from fsqlab.signals.noise import Burst",
+            "from fsqlab.signals.norms import norm",
+        ) + (
+            f"{placing}\n"
+            f's = fq.sketch(truth.freqs, duration=T, n_samples={m}, method="{method}", rng={scene.seed})\n'
+            f"share, level = {self.inside}, norm(g, T, n_points={_N_POINTS})\n"
+            "alike = tallest_signal(s.family, T / 3)\n"
+            "noise = lambda t: (1 - share) ** 0.5 * g(t) + share**0.5 * level * alike(t)\n"
+            f"split = split_noise(noise, s.family, n_points={_N_POINTS})\n"
+            "leaked = np.sum(abs(split.leak(s)) ** 2)\n"
+            "ratio = (split.error(s).norm / split.norm) ** 2\n"
+        )
+        leaked = float(np.sum(np.abs(error.coordinates - split.parallel.coordinates) ** 2))
+        trial = partial(_leaks, split, Sampler(family, method), scene.seed)
+        return Outcome(
+            figures={
+                "split": self._in_time(split, g, error),
+                "tone": self._in_frequency(likeness),
+                "leak": _per_vector(split, leak, self.eps),
+                "budget": _budget(split, leaked, error.norm**2),
+            },
+            code=code,
+            numbers={"leaked": leak.sum(), "ratio": (error.norm / split.norm) ** 2},
+            sounds={
+                "truth": truth,
+                "with noise": lambda t: truth(t) + split.noise(t),
+                "recovery": lambda t: truth(t) + error(t),
+                "look-alike part": split.parallel,
+                "the rest": split.orthogonal,
+            },
+            study=self.remember(
+                "study",
+                lambda: Study(trial, [{}], _SEEDS, partial(_against_size, split, self.eps)),
+                ignoring=["n_samples"],
+            ),
+        )
+
+    def _strongest(self) -> float:
+        return float(max(self.scene.tones, key=lambda tone: tone[1])[0])
+
+    def _family(self) -> tuple[Family, pd.DataFrame]:
+        """The family of the true tones, and the share of a tone at each nearby frequency that lies in it."""
+        duration = self.scene.duration
+        family = exponentials(self.scene.truth().freqs, duration=duration)
+        dense = Sampler(family, "stratified").draw(_N_POINTS // 4, np.random.default_rng(0))
+        freqs = self._strongest() + np.linspace(-_REACH, _REACH, 161) / duration
+        tones = np.exp(2j * np.pi * np.outer(dense.times, freqs)) * np.sqrt(dense.weights)[:, None]
+        basis = np.linalg.qr(
+            np.vstack([part for _, part in family.weighted_blocks(dense.times, dense.weights)])
+        )[0]
+        share = np.sum(np.abs(basis.conj().T @ tones) ** 2, axis=0) / dense.weights.sum()
+        return family, series("look-alike share", frequency=freqs, percent=100 * share)
+
+    def _noise(self) -> tuple[Signal, str]:
+        """The scene's noise, placed as this page's settings say, and the line of code that does the same."""
+        g: Any = self.scene.signals()[1]
+        duration = float(self.scene.duration)
+        if self.scene.noise == "burst":
+            start = min(max(self.burst_at - self.burst_length / 2, 0.0), 1 - self.burst_length)
+            ends = start * duration, min(start + self.burst_length, 1.0) * duration
+            code = f"g = Burst(g.level, g.freq, {ends[0]!r}, {ends[1]!r}, T, g.phase)\n"
+            return Burst(g.level, g.freq, *ends, duration, g.phase), code
+        if self.scene.noise == "decoy tone":
+            freq = self._strongest() + self.tone_offset / duration
+            return Tones([freq], g.amplitudes), f"g = fq.Tones([{freq!r}], g.amplitudes)\n"
+        return g, ""
+
+    def _split(self, family: Family, g: Signal) -> NoiseSplit:
+        noise, share, duration = g, self.inside, self.scene.duration
+        if share:
+            alike, level = tallest_signal(family, duration / 3), norm(g, duration, n_points=_N_POINTS)
+
+            def noise(t: Array) -> Array:
+                return np.asarray((1 - share) ** 0.5 * g(t) + share**0.5 * level * alike(t))
+
+        split = split_noise(noise, family, n_points=_N_POINTS)
+        if not split.norm:
+            raise ValueError("There is no noise to split. Choose a kind of noise.")
+        return split
+
+    def _in_time(self, split: NoiseSplit, g: Signal, error: Signal) -> Figure:
+        middle = (g.start + g.stop) / 2 if isinstance(g, Burst) else None
+        line = Timeline.of(self.scene, around=middle, n_points=700)
+        truth, noise, alike, miss = (
+            np.real(signal(line.times)) for signal in (self.scene.truth(), split.noise, split.parallel, error)
+        )
+        waves = {
+            "with noise": (0, truth + noise),
+            "truth": (0, truth),
+            "recovery": (0, truth + miss),
+            "look-alike part": (1, alike),
+            "the rest": (2, noise - alike),
+        }
+        # One scale for all three rows, so that sizes can be compared by eye. A drag does not change it.
+        sizes = np.abs(self.scene.truth()(line.times)).max(), np.abs(split.noise(line.times)).max()
+        scale = 0.62 / max(np.hypot(*sizes), split.norm)
+        parts = [
+            series(name, time=line.place(), value=wave, lane=wave * scale - lane)
+            for name, (lane, wave) in waves.items()
+        ]
+        share = (split.parallel.norm / split.norm) ** 2
+        names = [
+            f"The noise's look-alike part: {share:.0%} of its energy",
+            f"The rest of the noise: {1 - share:.0%}",
+        ]
+        parts += [
+            series(f"name of {lane}", time=0.0, lane=0.3 - row, text=name)
+            for row, (lane, name) in enumerate(zip(_LANES[1:], names, strict=True), 1)
+        ]
+        # A close-up moves with the burst, so there it is placed by its slider.
+        if middle is not None and line.whole:
+            parts.append(series("burst", time=middle))
+        caption = (
+            f"{share:.0%} of the noise's energy looks like the true tones, and "
+            f"pulls the recovery off the truth. The other {1 - share:.0%} can be averaged away."
+        )
+        if self.inside:
+            caption += f" {self.inside:.0%} of the scene's noise was swapped for look-alike noise first."
+        ticks = {0.0: "signal", -1.0: "look-alike", -2.0: "rest"}
+        return Figure(tidy(*parts), caption, x_label=line.label, y_ticks=ticks, y_range=(-2.7, 0.8))
+
+    def _in_frequency(self, likeness: pd.DataFrame) -> Figure:
+        freq = self._strongest() + self.tone_offset / self.scene.duration
+        percent = np.interp(freq, likeness["frequency"], likeness["percent"])
+        shown = likeness["frequency"].iloc[0], likeness["frequency"].iloc[-1]
+        table = tidy(
+            likeness,
+            series("true tones", frequency=[tone[0] for tone in self.scene.tones], percent=100.0),
+            series("noise tone", frequency=freq, percent=percent),
+        )
+        caption = (
+            f"The noise is this tone, and {percent:.0f}% of it is look-alike."
+            if self.scene.noise == "decoy tone"
+            else f"A tone here would be {percent:.0f}% look-alike. Drag it to make it the noise."
+        )
+        return Figure(
+            table, caption, x_range=shown, y_range=(-8, 128), y_ticks={0: "0", 50: "50", 100: "100"}
+        )
+
+
+def _has_orthogonal_part(split: NoiseSplit) -> bool:
+    return split.orthogonal_norm**2 > _NOTHING * split.norm**2
+
+
+def _per_vector(split: NoiseSplit, leak: Array, eps: float) -> Figure:
+    present = _has_orthogonal_part(split)
+    shares = leak / split.orthogonal_norm**2 if present else np.zeros(len(leak))
+    numbers = np.arange(1, len(leak) + 1)
+    table = tidy(
+        series("each vector", vector=numbers, leak=shares),
+        series("running total", vector=numbers, leak=shares.cumsum()),
+        series("ε", leak=eps),
+    )
+    caption = (
+        f"In all, {readable(shares.sum(), 2)} of g⊥'s energy looks like signal on this sketch: "
+        f"{'within' if shares.sum() <= eps else 'more than'} ε."
+        if present
+        else "This noise has no orthogonal part, so nothing leaks."
+    )
+    ticks = {float(n): str(n) for n in numbers[:: -(-len(leak) // 8)]}
+    return Figure(table, caption, x_ticks=ticks, y_range=(0, 1.15 * max(eps, shares.sum())))
+
+
+def _budget(split: NoiseSplit, leaked: float, error: float) -> Figure:
+    energies = {"look-alike part": split.parallel.norm**2, "leak of the rest": leaked, "error": error}
+    percents = {name: 100 * energy / split.norm**2 for name, energy in energies.items()}
+    bars = (
+        series(name, row=-row, percent=percent, text=f"{percent:.1f}%")
+        for row, (name, percent) in enumerate(percents.items())
+    )
+    return Figure(
+        tidy(*bars),
+        f"The error has {percents['error']:.1f}% of the noise's energy. "
+        "The two parts can add or partly cancel.",
+        x_range=(0, 1.22 * max(100, *percents.values())),
+        y_range=(-2.6, 0.6),
+        y_ticks={-float(row): name for row, name in enumerate(percents)},
+    )
+
+
+def _leaks(split: NoiseSplit, sampler: Sampler, scene_seed: int, *, seed: int) -> Row:
+    rng = np.random.default_rng([scene_seed, seed, 2])
+
+    def share(drawn: Sketch) -> float:
+        return float(np.sum(np.abs(split.leak(drawn)) ** 2) / split.norm**2)
+
+    return {"curve": {m: share(sampler.draw(m, rng)) for m in _SIZES}}
+
+
+def _against_size(split: NoiseSplit, eps: float, rows: pd.DataFrame) -> dict[str, Figure]:
+    if not _has_orthogonal_part(split):
+        return {"size": Figure.absent("All of this noise is look-alike, so more samples are no help.")}
+    band = spread("leak", rows["curve"], "samples", "leak")
+    band[["leak", "low", "high"]] *= (split.norm / split.orthogonal_norm) ** 2
+    expected = series("k / m", samples=_SIZES, leak=split.parallel.family.dim / np.array(_SIZES))
+    caption = (
+        f"Over {plural(len(rows), 'trial')}, the median leak goes from {readable(band['leak'].iloc[0], 2)} "
+        f"at {_SIZES[0]} samples to {readable(band['leak'].iloc[-1], 2)} at {_SIZES[-1]}. The band holds 8 "
+        "in 10."
+    )
+    table = tidy(band, expected, series("ε", leak=eps))
+    return {"size": Figure(table, caption, x_ticks={m: str(m) for m in _SIZES})}

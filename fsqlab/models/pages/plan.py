@@ -1,0 +1,214 @@
+"""The model of the page ``plan``: when to measure, and what that buys."""
+
+from typing import Any
+
+import numpy as np
+import param
+
+from fsqlab.io.lists import parse_allowed, parse_numbers
+from fsqlab.io.writing import with_error
+from fsqlab.models.base import Outcome, PageModel, Try
+from fsqlab.models.figures import Figure, readable, series, tidy
+from fsqlab.models.parts.data_figures import RoundedFigure
+from fsqlab.models.settings import LogNumber
+from fsqlab.models.study import Study
+from fsqlab.recovery.planning import Plan, plan
+from fsqlab.signals.phases import phasors, unit
+from fsqlab.studies.trials import grid
+from fsqlab.support.results import frame
+from fsqlab.support.types import Array
+
+MAX_FREQS = 24
+MAX_SAMPLES = 200
+_MOST_WINDOWS_DRAWN = 400
+_ROWS = {"plan": 2.0, "even spacing": 1.0, "random times": 0.0}
+
+
+def _schedules(result: Plan) -> dict[str, Any]:
+    return dict(zip(_ROWS, (result.sketch, result.even, result.random), strict=True))
+
+
+def _amount(distortion: float) -> str:
+    return readable(round(distortion, 6), 2)
+
+
+class PlanModel(PageModel):
+    """Frequencies and a budget in; a schedule out, beside even and random spacing."""
+
+    freqs: Any = param.String(
+        "0, 1, 2.5, 11", label="Frequencies expected (0 is a mean)", doc="Between commas."
+    )
+    duration: Any = param.Number(
+        2.0, bounds=(1e-9, 1e12), step=1e-3, label="Duration, in the same unit of time"
+    )
+    n_samples: Any = param.Integer(20, bounds=(1, MAX_SAMPLES), label="Measurements")
+    allowed: Any = param.String("", label="Allowed times: 1,2,5 or 0:8 or 9:17@24", doc="Times, or windows.")
+    real: Any = param.Boolean(True, label="Real values, so each tone is a cosine")
+    measured: Any = param.String("", label="Measured values, in the schedule's order", doc="Between commas.")
+    noise: Any = LogNumber(0.1, bounds=(1e-3, 1.0), label="Noise in the rehearsal")
+    seed: Any = param.Integer(0, bounds=(0, 2**31 - 1), label="Seed")
+
+    uses_scene = False
+    tries = (
+        Try(
+            "Even spacing aliases",
+            "At 12 even times, 1 cycle and 13 cycles give the very same values, so no fit can tell them "
+            "apart. The plan spends the same 12 measurements and gets both.",
+            {"freqs": "1, 13", "duration": 1.0, "n_samples": 12},
+        ),
+        Try(
+            "Nearly equal tones",
+            "Close tones differ most at the ends of the range, so the plan goes there, with small weights.",
+            {"freqs": "5, 5.25, 5.5, 5.75", "duration": 1.0, "n_samples": 12, "noise": 0.01},
+        ),
+        Try(
+            "Tides by daylight",
+            "Two weeks in hours, measuring from 6:00 to 20:00 only. Once a day at the same hour would never "
+            "see the 12-hour solar tide move; the plan varies the hour.",
+            {"freqs": "0, 1/12.42, 1/12", "duration": 336.0, "n_samples": 14, "allowed": "6:20@24"},
+        ),
+    )
+
+    def _inputs(self) -> tuple[Array, dict[str, Any]]:
+        freqs = parse_numbers("the frequencies", self.freqs)
+        if not 0 < len(freqs) <= MAX_FREQS:
+            raise ValueError(f"Give 1 to {MAX_FREQS} frequencies, such as 1, 2.5; fsqlab plan takes more.")
+        allowed = parse_allowed(self.allowed, self.duration) if self.allowed.strip() else None
+        return freqs, {"duration": self.duration, "real": self.real, "allowed": allowed, "rng": self.seed}
+
+    def _least(self, freqs: Array) -> int:
+        return len(freqs) + self.real * int((freqs > 0).sum())
+
+    def _times(self, result: Plan, allowed: Array | None) -> Figure:
+        parts = []
+        for name, sketch in _schedules(result).items():
+            size = 9 * np.sqrt(sketch.weights * sketch.n_samples) * min(1, (40 / sketch.n_samples) ** 0.4)
+            parts.append(
+                series(name, time=sketch.times, row=_ROWS[name], weight=sketch.weights, size=size.clip(3, 20))
+            )
+        if allowed is not None and allowed.ndim == 2 and len(allowed) <= _MOST_WINDOWS_DRAWN:
+            parts.append(series("allowed", time=allowed[:, 0], x_end=allowed[:, 1]))
+        caption = (
+            f"With {self.n_samples} measurements the distortion is {_amount(result.distortion)} for the "
+            f"plan, {_amount(result.even.distortion)} for even spacing and "
+            f"{_amount(result.random.distortion)} for random times. "
+            "0 is perfect; at 1 some signal can go unseen. A dot's area is its weight."
+        )
+        ends = (-0.01 * self.duration, 1.01 * self.duration)
+        return Figure(
+            tidy(*parts), caption, x_range=ends, y_range=(-0.6, 2.6), y_ticks={y: x for x, y in _ROWS.items()}
+        )
+
+    def _rehearsal(self, result: Plan) -> tuple[Figure, Array]:
+        """Tones of amplitude 1 and random phases, measured on each schedule with the same noise, and fitted.
+
+        Also the values that the plan read.
+        """
+        rng, freqs = np.random.default_rng(self.seed), result.freqs
+        truth = np.where(self.real & (freqs == 0), 1, unit(rng.random(len(freqs))))
+        noise = self.noise * rng.standard_normal((2, self.n_samples))
+        parts, errors, readings = [series("size of the tones", error=1.0)], {}, {}
+        for name, sketch in _schedules(result).items():
+            waves = phasors(freqs, sketch.times)
+            values = waves @ truth + (noise[0] + 1j * noise[1]) * (1 if self.real else np.sqrt(0.5))
+            design, values = (
+                (np.hstack([waves.real, -waves.imag]), values.real) if self.real else (waves, values)
+            )
+            readings[name] = values
+            # The smallest solution, since a schedule that aliases has many.
+            root = np.sqrt(sketch.weights)
+            found = np.linalg.lstsq(design * root[:, None], values * root, rcond=1e-9)[0]
+            found = found[: len(freqs)] + 1j * found[len(freqs) :] if self.real else found
+            errors[name] = readable(float(np.abs(found - truth).max()), 2)
+            place = np.arange(len(freqs)) + 0.15 * (1 - _ROWS[name])
+            parts.append(series(name, place=place, frequency=freqs, error=np.abs(found - truth) + 1e-9))
+        caption = (
+            f"Tones of amplitude 1 in noise of {readable(self.noise)} come back with errors of up to "
+            f"{errors['plan']} by the plan, {errors['even spacing']} by even spacing and "
+            f"{errors['random times']} by random times."
+        )
+        ticks = {float(i): readable(freq, 4) for i, freq in enumerate(freqs)}
+        return Figure(tidy(*parts), caption, x_range=(-0.5, len(freqs) - 0.5), x_ticks=ticks), readings[
+            "plan"
+        ]
+
+    def _fit(self, result: Plan, rehearsed: Array) -> Figure:
+        is_own = bool(self.measured.strip())
+        try:
+            values = parse_numbers("the measured values", self.measured) if is_own else rehearsed
+            if len(values) != self.n_samples:
+                raise ValueError(
+                    f"the schedule has {self.n_samples} times, but there are {len(values)} values"
+                )
+            fit = result.fit(values)
+        except ValueError as error:
+            return Figure.absent(f"No fit: {error}.")
+        shown = {
+            "frequency": [readable(freq, 8) for freq in fit.freqs],
+            "amplitude": list(map(with_error, fit.amplitudes, fit.amplitude_errors)),
+            "phase (rad)": list(map(with_error, fit.phases, fit.phase_errors)),
+        }
+        caption = f"The residual's root mean square is {readable(fit.residual_rms)}. Phases are at time 0."
+        if not is_own:
+            caption = (
+                "This fits the rehearsal. Once you have measured, paste your values under More settings."
+            )
+        return RoundedFigure(fit.to_frame(), caption, shown=frame(shown))
+
+    def _budgets(self, freqs: Array, options: dict[str, Any]) -> Study:
+        least, allowed = self._least(freqs), options["allowed"]
+        most = min(MAX_SAMPLES, max(30, 5 * least))
+        most = min(most, len(np.unique(allowed))) if allowed is not None and allowed.ndim == 1 else most
+
+        def trial(seed: int, samples: int) -> dict[str, float]:
+            return {x: y.distortion for x, y in _schedules(plan(freqs, n_samples=samples, **options)).items()}
+
+        def summarise(rows: Any) -> dict[str, Figure]:
+            curves = [series(x, samples=rows["samples"], distortion=rows[x]) for x in _ROWS]
+            enough = rows["samples"][rows["plan"] <= 0.5]
+            caption = (
+                f"The plan reaches a distortion of 0.5 with {enough.min()} measurements."
+                if len(enough)
+                else f"No plan of up to {rows['samples'].max()} measurements reaches a distortion of 0.5."
+            )
+            caption += " Even spacing jumps to 1 or more at each count that aliases two tones."
+            return {
+                "budget": Figure(
+                    tidy(*curves, series("a signal can go unseen", distortion=1.0)),
+                    caption,
+                    y_range=(-0.08, 2.1),
+                )
+            }
+
+        return Study(trial, grid(samples=range(least, most + 1, -(-(most - least + 1) // 40))), 1, summarise)
+
+    def compute(self) -> Outcome:
+        freqs, options = self._inputs()
+        if self.n_samples < self._least(freqs):
+            raise ValueError(
+                f"These tones need at least {self._least(freqs)} measurements; raise the budget."
+            )
+        result = plan(freqs, n_samples=self.n_samples, **options)
+        rehearsal, rehearsed = self._rehearsal(result)
+        schedule = Figure(result.to_frame(), "Measure at these times. The weights are for the fit.")
+        allowed = f", allowed=parse_allowed({self.allowed!r}, {self.duration!r})" * bool(self.allowed.strip())
+        return Outcome(
+            figures={
+                "times": self._times(result, options["allowed"]),
+                "rehearsal": rehearsal,
+                "schedule": schedule,
+                "fit": self._fit(result, rehearsed),
+            },
+            code="from fsqlab.io.lists import parse_allowed\n"
+            * bool(allowed)
+            + "from fsqlab.recovery.planning import plan\n\n"
+            f"freqs = {freqs.tolist()}\n"
+            f"p = plan(freqs, duration={self.duration!r}, n_samples={self.n_samples}, "
+            f"real={self.real}{allowed}, rng={self.seed})\n"
+            "times, distortion, even = p.times, p.distortion, p.even.distortion\n"
+            "# After measuring: p.fit(values).to_frame()",
+            numbers={"times": result.times, "distortion": result.distortion, "even": result.even.distortion},
+            study=self.remember(
+                "budget", lambda: self._budgets(freqs, options), ignoring=["n_samples", "measured", "noise"]
+            ),
+        )

@@ -1,0 +1,1 @@
+"""Computations that belong to one page or a few."""

@@ -1,0 +1,177 @@
+// While `part.ahead`, the visitor has changed a control since Python last spoke, and their value stands.
+
+function labelled(part, input, show, ...beside) {
+  const name = make("span")
+  const el = make("label", { className: `control ${part.properties.kind}` }, name, ...beside, input)
+  function update(properties) {
+    write(name, properties.label)
+    input.ariaLabel = properties.label
+    el.title = properties.help
+    show(properties)
+  }
+  return { el, update }
+}
+
+KINDS.slider = (part) => {
+  const input = make("input", { type: "range", oninput: () => part.send(input.valueAsNumber, "value") })
+  const shown = make("b", { ariaHidden: "true" })
+  function show({ min, max, step, value, text }) {
+    Object.assign(input, { min, max, step, ariaValueText: text })
+    if (!part.ahead) input.value = value
+    write(shown, text)
+  }
+  return labelled(part, input, show, shown)
+}
+
+KINDS.switch = (part) => {
+  const input = make("input", { type: "checkbox", role: "switch", onchange: () => part.send(input.checked, "value") })
+  return labelled(part, input, ({ value }) => part.ahead || (input.checked = value))
+}
+
+KINDS.field = (part) => {
+  const input = make("input", { type: "text", onchange: () => part.send(input.value, "value") })
+  return labelled(part, input, ({ value, length }) => part.ahead || Object.assign(input, { value, maxLength: length }))
+}
+
+KINDS.choice = (part) => {
+  const select = make("select", { onchange: () => part.send(select.value, "value") })
+  let listed
+  return labelled(part, select, ({ options, value }) => {
+    if (listed !== options) select.replaceChildren(...options.map((text) => new Option(text, text)))
+    listed = options
+    if (!part.ahead) select.value = value
+  })
+}
+
+KINDS.player = (part) => {
+  let timer = null
+  let due = 0
+  const go = (frame) => {
+    scrubber.value = frame
+    part.send(scrubber.valueAsNumber, "value")
+  }
+  function pause() {
+    clearInterval(timer)
+    timer = null
+    write(toggle, "Play")
+  }
+  // A frame is never skipped: on a slow machine the film slows down.
+  function tick() {
+    if (!part.page.settled || performance.now() < due) return
+    if (scrubber.valueAsNumber >= part.properties.last) return pause()
+    due = performance.now() + 1000 * part.properties.seconds
+    go(scrubber.valueAsNumber + 1)
+  }
+  function play() {
+    due = 0
+    if (scrubber.valueAsNumber >= part.properties.last) {
+      go(0)
+      due = performance.now() + 1000 * part.properties.seconds
+    }
+    timer = setInterval(tick, 20)
+    write(toggle, "Pause")
+  }
+  const by = (step) => () => {
+    pause()
+    go(scrubber.valueAsNumber + step)
+  }
+  const toggle = make("button", { type: "button", className: "primary", onclick: () => (timer ? pause() : play()) }, "Play")
+  const back = make("button", { type: "button", ariaLabel: "Step back", onclick: by(-1) }, "‹")
+  const forward = make("button", { type: "button", ariaLabel: "Step forward", onclick: by(1) }, "›")
+  const scrubber = make("input", { type: "range", min: 0, oninput: by(0) })
+  const shown = make("span")
+  function update({ label, value, last }) {
+    Object.assign(scrubber, { max: last, ariaLabel: label, ariaValueText: `${value} of ${last}` })
+    if (!part.ahead) scrubber.value = value
+    for (const each of [toggle, back, forward, scrubber]) each.disabled = !last
+    write(shown, `${label} ${value} of ${last}`)
+  }
+  return { el: make("div", { className: "player" }, toggle, back, forward, scrubber, shown), update, remove: pause }
+}
+
+KINDS.tones = (part) => {
+  const columns = ["Frequency (Hz)", "Amplitude", "Phase (°)"]
+  const body = make("tbody")
+  const values = () => [...body.rows].map((row) => [...row.querySelectorAll("input")].map((input) => input.valueAsNumber))
+
+  function addRow(index) {
+    const onchange = () => part.send(values())
+    const cells = columns.map((name) => make("input", { type: "number", step: "any", ariaLabel: `${name} of tone ${index + 1}`, onchange }))
+    const remove = make("button", { type: "button", className: "quiet", ariaLabel: `Remove tone ${index + 1}` }, "×")
+    remove.onclick = () => part.send(values().filter((_, other) => other !== index))
+    for (const input of cells) {
+      input.oninput = () => (input.typing = true)
+      input.addEventListener("change", () => (input.typing = false))
+    }
+    body.append(make("tr", {}, ...[...cells, remove].map((cell) => make("td", {}, cell))))
+  }
+
+  // Rows are kept and refilled, so that the keyboard's focus stays where it is.
+  function update({ rows }) {
+    if (part.ahead) return
+    while (body.rows.length > rows.length) body.deleteRow(-1)
+    while (body.rows.length < rows.length) addRow(body.rows.length)
+    rows.forEach((row, i) =>
+      body.rows[i].querySelectorAll("input").forEach((input, j) => {
+        if (!input.typing && input.valueAsNumber !== row[j]) input.value = row[j]
+      }),
+    )
+  }
+  const head = make("tr", {}, ...columns.map((name) => make("th", { scope: "col" }, name)), make("td"))
+  return { el: make("table", { className: "tones" }, make("thead", {}, head), body), update }
+}
+
+KINDS.file = (part) => {
+  const input = make("input", { type: "file" })
+  const name = make("span")
+  input.onchange = async () => {
+    if (!input.files.length) return
+    // No character takes over four bytes, so this much is still over the limit if the file is.
+    part.send(await input.files[0].slice(0, 4 * part.properties.limit + 8).text())
+    input.value = "" // so that choosing the same file again counts as a change
+  }
+  return { el: make("label", { className: "button chooser" }, input, name), update: ({ label }) => write(name, label) }
+}
+
+// One message may hold 20 MB, so a file goes in pieces, each sent when Python asks for more.
+const PIECE_BYTES = 2_000_000
+
+function base64(blob) {
+  return new Promise((resolve, reject) => {
+    const reader = new FileReader()
+    reader.onload = () => resolve(reader.result.slice(reader.result.indexOf(",") + 1))
+    reader.onerror = reject
+    reader.readAsDataURL(blob)
+  })
+}
+
+KINDS.uploader = (part) => {
+  const input = make("input", { type: "file", ariaLabel: "Choose or drop a file" })
+  const detail = make("span", {}, part.properties.hint)
+  const bar = make("progress", { hidden: true, ariaLabel: "Upload" })
+  let file = null
+  let sent = 0
+  input.onchange = () => {
+    if (!input.files.length) return
+    file = input.files[0]
+    sent = 0
+    write(detail, file.name)
+    Object.assign(bar, { hidden: false, max: file.size || 1, value: 0 })
+    input.disabled = true
+    part.send({ name: file.name, size: file.size })
+  }
+  async function update({ answer: [, wantsMore] }, changed) {
+    if (!file || !("answer" in changed)) return
+    if (wantsMore) {
+      const piece = await base64(file.slice(sent, (sent += PIECE_BYTES))).catch(() => null)
+      bar.value = sent
+      part.send({ piece })
+    } else {
+      Object.assign(input, { disabled: false, value: "" })
+      bar.hidden = true
+      file = null
+    }
+  }
+  const title = make("strong", {}, "Choose or drop a file")
+  return { el: make("label", { className: "upload chooser" }, input, title, detail, bar), update }
+}

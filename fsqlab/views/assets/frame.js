@@ -1,0 +1,170 @@
+// The browser's half of frame.py, which describes the messages.
+const SILENCE_MS = 2000
+const LOST = "The connection to the lab is lost. This page will come back as it was when the server answers."
+const SILENT = "Waiting for the lab, which is busy, stopped or out of reach. The figures are out of date."
+
+class Page {
+  constructor(model, bokehDocument) {
+    Object.assign(this, { model, ownsTab: model.owns_tab, guests: model.get_child("guests") })
+    this.life = new AbortController()
+    this.signal = this.life.signal
+    this.parts = new Map()
+    this.queue = new Map()
+    // Batches are numbered from a random start, since one lab may be shown in two cells.
+    this.batch = Math.floor(Math.random() * 1e9)
+    Object.assign(this, { unanswered: null, greeted: false, computing: false, lost: false })
+    this.banner = make("p", { className: "note problem banner", role: "alert", hidden: true })
+    this.stage = make("div", { className: "stage" }, ...this.guests)
+    this.el = make("div", { className: "lab" }, make("style", {}, CSS), this.banner, this.stage)
+    // A notebook would take the arrow keys and letters for its own shortcuts.
+    this.el.dataset.lmSuppressShortcuts = "true"
+    this.el.onkeydown = (event) => event.stopPropagation()
+
+    this.showTheme()
+    watchTheme(() => this.showTheme(), this.signal)
+    model.on("msg:custom", (text) => this.signal.aborted || this.receive(JSON.parse(text)))
+    if (this.ownsTab) {
+      // Panel's page has no viewport tag, so a phone would draw it 980 pixels wide and shrink it.
+      document.head.append(make("meta", { name: "viewport", content: "width=device-width, initial-scale=1" }))
+      bokehDocument.config?.setv({ reconnect_session: false, notify_connection_status: false }, { sync: false })
+      bokehDocument.on_event("connection_lost", () => this.lose())
+    }
+    if (model.first) this.apply(JSON.parse(model.first))
+    // A notebook garbles messages that are sent before its output is drawn.
+    if (this.ownsTab || bokehDocument.is_idle) this.greet()
+    else {
+      const late = setTimeout(() => this.greet(), SILENCE_MS)
+      bokehDocument.idle.connect(() => (clearTimeout(late), this.greet()))
+    }
+  }
+
+  // Whether the figures answer everything that the visitor has done.
+  get settled() {
+    return !this.unanswered && !this.queue.size && !this.computing && !this.lost
+  }
+
+  greet(wait = SILENCE_MS) {
+    if (this.greeted || this.lost || this.signal.aborted) return
+    this.model.send_msg(JSON.stringify({ hello: true }))
+    setTimeout(() => this.greet(2 * wait), wait)
+  }
+
+  showTheme() {
+    this.dark = prefersDark(this.ownsTab)
+    this.el.classList.toggle("dark", this.dark)
+    if (this.ownsTab) Object.assign(document.documentElement.style, { colorScheme: this.dark ? "dark" : "light", background: this.dark ? "#15181d" : "white" })
+    for (const part of this.parts.values()) if (part.properties.kind === "card") part.update(part.properties, {})
+  }
+
+  warn(text) {
+    write(this.banner, text)
+    this.banner.hidden = !text
+    this.el.classList.toggle("cut-off", Boolean(text))
+  }
+
+  lose() {
+    if (this.lost) return
+    this.lost = this.stage.inert = true
+    for (const part of this.parts.values()) part.keep?.()
+    clearTimeout(this.silence)
+    this.warn(LOST)
+    reloadWhenServed()
+  }
+
+  // A `quiet` event is not the visitor's doing, so nothing is amiss if it gets no answer.
+  send(part, value, key = Symbol(), { quiet = false } = {}) {
+    const slot = typeof key === "symbol" ? key : `${part.id} ${key}`
+    this.queue.delete(slot)
+    this.queue.set(slot, [part, value])
+    if (!quiet) {
+      part.ahead = true
+      this.silence ??= setTimeout(() => this.lost || this.warn(SILENT), SILENCE_MS)
+    }
+    this.el.dataset.settled = false
+    queueMicrotask(() => this.post(false))
+  }
+
+  post(ack) {
+    const message = { ack }
+    if (this.greeted && this.queue.size && !this.unanswered) {
+      this.unanswered = [...this.queue.values()]
+      this.queue.clear()
+      Object.assign(message, { batch: ++this.batch, events: this.unanswered.map(([part, value]) => [part.id, value]) })
+    }
+    if ((ack || message.events) && !this.lost) this.model.send_msg(JSON.stringify(message))
+  }
+
+  receive(message) {
+    this.greeted ||= message.whole
+    if (!this.greeted) return
+    clearTimeout(this.silence)
+    this.silence = null
+    this.warn("")
+    if (this.unanswered && (message.seen === this.batch || message.whole)) {
+      const waiting = [...this.queue.values()].map(([part]) => part)
+      // A part that was refused has no changes, and must still go back to Python's value.
+      for (const [part] of this.unanswered.filter(([part]) => !waiting.includes(part))) {
+        part.ahead = false
+        message.parts[part.id] ??= {}
+      }
+      this.unanswered = null
+    }
+    this.computing = message.computing
+    this.post(true) // first, so that Python computes the next frame while this one is painted
+    if (this.unanswered) this.silence = setTimeout(() => this.lost || this.warn(SILENT), SILENCE_MS)
+    this.apply(message)
+    this.el.dataset.settled = this.settled
+    if (this.settled) for (const part of this.parts.values()) part.settle?.()
+    for (const errand of message.errands) this.run(errand)
+  }
+
+  apply({ parts, gone = [], whole, root }) {
+    for (const id of whole ? [...this.parts.keys()].filter((id) => !(id in parts)) : gone) {
+      this.parts.get(id)?.remove?.()
+      this.parts.delete(id)
+    }
+    const changes = []
+    for (const [key, changed] of Object.entries(parts)) {
+      const id = Number(key)
+      if (!this.parts.has(id) && changed.kind) {
+        const part = { id, page: this, properties: changed, send: (...event) => this.send(part, ...event) }
+        this.parts.set(id, Object.assign(part, KINDS[changed.kind](part)))
+      }
+      if (this.parts.has(id)) changes.push([this.parts.get(id), changed])
+    }
+    for (const [part, changed] of changes) {
+      Object.assign(part.properties, changed)
+      if (changed.children && part.slot) arrange(part.slot, changed.children.map((id) => this.parts.get(id).el))
+      part.update(part.properties, changed)
+    }
+    arrange(this.stage, [this.parts.get(root).el])
+  }
+
+  run({ save: name, text, sound }) {
+    if (name) return save(name, new Blob([text]))
+    this.audio?.pause()
+    this.audio = new Audio(`data:audio/wav;base64,${sound}`)
+    this.audio.play().catch(() => {}) // a newer sound interrupted it, or there is no loudspeaker
+  }
+
+  close() {
+    this.life.abort()
+    for (const part of this.parts.values()) part.remove?.()
+    this.parts.clear()
+  }
+}
+
+// Elements that stay are not moved, so that they keep the focus and their scroll.
+function arrange(parent, children) {
+  for (const child of [...parent.children]) if (!children.includes(child)) child.remove()
+  children.forEach((child, place) => parent.children[place] === child || parent.insertBefore(child, parent.children[place] ?? null))
+}
+
+export function render({ model, view }) {
+  view.page?.close() // Panel renders again when the guests change
+  const page = (view.page = new Page(model, view.model.document))
+  model.on("remove", () => page.close())
+  // Panel tells Bokeh that a component is drawn only if it stands in a layout, and this one may stand alone.
+  model.on("after_layout", () => setTimeout(() => view.notify_finished()))
+  return page.el
+}

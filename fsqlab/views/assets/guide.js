@@ -1,0 +1,26 @@
+KINDS.guide = (part) => {
+  const el = make("section", { className: "guide", ariaLabel: "Guided path" })
+  const button = (text, value, more) => make("button", { type: "button", onclick: () => part.send(value), ...more }, text)
+  const row = (...buttons) => make("div", { className: "box buttons" }, ...buttons)
+  const stage = (name, text) => make("p", { tabIndex: -1 }, make("b", {}, name), " ", text)
+
+  function update(step, changed) {
+    if (!Object.keys(changed).length) return
+    const hadFocus = el.matches(":focus-within")
+    const numbers = Array.from({ length: step.count }, (_, go) =>
+      button(go + 1, { go }, { ariaLabel: `Step ${go + 1}`, ariaCurrent: go === step.place ? "step" : null }),
+    )
+    const parts = [make("header", {}, make("h2", {}, "Guided path"), ...numbers), stage("Predict.", step.predict)]
+    if (step.why) {
+      parts.push(stage(step.verdict, step.why))
+      if (step.place + 1 < step.count) parts.push(row(button("Next step", { go: step.place + 1 }, { className: "primary" })))
+    } else {
+      parts.push(row(...step.choices.map((guess) => button(guess, { guess }, { ariaPressed: String(guess === step.guess) }))))
+      if (step.guess) parts.push(stage("Do.", step.do), row(button("Do it for me", "show"), button("See why", "why", { className: "primary" })))
+    }
+    el.replaceChildren(...parts)
+    // The keyboard and a screen reader go on from the newest text.
+    if (hadFocus) [...el.querySelectorAll("p")].at(-1).focus({ preventScroll: true })
+  }
+  return { el, update }
+}

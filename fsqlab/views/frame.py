@@ -1,0 +1,182 @@
+"""The lab's one Panel component, which keeps the browser's page in step with a tree of parts.
+
+A Panel widget for each control would cost seconds at every opening. Here the page is plain HTML elements and
+Bokeh plots, made by assets/*.js, and changes travel as messages:
+
+- The browser sends ``{"hello": true}`` to be told everything, and then ``{"ack": ..., "events": ...}``.
+- Python sends the properties that have changed, with the number of the last batch of events that it has seen.
+
+Each side waits for the other's answer before it sends more, and meanwhile keeps only the latest value of
+anything. So neither a slow computation nor a slow browser builds up a queue.
+
+Only the hooks that Panel documents for a `JSComponent` are used: `_esm`, `_handle_msg` and `_send_msg`.
+"""
+
+import asyncio
+import contextvars
+import json
+import logging
+import time
+from contextlib import nullcontext
+from typing import Any, Protocol
+
+import param
+from panel.custom import Children, JSComponent
+
+from fsqlab.models.settings import to_json
+from fsqlab.models.state import LabState
+from fsqlab.views import style
+from fsqlab.views.parts.basic import Part
+
+_log = logging.getLogger(__name__)
+
+#: The answer to an event waits this long for its figures, so that both can go in one message.
+_GATHER_SECONDS = 0.08
+#: A browser that has not answered for this long is closed or asleep.
+_AWAY_SECONDS = 5.0
+_SCRIPTS = ("dom", "controls", "guide", "handles", "chart", "slide", "card", "tab", "frame")
+
+
+def _script() -> str:
+    css = style.asset("assets/text.css") + style.asset("assets/lab.css")
+    constants = f"const CSS = {json.dumps(css)}, ON_DARK = {json.dumps(style.ON_DARK)};"
+    return "\n".join([constants, *(style.asset(f"assets/{name}.js") for name in _SCRIPTS)])
+
+
+class Content(Protocol):
+    """What a frame shows."""
+
+    root: Part
+    state: LabState
+
+    def is_computing(self) -> bool:
+        """Whether figures for the latest settings are still to come."""
+
+    def resume(self) -> None:
+        """Start the work that waited for a browser."""
+
+
+class Frame(JSComponent):
+    """Shows `content`. Call `update` when anything on the page may have changed."""
+
+    owns_tab = param.Boolean(doc="Whether the lab may change the address and the title; not in a notebook.")
+    first = param.String(doc="The first message, so that a saved notebook shows the page without a kernel.")
+    guests = Children(doc="Other Panel objects that stand among the parts.")
+
+    _esm = _script()
+
+    def __init__(self, content: Content, **params: Any) -> None:
+        super().__init__(margin=0, sizing_mode="stretch_width", **params)
+        self.content = content
+        self._loop: asyncio.AbstractEventLoop | None = None
+        self._parts: dict[int, Part] = {}
+        self._sent: dict[int, dict[str, Any]] = {}
+        self._errands: list[dict[str, Any]] = []
+        self._seen: object = None
+        self._due = False
+        self._waiting_since: float | None = None
+        self._timer: asyncio.TimerHandle | None = None
+
+    @property
+    def attached(self) -> bool:
+        """Whether a browser shows the page, or is about to."""
+        return self.owns_tab or self._loop is not None
+
+    @property
+    def away(self) -> bool:
+        """Whether the browser has stopped answering."""
+        return self._waiting_since is not None and time.monotonic() - self._waiting_since > _AWAY_SECONDS
+
+    def update(self) -> None:
+        """Send what has changed, as soon as the browser is ready for it. Any thread may call this."""
+        self._due = True
+        if self._loop and not self._loop.is_closed():
+            # With no document as the current one, Panel takes a served document's lock before it sends.
+            context = contextvars.Context() if self.owns_tab else None
+            self._loop.call_soon_threadsafe(self._flush, context=context)
+
+    def expect(self) -> None:
+        """Send what has changed together with the coming figures, or without them if they are slow."""
+        if self._loop and not self._timer:
+            self._timer = self._loop.call_later(_GATHER_SECONDS, self.update)
+
+    def prepare(self) -> None:
+        """Get ready to be displayed: gather the guests, and in a notebook put the page into `first`."""
+        parts = self._describe()
+        if not self.owns_tab:
+            self.first = to_json({"parts": parts, "root": self.content.root.id, "whole": True})
+
+    def _describe(self) -> dict[int, dict[str, Any]]:
+        self._parts, described, guests = {}, {}, []
+
+        def visit(part: Any) -> int:
+            if not isinstance(part, Part):
+                guests.append(part)
+                described[-len(guests)] = {"kind": "guest", "index": len(guests) - 1, "children": []}
+                return -len(guests)
+            self._parts[part.id] = part
+            inside = [visit(child) for child in part.children()]
+            described[part.id] = {"kind": part.kind, "children": inside, **part.properties()}
+            return part.id
+
+        visit(self.content.root)
+        if guests != self.guests:
+            self.guests = guests
+        return described
+
+    def _flush(self) -> None:
+        if not self._due or self._waiting_since is not None:
+            return
+        if self._timer:
+            self._timer.cancel()
+        self._due, self._timer = False, None
+        described, whole, changes = self._describe(), not self._sent, {}
+        for number, properties in described.items():
+            old = self._sent.setdefault(number, {})
+            if new := {name: value for name, value in properties.items() if old.get(name, old) != value}:
+                changes[number] = new
+                old.update(new)
+        gone = [number for number in self._sent if number not in described]
+        for number in gone:
+            del self._sent[number]
+        message = {"parts": changes, "gone": gone, "whole": whole, "root": self.content.root.id}
+        message |= {"seen": self._seen, "computing": self.content.is_computing(), "errands": self._errands}
+        self._errands, self._waiting_since = [], time.monotonic()
+        self._send_msg(to_json(message))
+
+    def _handle_msg(self, text: Any) -> None:
+        message = json.loads(text)
+        returned = self.away or not self.attached
+        self._loop = asyncio.get_running_loop()
+        if message.get("hello"):
+            self._sent, self._due = {}, True
+        if message.get("hello") or message.get("ack"):
+            self._waiting_since = None
+            if returned:
+                self.content.resume()
+        events = message.get("events", ())
+        for number, value in events:
+            if part := self._parts.get(number):
+                self._deliver(part, value)
+        if events:
+            self._seen = message.get("batch")
+        if events and self.content.is_computing():
+            self.expect()
+        elif events or self._due:
+            self.update()
+
+    def _deliver(self, part: Part, value: Any) -> None:
+        try:
+            with self.content.state.editing(part.id) if part.edits else nullcontext():
+                errand = part.receive(value)
+        except ValueError:
+            return  # refused; the browser goes back to the value that it was last sent
+        except Exception:
+            _log.exception("A control failed")
+            return
+        if errand and self._loop:
+            self._loop.run_in_executor(None, errand).add_done_callback(self._finish)
+
+    def _finish(self, errand: "asyncio.Future[dict[str, Any]]") -> None:
+        self._errands.append(errand.result())
+        self.update()

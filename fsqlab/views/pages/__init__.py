@@ -1,0 +1,1 @@
+"""The view of each page, and nothing else."""

@@ -1,0 +1,105 @@
+"""The view of the page ``noise``."""
+
+from fsqlab.views.base import PageView
+from fsqlab.views.charts import Chart
+from fsqlab.views.layers import Band, Bars, Dots, Handle, Labels, Level, Line, Name, Stems
+from fsqlab.views.style import BOUND, GOLD, NOISE, PURPLE, RECOVERY, TRUTH
+
+_BUDGET = {"look-alike part": PURPLE, "leak of the rest": NOISE, "error": RECOVERY}
+
+
+class NoiseView(PageView):
+    """The two parts of the noise, and how much of each reaches the fit."""
+
+    question = "Which part of the noise hurts?"
+    idea = """
+        Suppose that the frequencies of the <span class="truth">true signal</span> are known, and their sizes
+        are fitted to noisy samples. Any noise splits in two: a <span class="purple">look-alike part</span>,
+        which those same tones could have made, and <span class="noise">the rest</span>. Samples average the
+        rest away, but the look-alike part goes straight into the <span class="recovery">recovery</span>.
+    """
+    controls = ("scene.preset", "scene.noise", "scene.snr_db", "n_samples")
+    n_main = 3
+    exhibits = (
+        Chart(
+            "split",
+            "The recovery, and the noise's two parts",
+            [
+                Line("with noise", NOISE, width=1.5),
+                Line("truth", TRUTH, width=3),
+                Line("recovery", RECOVERY, dash="dashed"),
+                Line("look-alike part", PURPLE, width=2.5, label=""),
+                Line("the rest", NOISE, width=2, label=""),
+                Labels("name of look-alike part", align="left"),
+                Labels("name of the rest", align="left"),
+                Handle("burst", GOLD, label="Burst", sets_x="burst_at", line=True, hint="Drag the burst"),
+            ],
+            x=("time", "time (s)"),
+            y=("lane", "real part, all on one scale"),
+            height=450,
+        ),
+        Chart(
+            "tone",
+            "A tone as the noise",
+            [
+                Stems("true tones", TRUTH, width=1.5, label=""),
+                Name("true tones", TRUTH, at=0.5),
+                Line("look-alike share", PURPLE, width=2.5, label=""),
+                Handle("noise tone", GOLD, label="Noise tone", sets_x="tone_offset", hint="Drag the tone"),
+            ],
+            x=("frequency", "frequency (Hz)"),
+            y=("percent", "look-alike (%)"),
+            height=225,
+        ),
+        Chart(
+            "budget",
+            "What reaches the recovery",
+            [
+                *(
+                    Bars(name, colour, width=0.7, horizontal=True, label="")
+                    for name, colour in _BUDGET.items()
+                ),
+                *(Labels(name, beside=True) for name in _BUDGET),
+            ],
+            x=("percent", "% of the noise's energy"),
+            y=("row", ""),
+            height=170,
+        ),
+        Chart(
+            "size",
+            "With more samples, less of the rest leaks in",
+            [
+                Band("leak", NOISE, label=""),
+                Line("leak", NOISE, label=""),
+                Dots("leak", NOISE, label=""),
+                Name("leak", text="measured", at=0.5),
+                Line(
+                    "k / m",
+                    BOUND,
+                    width=1.5,
+                    dash="dotted",
+                    label="tones ÷ samples: the mean for independent samples",
+                ),
+                Level("ε", label=""),
+                Name("ε", text="the leak allowed, ε", align="left"),
+            ],
+            x=("samples", "number of samples"),
+            y=("leak", "share of the rest that leaks"),
+            log_x=True,
+            log_y=True,
+            wide=True,
+        ),
+        Chart(
+            "leak",
+            "The leak along each function of the basis",
+            [
+                Bars("each vector", NOISE),
+                Line("running total", BOUND, width=1),
+                Dots("running total", BOUND, size=6),
+                Level("ε"),
+            ],
+            x=("vector", "basis function j"),
+            y=("leak", "|cⱼ|² / ‖g⊥‖²"),
+            folded=True,
+        ),
+    )

@@ -1,0 +1,1 @@
+"""What a page is put together from: text, controls, figures and the guided path."""

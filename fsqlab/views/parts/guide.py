@@ -1,0 +1,48 @@
+"""The guided path: predict, do, and see why."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+from fsqlab.models.base import Step
+from fsqlab.support import checks
+from fsqlab.views.parts.basic import Part
+
+
+class Guide(Part):
+    """One step at a time. `set_up` puts the page in the state that a step declares."""
+
+    kind = "guide"
+
+    def __init__(self, steps: Sequence[Step], set_up: Callable[[Mapping[str, Any]], None]) -> None:
+        super().__init__()
+        self._steps, self._set_up = steps, set_up
+        self._place, self._guess, self._done = 0, "", False
+
+    def properties(self) -> dict[str, Any]:
+        step = self._steps[self._place]
+        verdict = "As you predicted." if self._guess == step.answer else f"The answer is “{step.answer}”."
+        return {
+            "place": self._place,
+            "count": len(self._steps),
+            "predict": step.predict,
+            "choices": step.choices,
+            "guess": self._guess,
+            "do": step.do,
+            "verdict": verdict if self._done else "",
+            "why": step.why if self._done else "",
+        }
+
+    def receive(self, value: Any) -> None:
+        step = self._steps[self._place]
+        match value:
+            case {"go": place}:
+                self._place = checks.integer("step", place, at_least=0, at_most=len(self._steps) - 1)
+                self._guess, self._done = "", False
+                self._set_up(self._steps[self._place].before)
+            case {"guess": guess} if not self._done:
+                self._guess = checks.choice("guess", guess, step.choices)
+            case "show":
+                self._done = True
+                self._set_up(step.settings)
+            case "why":
+                self._done = True

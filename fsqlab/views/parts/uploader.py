@@ -1,0 +1,28 @@
+"""A box that takes a file from the visitor."""
+
+from collections.abc import Callable
+from typing import Any
+
+from fsqlab.models.parts.upload import MAX_UPLOAD_BYTES, Receiver, Upload
+from fsqlab.views.parts.basic import Part
+
+
+class Uploader(Part):
+    """Panel's own inputs either drop the connection on a large file or leave its limit to the browser."""
+
+    kind = "uploader"
+    hint = f"CSV, xlsx, WAV, FLAC, NPY; up to {MAX_UPLOAD_BYTES / 1e6:g} MB"
+
+    def __init__(self, receive: Callable[[Upload], object]) -> None:
+        super().__init__()
+        self._deliver, self._receiver = receive, Receiver()
+        self._count, self._wants_more = 0, False
+
+    def properties(self) -> dict[str, Any]:
+        return {"hint": self.hint, "answer": [self._count, self._wants_more]}
+
+    def receive(self, value: Any) -> None:
+        upload = self._receiver.take(value)
+        self._count, self._wants_more = self._count + 1, upload is None
+        if upload is not None:
+            self._deliver(upload)
