@@ -1,42 +1,73 @@
-"""What the name of a column suggests."""
+"""What the name or the unit of a column suggests."""
 
 import re
-
-_UNITS = {
-    "ns": "ns nanoseconds",
-    "µs": "us µs μs usec microseconds",
-    "ms": "ms msec millis milliseconds",
-    "s": "s sec secs second seconds",
-    "minute": "min mins minute minutes",
-    "hour": "h hr hrs hour hours",
-    "day": "d day days jd mjd hjd bjd bkjd btjd doy",
-    "year": "yr yrs year years",
-}
-_UNIT_OF = {word: unit for unit, words in _UNITS.items() for word in words.split()}
-TIME_UNITS = tuple(_UNITS)
 
 
 def _vocabulary(text: str) -> frozenset[str]:
     return frozenset(text.split())
 
 
-_TIME = _vocabulary("time times date datetime timestamp epoch unix utc elapsed jd mjd hjd bjd bkjd btjd")
-_TIME |= _vocabulary("zeit datum temps fecha tiempo")
-_ERROR = _vocabulary("err errs error errors sigma unc uncertainty std stdev stddev sd stderr se dy")
-_VALUE = _vocabulary("value values val y signal mag magnitude flux rv")
+def _inverse(spellings: dict[str, str]) -> dict[str, str]:
+    return {word: meaning for meaning, words in spellings.items() for word in words.split()}
+
+
+#: Seconds in each unit of time. The year is the Julian one.
+SECONDS = {
+    "ps": 1e-12,
+    "ns": 1e-9,
+    "µs": 1e-6,
+    "ms": 1e-3,
+    "s": 1.0,
+    "minute": 60.0,
+    "hour": 3600.0,
+    "day": 86400.0,
+    "year": 365.25 * 86400,
+}
+TIME_UNITS = tuple(SECONDS)
+UNIT_OF = _inverse(
+    {
+        "ps": "ps picoseconds",
+        "ns": "ns nsec nanosecond nanoseconds",
+        "µs": "us µs μs usec micros microsecond microseconds",
+        "ms": "ms msec millis millisecond milliseconds",
+        "s": "s sec secs second seconds 秒",
+        "minute": "min mins minute minutes",
+        "hour": "h hr hrs hour hours",
+        "day": "d day days jd mjd hjd bjd rjd bkjd btjd doy",
+        "year": "yr yrs year years",
+    }
+)
+_PART_OF = _inverse(
+    {
+        "year": "year yr yyyy yy y jahr année annee año ano anno 年",
+        "month": "month mon mo mth mm m monat mois mes mese 月",
+        "day": "day dd dy da d tag jour día dia giorno 日",
+        "day of year": "doy yday jday dayofyear julianday",
+        "hour": "hour hr hh h stunde heure hora 時",
+        "minute": "minute min mn mi 分",
+        "second": "second sec ss s 秒",
+    }
+)
+
+_TIME = _vocabulary("time times date datetime timestamp epoch unix utc elapsed millis micros")
+_TIME |= _vocabulary("jd mjd hjd bjd rjd bkjd btjd zeit datum temps fecha tiempo tempo tijd время дата")
+#: Words for time and date in scripts that set no spaces between words.
+UNSPACED_TIME_WORDS = ("時間", "時刻", "日時", "日付", "年月", "时间", "日期", "시간", "시각", "날짜")
+_ERROR = _vocabulary("sigma sig unc uncert uncertainty std stdev stddev sd se dy svel fehler")
+_VALUE = _vocabulary("value values val y signal mag magnitude flux rv vel mnvel vrad")
 _BOOKKEEPING = _vocabulary("id index idx row no unnamed flag flags quality qc status weight weights station")
+_BOOKKEEPING |= _vocabulary("record sequence cadenceno nr")
+_DERIVED = _vocabulary("smoothed smooth trend fit fitted model spread interpolated deseasonalized ndays")
 _GROUP = _vocabulary(
     "group instrument inst instr ins tel telescope spectrograph observatory observer obs site"
 )
 _GROUP |= _vocabulary("filter filt band passband fid camera detector sensor device sector dataset")
-_PARTS = {
-    "year": "year yr yyyy yy",
-    "month": "month mon mo",
-    "day": "day dd dy",
-    "hour": "hour hr hh",
-    "minute": "minute min mn",
-    "second": "second sec ss",
-}
+#: The light curve in a table of Kepler, TESS or an X-ray mission, from the most corrected to the least.
+LIGHT_CURVES = ("pdcsap_flux", "kspsap_flux", "det_flux", "flux", "sap_flux")
+_UNIT = re.compile(
+    r"[(\[].*[)\]]|%|[°º].*|[mkµμunp]?[VAmgNWT]|[hkM]?Pa|m?bar|[kMG]?Hz|dBm?|[cn]mi?|ft|K|ppm|mag|deg.*|UTC"
+    r"|(?i:volts?|amperes?|amps?|watts?)|[a-zA-Z-]{1,4}/[a-z]{1,3}\^?\d?"
+)
 
 
 def words(name: str) -> list[str]:
@@ -50,8 +81,8 @@ def _bare(name: str) -> list[str]:
 
 
 def is_unit(cell: str) -> bool:
-    """Whether a cell under a header is a unit, such as ``[mm]`` or ``s``."""
-    return bool(re.fullmatch(r"[(\[].*[)\]]|%|°.*|[mkµu]?[VAm]|ppm|mag|deg.*|UTC", cell)) or cell in _UNIT_OF
+    """Whether a cell is a unit, such as ``[mm]``, ``Volt`` or ``s``."""
+    return bool(_UNIT.fullmatch(cell)) or (cell if len(cell) < 3 else cell.lower()) in UNIT_OF
 
 
 def is_time_name(name: str) -> bool:
@@ -59,19 +90,20 @@ def is_time_name(name: str) -> bool:
     if not found or is_error_name(name):
         return False
     is_symbol = (
-        found[0] == "t" and all(word in _UNIT_OF for word in found[1:]) and not re.search(r"\d|°", name)
+        found[0] == "t" and all(word in UNIT_OF for word in found[1:]) and not re.search(r"\d|°", name)
     )
     is_span = (
-        len(found[-1]) > 2 and found[-1] in _UNIT_OF and found[:-1] in ([], ["decimal"]) and found != ["min"]
+        len(found[-1]) > 2 and found[-1] in UNIT_OF and found[:-1] in ([], ["decimal"]) and found != ["min"]
     )
-    return is_symbol or is_span or not _TIME.isdisjoint(found)
+    is_word = not _TIME.isdisjoint(found) or any(word in name for word in UNSPACED_TIME_WORDS)
+    return is_symbol or is_span or is_word or found in (["x", "value"], ["x", "axis"])
 
 
 def is_error_name(name: str) -> bool:
     found = _bare(name)
     is_prefixed = len(found) > 1 and found[0] == "e"
     return is_prefixed or any(
-        x in _ERROR or x.endswith("err") or (x[0] in "de" and x[1:] in _VALUE) for x in found
+        x in _ERROR or re.search(r"^err|err(or)?s?$", x) or (x[0] in "de" and x[1:] in _VALUE) for x in found
     )
 
 
@@ -81,6 +113,16 @@ def is_value_name(name: str) -> bool:
 
 def is_bookkeeping_name(name: str) -> bool:
     return not _BOOKKEEPING.isdisjoint(_bare(name))
+
+
+def is_derived_name(name: str) -> bool:
+    """Whether a name is that of something computed from the measurements: a trend, a spread or a count."""
+    return not _DERIVED.isdisjoint(_bare(name)) or name.startswith("#")
+
+
+def is_channel_name(name: str) -> bool:
+    """Whether a name is one that an oscilloscope gives: ``CH1``, ``C2 in V``, ``Channel A``."""
+    return bool(re.match(r"(?i)(ch|chan|channel|c|ai)[ _]?\d|(channel|kanal|canal) [a-h]\b", name))
 
 
 def is_group_name(name: str) -> bool:
@@ -98,12 +140,11 @@ def are_complex_parts(first: str, second: str) -> bool:
 
 
 def calendar_part(name: str) -> str | None:
-    """``"year"``, ``"month"`` and so on, for a column that holds one part of a date."""
-    if name in ("MM", "mm"):
-        return "month" if name == "MM" else "minute"
-    return next((part for part, names in _PARTS.items() if name.lower() in names.split()), None)
+    """``"year"``, ``"month"`` and so on, if a name may be that of one part of a date. M is a month here."""
+    return None if re.search(r"\d", name) else _PART_OF.get("".join(_bare(name.lower())))
 
 
 def unit_of(name: str) -> str | None:
     """The unit of time that a name states, as in ``time (ms)`` or ``MJD``."""
-    return next((_UNIT_OF[word] for word in reversed(words(name)) if word in _UNIT_OF), None)
+    found = words(re.sub(r"(?<![a-zA-Z])[munµμp]S\b", lambda unit: unit[0].lower(), name))
+    return next((UNIT_OF[word] for word in reversed(found) if word in UNIT_OF), None)

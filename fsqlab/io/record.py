@@ -5,11 +5,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fsqlab.io.axis import UNKNOWN_UNIT, Axis, time_axis
-from fsqlab.io.cells import sentinels
-from fsqlab.io.choosing import Choice, choose_errors, choose_time, choose_values, find, find_numbers
+from fsqlab.io.axis import UNKNOWN_UNIT, Axis, even_axis
+from fsqlab.io.columns.calendar import unstack_months
+from fsqlab.io.columns.groups import choose_groups, labels_of
+from fsqlab.io.columns.lookup import Choice, find, find_numbers, without
+from fsqlab.io.columns.missing import sentinels
+from fsqlab.io.columns.times import choose_axis, own_times
+from fsqlab.io.columns.values import choose_errors, choose_values
 from fsqlab.io.formats import Source, load
-from fsqlab.io.groups import choose_groups, labels_of
 from fsqlab.io.names import TIME_UNITS
 from fsqlab.io.table import Column, Table, Unclear, quoted
 from fsqlab.support import checks
@@ -18,6 +21,9 @@ from fsqlab.support.types import Array
 
 if TYPE_CHECKING:
     import pandas as pd
+
+#: If more rows than this share have the time of the row before, the times have probably been rounded.
+_SHARED_TIMES = 0.1
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -67,8 +73,12 @@ class Record(Result):
         """A time on this record's axis, as a date if the file had dates."""
         if self.epoch is None:
             return f"{time:.15g}"
-        date = self.epoch + np.timedelta64(round(time * 86400e3), "ms")
-        return str(date).removesuffix(".000").removesuffix("T00:00:00")
+        # Milliseconds are shown unless the rows are closer than that.
+        step = np.ptp(self.times) * 86400 / (len(self) - 1) if len(self) > 1 else 0
+        digits = 9 if 0 < step < 1e-5 else 6 if 0 < step < 1e-3 else 3
+        seconds, fraction = divmod(round(time * 86400 * 10**digits), 10**digits)
+        date = str(self.epoch + np.timedelta64(seconds, "s"))
+        return f"{date}.{fraction:0{digits}}" if fraction else date.removesuffix("T00:00:00")
 
     def describe(self) -> str:
         """Which columns and unit were used, and how many rows were left out."""
@@ -86,55 +96,94 @@ class Record(Result):
         return {"rows": len(self), "left_out": self.n_left_out, **self.columns, "time_unit": self.time_unit}
 
 
-def _roles(table: Table, choices: dict[str, Choice], *, has_rate: bool) -> dict[str, list[Column]]:
-    """The columns for each of time, value, imag and error that the record has."""
-    time, group, no_errors = choices.pop("time"), choices.pop("group"), choices["error"] == "none"
+def _choose(
+    table: Table,
+    choices: dict[str, Choice],
+    grid: Axis | None,
+    day_first: bool | None,
+    time_unit: str | None,
+    notes: list[str],
+) -> tuple[Axis, dict[str, Column]]:
+    """The time axis, and the column for each of value, imag, error and group that the record has."""
     roles = {
-        role: [find_numbers(table, role, choice)]
+        role: (find if role == "group" else find_numbers)(table, role, choice)
         for role, choice in choices.items()
-        if choice is not None and not (role == "error" and no_errors)
+        if role != "time" and choice is not None and not (role in ("error", "group") and choice == "none")
     }
-    if group is not None and group != "none":
-        roles["group"] = [find(table, "group", group)]
-
-    def taken() -> list[Column]:
-        return [column for columns in roles.values() for column in columns]
-
-    if not has_rate:
-        roles["time"] = choose_time(table, time, taken())
+    axis = grid or choose_axis(table, choices["time"], list(roles.values()), day_first, time_unit)
     if "value" not in roles:
-        roles["value"], imaginary = (found := choose_values(table, taken()))[:1], found[1:]
-        roles |= {"imag": imaginary} if imaginary else {}
-    if (
-        "error" not in roles
-        and not no_errors
-        and (errors := choose_errors(table, roles["value"][0], taken()))
-    ):
-        roles["error"] = [errors]
-    if len(set(taken())) < len(taken()):
+        found = choose_values(table, [*axis.columns, *roles.values()], notes, is_timed=bool(axis.columns))
+        if "error" in found and choices["error"] is not None:
+            del found["error"], notes[-1]
+        roles = found | roles
+    own = own_times(table, roles["value"], axis) if grid is None and choices["time"] is None else None
+    if own is not None and own.number not in [column.number for column in axis.columns]:
+        axis = choose_axis(table, own.number, list(roles.values()), day_first, time_unit)
+    taken = [*axis.columns, *roles.values()]
+    if choices["error"] is None and (errors := choose_errors(table, roles["value"], taken)):
+        roles.setdefault("error", errors)
+    if len({column.number for column in taken}) < len(taken):
         raise ValueError(
             "time, value, imag, error and group must be different columns; got one of them twice"
         )
-    for column in taken():
+    for column in (*axis.columns, *roles.values()):
         if column.doubtful:
             cause = (
                 f"the mark in {quoted(column.doubtful)}, in {column.label}, may set off decimals or thousands"
             )
             raise Unclear(cause, "decimal", "give the decimal mark with --decimal")
-    return {role: roles[role] for role in ("time", "value", "imag", "error", "group") if role in roles}
+        if column.unreadable[0]:
+            count, example = column.unreadable
+            notes.append(
+                f"Cells of {column.label} that are not numbers: {count:,}, such as {quoted(example)}."
+            )
+    return axis, {role: roles[role] for role in ("value", "imag", "error", "group") if role in roles}
+
+
+def _between(axis: Axis, start: object, stop: object) -> Array | slice:
+    """The rows from `start` to `stop`, and those that have no time."""
+    low = -np.inf if start is None else axis.place("start", start)
+    high = np.inf if stop is None else axis.place("stop", stop)
+    if low >= high:
+        raise ValueError(f"start must be before stop; got start={start!r} and stop={stop!r}")
+    return slice(None) if start is None and stop is None else ~((axis.times < low) | (axis.times > high))
 
 
 def _numbers(column: Column, rows: Array | slice, codes: list[float] | None, notes: list[str]) -> Array:
     """The chosen rows of a column, with NaN for the missing-value `codes`, or for those that it shows."""
     cells = column.cells[rows].astype(complex if np.iscomplexobj(column.cells) else float)
     for code in sentinels(cells) if codes is None else codes:
-        if count := int((cells == code).sum()):
-            cells[cells == code] = np.nan
-            notes.append(f"Took {code:g} in {column.label} to mean missing ({count:,} rows).")
-    if column.unreadable[0]:
-        count, example = column.unreadable
-        notes.append(f"Cells of {column.label} that are not numbers: {count:,}, such as {quoted(example)}.")
+        # A code that was stored in single precision is no longer quite the number that the user types.
+        with np.errstate(over="ignore"):
+            is_code = (cells == code) | (cells == float(np.float32(code)))
+        if is_code.any():
+            cells[is_code] = np.nan
+            notes.append(f"Took {code:g} in {column.label} to mean missing ({is_code.sum():,} rows).")
     return cells
+
+
+def _in_order(times: Array, good: Array) -> Array | slice:
+    """The good rows, in order of time."""
+    if good.all() and not (np.diff(times) < 0).any():
+        return slice(None)
+    return np.flatnonzero(good)[np.argsort(times[good], kind="stable")]
+
+
+def _spacing_notes(table: Table, axis: Axis, times: Array, groups: Array | None) -> list[str]:
+    """Notes on times that may not be those at which the samples were taken."""
+    if not axis.columns:
+        lost = table.n_blank + table.skipped
+        note = f"Empty or broken lines between the rows: {lost:,}. They were not counted as samples"
+        return [f"{note}; write NaN for a sample that is missing."] if lost else []
+    is_shared = np.diff(times) == 0
+    if groups is not None:
+        is_shared &= groups[1:] == groups[:-1]
+    if is_shared.sum() <= _SHARED_TIMES * len(times):
+        return []
+    return [
+        f"{is_shared.sum():,} rows have the same time as the row before. If the times in {axis.label} are "
+        "rounded, choose a finer column with --time, or give --rate."
+    ]
 
 
 def select(
@@ -157,64 +206,62 @@ def select(
         raise ValueError(f"give time or rate, not both; got time={time!r} and rate={rate!r}")
     checks.choice("time_unit", time_unit, (None, *TIME_UNITS))
     checks.choice("day_first", day_first, (None, True, False))
-    rate = (
-        checks.number("rate", rate, above=1e-200)
-        if rate is not None
-        else table.rate
-        if time is None
-        else None
-    )
     codes = [checks.number("missing", missing)] if missing is not None else [] if table.rate else None
     choices = {"time": time, "value": value, "imag": imag, "error": error, "group": group}
-    roles = _roles(table, choices, has_rate=bool(rate))
-    notes = list(table.notes)
-    if table.rate and value is None and len(table.columns) > 1:
-        notes.append(f"The audio has {len(table.columns)} channels; --value chooses another.")
+    if all(choice in (None, "none") for choice in choices.values()):
+        table = unstack_months(table)
+    grid = None
+    if rate is not None:
+        grid = even_axis(len(table), checks.number("rate", rate, above=1e-200), time_unit or "s")
+    elif table.rate and time is None:
+        grid = even_axis(len(table), table.rate).converted(time_unit)
+    notes = [*table.notes, *([f"{table.caveat[0].upper()}{table.caveat[1:]}."] if table.caveat else [])]
+    try:
+        axis, roles = _choose(table, choices, grid, day_first, time_unit, notes)
+    except Unclear as unclear:
+        if not table.caveat or unclear.option in ("day_first", "decimal"):
+            raise
+        raise Unclear(f"{table.caveat}; {unclear.cause}", unclear.option, unclear.remedy) from None
+    notes += axis.notes
 
-    axis = Axis(np.arange(len(table)) / rate, "s") if rate else time_axis(roles["time"], day_first, time_unit)
-    low = -np.inf if start is None else axis.place("start", start)
-    high = np.inf if stop is None else axis.place("stop", stop)
-    if low >= high:
-        raise ValueError(f"start must be before stop; got start={start!r} and stop={stop!r}")
-    rows = slice(None) if start is None and stop is None else ~((axis.times < low) | (axis.times > high))
+    rows = _between(axis, start, stop)
     times = axis.times[rows]
-    cells = {
-        role: _numbers(roles[role][0], rows, codes, notes) for role in roles if role not in ("time", "group")
-    }
+    cells = {role: _numbers(column, rows, codes, notes) for role, column in roles.items() if role != "group"}
     if any(np.iscomplexobj(cells[role]) for role in cells if role != "value"):
         raise ValueError("the columns for imag and error must hold real numbers; got complex ones")
-    good = np.logical_and.reduce([np.isfinite(x) for x in (times, *cells.values())]) & (
-        cells.get("error", 1) > 0
-    )
+    good = np.logical_and.reduce([np.isfinite(cells.get(x, times)) for x in ("time", "value", "imag")])
+    if "error" in cells and (lacking := good & ~(np.isfinite(cells["error"]) & (cells["error"] > 0))).any():
+        good &= ~lacking
+        notes.append(f"Rows with a value but no positive error: {lacking.sum():,}. --error none keeps them.")
     order = _in_order(times, good)
     values = cells["value"][order] + 1j * cells["imag"][order] if "imag" in cells else cells["value"][order]
-    record = times[order], values, cells["error"][order] if "error" in cells else None
+
     kept = order if isinstance(rows, slice) else np.flatnonzero(rows)[order]
     if group is None and not table.rate:
-        free = [x for x in table.columns if not any(x in columns for columns in roles.values())]
-        column, remarks = choose_groups(free, kept, *record[:2])
-        roles |= {"group": [column]} if column else {}
+        free = without(table.columns, [*axis.columns, *roles.values()])
+        column, remarks = choose_groups(free, kept, times[order], values)
+        roles |= {"group": column} if column else {}
         notes += remarks
-    groups = labels_of(roles["group"][0], kept) if "group" in roles else None
-    labels = {"time": f"{rate:g} samples a second"} if rate else {}
-    labels |= {role: " + ".join(column.label for column in columns) for role, columns in roles.items()}
-    found = Record(
-        *record, axis.unit, axis.epoch, labels, int((~good).sum()) + table.skipped, tuple(notes), groups
+    groups = labels_of(roles["group"], kept) if "group" in roles else None
+    labels = {"time": axis.label} | {role: column.label for role, column in roles.items()}
+    record = Record(
+        times=times[order],
+        values=values,
+        errors=cells["error"][order] if "error" in cells else None,
+        time_unit=axis.unit,
+        epoch=axis.epoch if axis.unit == "day" else None,
+        columns=labels,
+        n_left_out=int((~good).sum()) + table.skipped,
+        notes=(*notes, *_spacing_notes(table, axis, times[order], groups)),
+        groups=groups,
     )
-    if not len(found):
+    if not len(record):
         known = axis.times[np.isfinite(axis.times)]
         if len(known) and not np.isfinite(times).any():
-            span = f"{found.when(known.min())} to {found.when(known.max())}"
+            span = f"{record.when(known.min())} to {record.when(known.max())}"
             raise ValueError(f"no row lies between start and stop; the file's times run from {span}")
         raise ValueError(f"no row has a usable number in each of {', '.join(labels.values())}")
-    return found
-
-
-def _in_order(times: Array, good: Array) -> Array | slice:
-    """The good rows, in order of time."""
-    if good.all() and not (np.diff(times) < 0).any():
-        return slice(None)
-    return np.flatnonzero(good)[np.argsort(times[good], kind="stable")]
+    return record
 
 
 def read(
@@ -234,14 +281,15 @@ def read(
     sheet: str | int | None = None,
     time_unit: str | None = None,
 ) -> Record:
-    """Read a record from a text table, an xlsx workbook, a WAV or FLAC file, or an NPY array.
+    """Read a record from a table, a workbook, a MATLAB, FITS, NPY or audio file, or a DataFrame.
 
     The format, encoding, delimiter, header and columns are worked out from the contents. Where a file can be
     read in two ways, the `ValueError` names the cause and the option that settles it.
 
     Parameters
     ----------
-    source : path, open file or bytes
+    source : path, open file, bytes, DataFrame, Series or array
+        A file may be packed with gzip, bzip2, xz, zip or tar.
     time, value, imag, error : str or int, optional
         A column's name, or its number from 1. `value` is the channel of an audio file, `imag` the imaginary
         part of complex values, and ``error="none"`` ignores a column of errors.
@@ -260,9 +308,10 @@ def read(
         The number that stands for a missing value. By default, codes such as -999 that lie far outside the
         other values.
     sheet : str or int, optional
-        A workbook's sheet. By default, the first that holds a table.
-    time_unit : {"ns", "µs", "ms", "s", "minute", "hour", "day", "year"}, optional
-        The unit of a column of numbers. It names the unit, and stops 20240131 from being read as a date.
+        A workbook's sheet, an archive's file, a FITS table or a MATLAB variable, by name or by number from 1.
+    time_unit : {"ps", "ns", "µs", "ms", "s", "minute", "hour", "day", "year"}, optional
+        It names the unit of `rate` or of a column of numbers, and stops 20240131 from being read as a date.
+        Dates, times of day and stated intervals are converted to it.
 
     Returns
     -------

@@ -2,16 +2,23 @@
 
 import reprlib
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Literal
+
+import numpy as np
 
 from fsqlab.support.types import Array
 
+#: A clock is a time of day or an elapsed time.
 Kind = Literal["number", "date", "clock", "text"]
 
-#: The most numbers in one file, which bounds the memory that a small compressed file can claim.
+#: Limits on a file as it is after unpacking, which bound the memory that a small archive can claim.
+MAX_BYTES = 500_000_000
 MAX_CELLS = 60_000_000
 MAX_COLUMNS = 1000
+#: A cover sheet or a list of settings can pass for a table, but has fewer rows than this.
+FEW_ROWS = 8
 
 
 class Unclear(ValueError):
@@ -20,7 +27,16 @@ class Unclear(ValueError):
     def __init__(self, cause: str, option: str, remedy: str | None = None) -> None:
         flag = "--" + option.replace("_", "-")
         super().__init__(f"{cause}; {remedy or f'choose with {flag}'} ({option}= in Python)")
-        self.cause, self.option = cause, option
+        self.cause, self.option, self.remedy = cause, option, remedy
+
+
+class NoTable(ValueError):
+    """A file or a sheet that holds no columns of numbers."""
+
+    def __init__(self) -> None:
+        super().__init__(
+            "the file holds no table of numbers; it needs a row for each sample, such as 0.5,1.27"
+        )
 
 
 def quoted(text: object) -> str:
@@ -30,11 +46,18 @@ def quoted(text: object) -> str:
     return short.repr(str(text))
 
 
+def some(labels: Iterable[str]) -> str:
+    """The first few of a list, for a message."""
+    labels = list(labels)
+    return ", ".join(labels[:12]) + (", ..." if len(labels) > 12 else "")
+
+
 @dataclass(frozen=True, eq=False)
 class Column:
     """One column. `number` counts from 1, and `name` is empty where the file has no header.
 
-    `cells` holds numbers with NaN for what is missing, or else the text as it was written.
+    `cells` holds numbers with NaN for what is missing, the text as it was written, or, from a format whose
+    cells have types, datetime64 for dates and timedelta64 for clocks.
     """
 
     number: int
@@ -45,35 +68,100 @@ class Column:
     unreadable: tuple[int, str] = (0, "")
     #: A cell such as 1,234, if nothing shows whether its comma or point is a decimal mark.
     doubtful: str = ""
+    #: The unit, where the file states it apart from the name.
+    unit: str = ""
+    #: The number of this column's own column of times, in a file that has one for each channel.
+    timed_by: int | None = None
+    #: For numbers with more digits than a double holds, a whole number and the differences from it.
+    exact: tuple[int, Array] | None = None
 
     @property
     def label(self) -> str:
         """How a message names it."""
         return quoted(self.name) if self.name else f"column {self.number}"
 
+    @property
+    def is_real(self) -> bool:
+        """Whether it holds real numbers."""
+        return self.kind == "number" and not np.iscomplexobj(self.cells)
+
+    @property
+    def known(self) -> Array:
+        """The cells that are not missing."""
+        is_text = self.cells.dtype.kind in "OU"
+        present = self.cells != "" if is_text else np.isfinite(self.cells)
+        return self.cells if present.all() else self.cells[present]
+
+    @cached_property
+    def varies(self) -> bool:
+        """Whether any two cells differ."""
+        known = self.known
+        return bool((known != known[:1]).any())
+
 
 def listed(columns: Iterable[Column]) -> str:
     """A few columns, by number and name."""
-    labels = [f"{column.number} {column.label}" if column.name else str(column.number) for column in columns]
-    return ", ".join(labels[:12]) + (", ..." if len(labels) > 12 else "")
+    return some(
+        f"{column.number} {column.label}" if column.name else str(column.number) for column in columns
+    )
+
+
+@dataclass(frozen=True)
+class Sampling:
+    """The seconds between samples and the time of the first, as a header states them in `words`."""
+
+    interval: float
+    start: float
+    words: str
 
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """Columns of one length. Audio has a `rate`, and `skipped` counts rows too broken to split."""
+    """Columns of one length, and what the file says about them."""
 
     columns: list[Column]
+    #: The samples per second of audio.
     rate: float | None = None
+    #: Rows too broken to split.
     skipped: int = 0
     notes: tuple[str, ...] = ()
+    sampling: Sampling | None = None
+    #: Whether the columns are an instrument's channels, of which the first is as good a choice as any.
+    has_channels: bool = False
+    #: Why columns or their names may be missing. It leads any message about choosing one.
+    caveat: str = ""
+    #: Empty lines between the rows, which matter only where a row's place gives its time.
+    n_blank: int = 0
 
     def __len__(self) -> int:
         return len(self.columns[0].cells)
+
+    def noting(self, *notes: str) -> "Table":
+        """The same table with more notes."""
+        return replace(self, notes=(*notes, *self.notes))
 
 
 def check_size(cells: int) -> None:
     """Refuse a file that would unpack to too many numbers."""
     if cells > MAX_CELLS:
         raise ValueError(
-            f"a file may hold at most {MAX_CELLS:,} numbers; this one has {cells:,}. Cut it first"
+            f"a file may hold at most {MAX_CELLS:,} numbers; this one has {cells:,} or more. Cut it first"
         )
+
+
+def check_bytes(size: int) -> None:
+    """Refuse a file that is too large, or would be once unpacked."""
+    if size > MAX_BYTES:
+        raise ValueError(
+            f"a file may have at most {MAX_BYTES:,} bytes, packed or unpacked; this one has {size:,} or more"
+        )
+
+
+def outruns_doubles(cells: Array) -> bool:
+    """Whether numbers in order, such as Unix nanoseconds, lie so close that doubles blur their steps."""
+    known = cells[np.isfinite(cells)]
+    if len(known) < 2 or np.abs(known).max() > 2.0**63:
+        return False
+    # Rounding by a ten-thousandth of a step moves no phase by as much as a milliradian.
+    is_close = 0 < np.ptp(known) / len(known) < 1e4 * np.spacing(np.abs(known).max())
+    return bool(is_close and (np.diff(known) >= 0).mean() > 0.9)

@@ -30,7 +30,7 @@ def test_labels_that_explain_offsets_are_used_with_a_note(layout):
         if record.groups is not None:
             expected = columns[layout.get("name", "tel")][np.argsort(columns["time"])].astype(str)
             assert record.groups.tolist() == expected.tolist()
-            assert "own zero point" in record.notes[0]
+            assert "own zero point" in record.notes[-1]
             used += 1
     assert used == 10
 
@@ -39,7 +39,8 @@ def test_labels_that_explain_nothing_are_used_only_on_request():
     assert all(read(survey(seed, 0)).groups is None for seed in range(20))
     assert read(survey(0, 0), group=3).columns["group"] == "'tel'"
     off = read(survey(0, 8), group="none")
-    assert (off.groups, off.notes) == (None, ())
+    assert off.groups is None
+    assert "zero point" not in " ".join(off.notes)
 
 
 def test_groups_stay_with_their_rows():

@@ -32,7 +32,7 @@ def labels_of(column: Column, rows: Array | slice) -> Array:
 def may_hold_labels(column: Column) -> bool:
     """Whether a column is text, or a few whole numbers under no name or under one such as ``instrument``."""
     if column.kind != "number":
-        return column.kind == "text" and column.cells.ndim == 1
+        return column.kind == "text"
     if np.iscomplexobj(column.cells) or (column.name and not names.is_group_name(column.name)):
         return False
     distinct = pd.unique(column.cells[np.isfinite(column.cells)])

@@ -1,0 +1,154 @@
+"""LabVIEW measurement files (LVM): segments of rows, each perhaps under a header of its own."""
+
+import re
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from fsqlab.io.table import MAX_COLUMNS, Column, NoTable, Sampling, Table, check_size, quoted
+from fsqlab.io.text import read_rows
+from fsqlab.io.text.cells import decimal_mark
+from fsqlab.io.text.dates import DAY, parse_dates
+from fsqlab.io.text.header import Header
+from fsqlab.support.types import Array
+
+_TIME = "X_Value"
+
+
+@dataclass
+class _Segment:
+    """A header's lines by their first cell, each setting over its channel, and the rows under it."""
+
+    settings: dict[str, list[str]] = field(default_factory=dict)
+    n_rows: int = 0
+
+    def text(self, key: str, place: int) -> str:
+        """A channel's setting. With a column of times for each channel, it stands one cell to the left."""
+        cells = self.settings.get(key, [])
+        return next((cell for cell in cells[place:0:-1] if cell), "")
+
+    def number(self, key: str, place: int) -> float:
+        try:
+            return float(self.text(key, place).replace(",", "."))
+        except ValueError:
+            return np.nan
+
+
+def recognises(text: str) -> bool:
+    return text.startswith("LabVIEW Measurement") and f"\n{_TIME}" in text
+
+
+def _segments(text: str, delimiter: str) -> tuple[list[_Segment], list[str]]:
+    segments, rows = [_Segment()], []
+    text = re.sub(r"(?s)\*\*\*Start_Special\*\*\*.*?(\*\*\*End_Special\*\*\*|\Z)", "", text)
+    for line in text.split("\n"):
+        if not line.strip(f"{delimiter} "):
+            continue
+        if line[0] in f"{delimiter}+-.0123456789" or line.startswith(("NaN", "Inf")):
+            if _TIME in segments[-1].settings:
+                rows.append(line)
+                segments[-1].n_rows += 1
+            continue
+        if segments[-1].n_rows:
+            segments.append(_Segment(dict(segments[-1].settings)))
+        cells = [cell.strip() for cell in line.split(delimiter)]
+        segments[-1].settings[cells[0]] = cells
+    return [segment for segment in segments if segment.n_rows], rows
+
+
+def _times(segments: list[_Segment], place: int, written: Array | None) -> tuple[Array, int]:
+    """One channel's times in seconds, and how many of its segments nothing places."""
+    stamps = np.array([f"{x.text('Date', place)} {x.text('Time', place)}" for x in segments], object)
+    moments = parse_dates(Column(0, "Date", "date", stamps), None) if segments[1:] else None
+    began = np.zeros(1) if moments is None else (moments.days - moments.days[0]) * DAY + moments.seconds
+    pieces, row, n_unplaced = list[Array](), 0, 0
+    for segment, delay in zip(segments, began - began[0], strict=True):
+        step = segment.number("Delta_X", place)
+        own = np.nan_to_num(segment.number("X0", place)) + step * np.arange(segment.n_rows)
+        own = own if written is None else written[row : row + segment.n_rows]
+        row += segment.n_rows
+        ends = pieces[-1][np.isfinite(pieces[-1])] if pieces else np.empty(0)
+        if len(ends) and own[0] <= ends[-1]:
+            # This segment counts from its own start, which its date and time give if they are late enough.
+            start = pieces[0][0] + delay
+            is_placed = start > ends[-1] + step / 2
+            n_unplaced += not is_placed
+            own = own - own[0] + (start if is_placed else ends[-1] + step)
+        pieces.append(own)
+    return np.concatenate(pieces), n_unplaced
+
+
+def _rounding_notes(written: str, step: float) -> list[str]:
+    """LabVIEW writes six decimals, which turns 25,600 samples a second into 25,641."""
+    rate = 1 / step
+    if re.fullmatch(r"0[.,]000\d{3}", written) and abs(rate - round(rate)) > 1e-6:
+        return [
+            f"Delta_X has few digits, so frequencies may be off by {0.5e-6 / step:.1%}; --rate mends that."
+        ]
+    return []
+
+
+def load(text: str, decimal: str | None) -> Table:
+    """The channels, and a column of times for each that has its own."""
+    check_size(text.count("\n"))
+    delimiter = "," if re.search(r"(?m)^Separator.Comma|^X_Value,", text[:10_000]) else "\t"
+    segments, rows = _segments(text, delimiter)
+    if not rows:
+        raise NoTable
+    first = segments[0]
+    names = first.settings[_TIME]
+    if any(list(filter(None, x.settings[_TIME])) != list(filter(None, names)) for x in segments):
+        raise ValueError("the segments of the LabVIEW file hold different channels; save each on its own")
+    widest = max(
+        len(names), *(row.count(delimiter) + 1 for row in rows[:1]), max(x.count(delimiter) for x in rows) + 1
+    )
+    if widest > MAX_COLUMNS:
+        raise ValueError(f"a table may have at most {MAX_COLUMNS:,} columns; this one has {widest:,}")
+    check_size(len(rows) * widest)
+    mark = decimal or first.text("Decimal_Separator", 1)
+    mark = (
+        mark or decimal_mark([cell for row in rows[:300] for cell in row.split(delimiter)], delimiter) or "."
+    )
+    table = read_rows("\n".join(rows), delimiter, Header(names + [""] * (widest - len(names))), widest, mark)
+    if len(table) != len(rows):
+        raise ValueError("the LabVIEW file has a comment with a quotation mark that is not closed")
+
+    channels = [x for x in table.columns if x.kind == "number" and x.name not in (_TIME, "Comment", "")]
+    axes: list[Column] = []
+    columns, n_unplaced, notes = [], 0, []
+    for channel in channels:
+        place = channel.number - 1
+        written = [x for x in table.columns if x.name == _TIME and x.is_real and x.number < channel.number]
+        times, unplaced = _times(segments, place, written[-1].cells if written else None)
+        n_unplaced = max(n_unplaced, unplaced)
+        if np.isfinite(times).any():
+            axis = next((x for x in axes if np.array_equal(x.cells, times, equal_nan=True)), None)
+            if axis is None:
+                is_own = written and all(x.number != written[-1].number for x in axes)
+                number = written[-1].number if is_own else widest + len(axes) if axes else 1
+                is_seconds = first.text("X_Dimension", place) in ("Time", "")
+                axes.append(axis := Column(number, _TIME, "number", times, unit="s" * is_seconds))
+            channel = replace(channel, timed_by=axis.number)
+        columns.append(replace(channel, unit=first.text("Y_Unit_Label", place)))
+    if not columns:
+        raise NoTable
+
+    place = columns[0].number - 1
+    step, stated = first.number("Delta_X", place), first.text("Delta_X", place)
+    if step > 0 and not any(column.name == _TIME for column in table.columns):
+        notes += [f"The times follow from the header's Delta_X, {step:g} s.", *_rounding_notes(stated, step)]
+    if segments[1:]:
+        guess = f" Nothing says when {n_unplaced:,} of them began, so each follows the last." * bool(
+            n_unplaced
+        )
+        notes.append(f"Joined {len(segments):,} segments by their times.{guess}")
+    sampling = Sampling(step, 0.0, quoted(f"Delta_X {stated}")) if step > 0 and not segments[1:] else None
+    columns = sorted(axes + columns, key=lambda column: column.number)
+    return Table(
+        columns, notes=tuple(notes), has_channels=True, sampling=sampling if _is_coarse(axes) else None
+    )
+
+
+def _is_coarse(axes: list[Column]) -> bool:
+    """Whether times were written with too few decimals to tell the rows apart."""
+    return len(axes) == 1 and bool((np.diff(axes[0].cells) == 0).any())

@@ -1,0 +1,96 @@
+"""The sample interval that an instrument states among its settings."""
+
+import math
+import re
+from collections.abc import Iterable
+from itertools import pairwise
+
+from fsqlab.io.names import SECONDS, UNIT_OF
+from fsqlab.io.table import Sampling, quoted
+from fsqlab.io.text.layout import Row
+
+_SAMPLE = r"(?:sampl(?:e|ing)|scan|logging|acquisition|recording)[ _-]?"
+# For each setting, the names that may stand anywhere, and those that mean it only at the start of a cell.
+_KEYS = {
+    "interval": (
+        rf"{_SAMPLE}(?:interval|period|time|spacing)|time[ _]?(?:interval|step|increment)|delta[ _]?[xt]"
+        r"|[xt][ _]?inc(?:r|rement)?|tinterval|hresolution|abtastintervall"
+        r"|サンプリング(?:間隔|周期)|測定間隔|采样间隔",
+        r"increment|interval|dt",
+    ),
+    "rate": (
+        rf"{_SAMPLE}(?:rate|freq(?:uency)?)|samples per second|sampled at|abtastrate"
+        r"|サンプリング周波数|采样率",
+        r"f_?s|s_?rate|sr|sfreq|rate(?=.*(?:hz|/s))|sampling(?=.*(?:hz|/s))",
+    ),
+    "start": (r"x[ _]?(?:0|org|origin|zero|start)|tstart|hoffset", r"start|t0"),
+}
+_PATTERNS = {
+    setting: re.compile(
+        rf"(?:(?<![a-z])(?:{anywhere})|(?:^|(?<=[,;\t#%\"]))\W*?(?:{leading}))"
+        r"(?:[ _]?[(\[]?(?:in )?(?P<before>[a-zµμ/]+)[)\]]?)??[\s:=,;|\"]+(?:ch\d: ?)?\(?"
+        r"(?P<number>\d+:\d\d:\d\d|[-+]?(?:\d+(?:[.,]\d+)*\.?|\.\d+)(?:e[-+]?\d+)?)(?![-/:\d.])"
+        r"(?: *(?P<after>[^\W\d_][\w/]*)|[,;\t\" ]+(?P<next>[^\W\d_][\w/]*)[,;\t\" ]*$)?",
+        re.IGNORECASE,
+    )
+    for setting, (anywhere, leading) in _KEYS.items()
+}
+_RATE_UNIT = re.compile(r"([kKmMG]?)(?i:hz|hertz|sa?/s|sps|samples?/s(?:ec(?:ond)?)?)")
+_MULTIPLES = {"": 1.0, "m": 1e-3, "k": 1e3, "K": 1e3, "M": 1e6, "G": 1e9}
+#: A rate and an interval that agree this well are one setting, of which the interval has been rounded.
+_ROUNDING = 0.02
+_LONGEST_LINE = 2000
+
+
+def _number(text: str, mark: str | None) -> float:
+    if ":" in text:
+        return sum(int(part) * size for part, size in zip(text.split(":"), (3600, 60, 1), strict=True))
+    if re.fullmatch(
+        r"[1-9]\d{0,2}(\.\d{3})+(,\d+)?" if mark == "," else r"[1-9]\d{0,2}(,\d{3})+(\.\d+)?", text
+    ):
+        text = text.replace("." if mark == "," else ",", "")
+    try:
+        return float(text.replace(",", "."))
+    except ValueError:
+        return math.nan
+
+
+def _scale(setting: str, unit: str) -> float | None:
+    """Seconds or hertz in a unit; None if it is not one."""
+    if setting == "rate":
+        return _MULTIPLES[found[1]] if (found := _RATE_UNIT.fullmatch(unit)) else None
+    return SECONDS.get(UNIT_OF.get(unit.lower(), ""))
+
+
+def _stated(setting: str, lines: list[str], mark: str | None) -> tuple[float, str] | None:
+    for line in lines:
+        if not (found := _PATTERNS[setting].search(line[:_LONGEST_LINE])):
+            continue
+        unit = found["after"] or found["before"]
+        scale = _scale(setting, unit) if unit else _scale(setting, found["next"] or "") or 1.0
+        number = _number(found["number"], mark) * (1.0 if ":" in found["number"] else scale or math.nan)
+        if math.isfinite(number) and (setting == "start" or number > 1e-200):
+            return number, " ".join(found[0].strip('#%,;"\t ').split())
+    return None
+
+
+def find_sampling(lines: Iterable[str], mark: str | None = None) -> Sampling | None:
+    """The sampling that lines such as ``Sample Rate: 2 kHz`` state. A bare number is in seconds or hertz.
+
+    Examples
+    --------
+    >>> find_sampling(["Model\\tX1", "Time interval :\\t0.5uS"]).interval
+    5e-07
+    """
+    lines = list(lines)
+    interval, rate, start = (_stated(setting, lines, mark) for setting in _KEYS)
+    # Where the two disagree, the rate is the converter's and the interval is that of the rows it saved.
+    if rate and (not interval or abs(interval[0] * rate[0] - 1) < _ROUNDING):
+        interval = 1 / rate[0], rate[1]
+    return Sampling(interval[0], start[0] if start else 0.0, quoted(interval[1])) if interval else None
+
+
+def setting_lines(above: list[Row], beside: list[Row]) -> list[str]:
+    """Lines that put each setting's name before its value, which a file has to its right or beneath it."""
+    under = [f"{a}\t{b}" for upper, lower in pairwise(above) for a, b in zip(upper, lower, strict=False)]
+    return ["\t".join(row) for row in above + beside] + under

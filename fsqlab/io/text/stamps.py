@@ -1,0 +1,162 @@
+"""The spellings of dates and times of day, and the numbers that they hold.
+
+A column has few shapes, such as ``00/00/0000 0:00 pm``. Each shape is matched once, and the digits of all
+its cells are then read together, so no spelling is slower than another and no digit is lost.
+"""
+
+import re
+from collections import defaultdict
+from functools import lru_cache
+
+import numpy as np
+import pandas as pd
+
+from fsqlab.support.types import Array
+
+#: No date or number is longer.
+LONGEST_CELL = 64
+_BLOCK_ROWS = 100_000
+
+# English, German, French, Spanish, Italian, Dutch and Portuguese.
+_MONTHS = (
+    "jan january januar jän janv janvier ene enero gen gennaio januari janeiro",
+    "feb february februar févr fév février febrero febbraio februari fev fevereiro",
+    "mar march mär mrz märz mars marzo mrt maart março",
+    "apr april avr avril abr abril aprile",
+    "may mai mayo maggio mei maio",
+    "jun june juni juin junio giu giugno junho",
+    "jul july juli juil juillet julio lug luglio julho",
+    "aug august août ago agosto augustus",
+    "sep sept september septembre septiembre set settembre setembro",
+    "oct october okt oktober octobre octubre ott ottobre outubro",
+    "nov november novembre noviembre novembro",
+    "dec december dez dezember déc décembre dic diciembre dicembre dezembro",
+)
+MONTH_OF = {word: number for number, words in enumerate(_MONTHS, 1) for word in words.split()}
+
+_NAME = rf"(?P<name>{'|'.join(sorted(MONTH_OF, key=len, reverse=True))})\.?"
+_DAY = r"(?P<day>\d\d?)(?:st|nd|rd|th)?"
+_YEAR = r"'?(?P<year>\d{4}|\d\d)(?![\d:])"
+_WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +)?"
+# `first` and `middle` are a day and a month in either order. `beside` is a day or a year.
+_DATES = [
+    re.compile(_WEEKDAY + form)
+    for form in (
+        r"(?P<year>\d{4})(?P<mark>[-/.])(?P<month>\d\d?)(?P=mark)(?P<day>\d\d?)",
+        r"(?P<first>\d\d?)(?P<mark>[-/.]) ?(?P<middle>\d\d?)(?P=mark) ?(?P<year>\d{4}|\d\d)",
+        r"(?P<year>\d{4})(?P<month>\d\d)(?P<day>\d\d)(?=[t_ -]\d\d)",
+        r"(?P<year>\d{4})-?w(?P<week>\d\d)(?:-?(?P<weekday>\d))?",
+        r"(?P<year>\d{4})[-:/](?P<ordinal>\d{3})",
+        r"(?P<year>\d{4})(?:[-/]|-?m)(?P<month>\d\d?)",
+        r"(?P<month>\d\d?)[-/](?P<year>\d{4})",
+        r"(?P<year>\d{4})[- ]?q(?P<quarter>\d)",
+        r"q(?P<quarter>\d)[- /](?P<year>\d{4})",
+        r"(?P<year>\d{4})[年년] ?(?P<month>\d\d?)[月월](?: ?(?P<day>\d\d?)[日일])?",
+        rf"{_DAY}[-/ .]*{_NAME}[-/ ,]*{_YEAR}",
+        rf"{_NAME}[-/ ]*{_DAY}[-/ ,]+{_YEAR}",
+        rf"(?P<year>\d{{4}})[-/ ]{_NAME}(?:[-/ ]{_DAY})?",
+        rf"{_NAME}[-/ ,]*(?P<year>\d{{4}})",
+        rf"{_NAME}[-/ ]*'?(?P<beside>\d\d?)",
+        rf"(?P<beside>\d\d?)[-/ .]+{_NAME}",
+    )
+]
+_HALF = r"(?:\s?(?P<half>[ap])\.? ?m\.?)"
+ZONE = (
+    r"(?: ?\(?(?P<zone>z|utc?|me[s]?z|msk|[a-z]{2,4}t)\)?)?"
+    r"(?: ?(?P<sign>[-+−])(?P<zone_hour>\d\d?)(?::?(?P<zone_minute>\d\d))?)?"
+    r"(?: ?[(\[][a-z_/ ]+[)\]]| [a-z]{3,4})?"
+)
+_CLOCK = (
+    r"(?P<hour>\d{1,6}):(?P<minute>\d\d?)(?::(?P<second>\d\d?))?(?:[.,:](?P<fraction>\d+))?"
+    rf"{_HALF}?{ZONE}"
+)
+_CLOCK_ALONE = re.compile(rf"(?P<minus>-)?(?:(?P<days>\d+)(?: ?d(?:ays?)?,? |\.(?=\d\d:\d\d:)))?{_CLOCK}")
+_CLOCK_FIRST = re.compile(rf"{_CLOCK},? +")
+_CLOCKS_AFTER = [
+    re.compile(rf"(?:(?<=日)|t|[_:-]|,? +(?:at |- )?){form}")
+    for form in (
+        rf"{_CLOCK}(?: (?P<year>\d{{4}}))?",
+        r"(?P<hour>\d\d?)(?:[-._h時时]?(?P<minute>\d\d)分?(?:[-._]?(?P<second>\d\d)(?:[.,](?P<fraction>\d+))?秒?)?)?"
+        rf"[時时]?{_HALF}?{ZONE}",
+    )
+]
+_WORDS = ("name", "mark", "half", "zone", "sign", "minus")
+Spans = dict[str, tuple[int, int]]
+
+
+def _spans(*matches: re.Match[str]) -> Spans:
+    return {name: match.span(name) for match in matches for name, text in match.groupdict().items() if text}
+
+
+@lru_cache(maxsize=4096)
+def spans_of(cell: str) -> Spans:
+    """Where each field lies in a cell in lower case. It is empty if the cell is neither date nor clock."""
+    if alone := _CLOCK_ALONE.fullmatch(cell):
+        return _spans(alone)
+    before = _CLOCK_FIRST.match(cell)
+    for form in _DATES:
+        if date := form.match(cell, before.end() if before else 0):
+            if date.end() == len(cell):
+                return _spans(date, before) if before else _spans(date)
+            for clock in () if before else _CLOCKS_AFTER:
+                if after := clock.fullmatch(cell, date.end()):
+                    return _spans(date, after)
+    return {}
+
+
+def is_date(spans: Spans) -> bool:
+    return "year" in spans or "beside" in spans
+
+
+class Fields:
+    """The fields of a column of cells: ``fields["hour"]`` has NaN wherever a cell has no hour."""
+
+    def __init__(self, cells: Array) -> None:
+        self._numbers: dict[str, Array] = defaultdict(lambda: np.full(len(cells), np.nan, np.float32))
+        self._numbers["fraction"] = np.full(len(cells), np.nan)
+        #: The names of zones, which ``fields["zone"]`` indexes.
+        self.zones: list[str] = []
+        for start in range(0, len(cells), _BLOCK_ROWS):
+            text = cells[start : start + _BLOCK_ROWS]
+            width = min(max(map(len, text)), LONGEST_CELL) + 1
+            letters = text.astype(f"U{width}").view(np.uint32).reshape(-1, width)
+            is_digit = (letters >= ord("0")) & (letters <= ord("9"))
+            codes, shapes = pd.factorize(np.where(is_digit, ord("0"), letters).view(f"U{width}").ravel())
+            order = np.argsort(codes, kind="stable")
+            for shape, rows in zip(shapes, np.split(order, np.cumsum(np.bincount(codes))[:-1]), strict=True):
+                self._read(shape.lower(), letters[rows], start + rows)
+
+    def __getitem__(self, name: str) -> Array:
+        return self._numbers[name]
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._numbers and bool(np.isfinite(self._numbers[name]).any())
+
+    def get(self, name: str, default: float | Array = 0.0) -> Array:
+        """A field in double precision, with a default where it is absent."""
+        if name not in self._numbers:
+            return np.zeros(len(self["fraction"])) + default
+        return np.where(np.isnan(self[name]), default, self[name].astype(float))
+
+    def _read(self, shape: str, letters: Array, rows: Array) -> None:
+        if not shape.isascii() and re.search(r"[^\D0]", shape):  # digits of another script
+            return
+        for name, (start, stop) in spans_of(shape).items():
+            if name in _WORDS:
+                self._numbers[name][rows] = self._meaning(name, shape[start:stop])
+                continue
+            places = np.arange(stop - start)[::-1] - (stop - start if name == "fraction" else 0)
+            self._numbers[name][rows] = (letters[:, start:stop] - ord("0")) @ 10.0**places
+            if name == "year" and stop - start == 2:
+                self._numbers["short_year"][rows] = 1
+
+    def _meaning(self, name: str, word: str) -> float:
+        if name == "name":
+            return MONTH_OF[word]
+        if name == "zone":
+            if word not in self.zones:
+                self.zones.append(word)
+            return self.zones.index(word)
+        if name == "mark":
+            return word == "."
+        return word == "p" if name == "half" else 1 if word == "+" else -1
