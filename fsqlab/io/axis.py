@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fsqlab.io import names
-from fsqlab.io.columns.calendar import Parts, from_parts, packed_clocks, packed_dates
+from fsqlab.io.columns.calendar import Parts, from_parts, guess_notes, packed_clocks, packed_dates
 from fsqlab.io.table import Column, Sampling, Unclear
 from fsqlab.io.text.cells import kind_of
 from fsqlab.io.text.dates import DAY, Moments, parse_clocks, parse_dates
@@ -17,6 +17,8 @@ UNKNOWN_UNIT = "unit"
 # Unix times of the years 1995 to 2050, in each unit.
 _UNIX = {"s": 1.0, "ms": 1e3, "µs": 1e6, "ns": 1e9}
 _HOUR = 3600.0
+#: The number that a spreadsheet gives to 1 January 1970.
+_SERIAL_1970 = 25569
 
 
 @dataclass(frozen=True, eq=False)
@@ -180,7 +182,7 @@ def _dated(parts: Parts, day_first: bool | None) -> Moments:
         moments = parse_dates(parts["time"] if "clock" in parts else _joined(parts, "time"), day_first)
     else:
         moments = packed_dates(parts["time"].cells, is_named=True) or Moments(
-            parts["time"].cells - 25569, np.zeros(1)
+            parts["time"].cells - _SERIAL_1970, np.zeros(1)
         )
     if "clock" in parts:
         clock = parse_clocks(_joined(parts, "clock"), after_date=True)
@@ -201,7 +203,7 @@ def time_axis(parts: Parts, day_first: bool | None, given_unit: str | None) -> A
             _of_clocks(clock.seconds).noting(*clock.notes).converted("day" if first.unit == "day" else None)
         )
     else:
-        axis = _of_dates(_dated(parts, day_first))
+        axis = _of_dates(_dated(parts, day_first)).noting(*guess_notes(parts))
     columns = tuple(sorted(parts.values(), key=lambda column: column.number))
     return replace(axis.converted(given_unit), columns=columns)
 

@@ -27,9 +27,9 @@ TIME_UNITS = tuple(SECONDS)
 UNIT_OF = _inverse(
     {
         "ps": "ps picoseconds",
-        "ns": "ns nsec nanosecond nanoseconds",
-        "µs": "us µs μs usec micros microsecond microseconds",
-        "ms": "ms msec millis millisecond milliseconds",
+        "ns": "ns nsec nsecs nanosecond nanoseconds",
+        "µs": "us µs μs usec usecs micros microsecond microseconds",
+        "ms": "ms msec msecs millis millisecond milliseconds",
         "s": "s sec secs second seconds 秒",
         "minute": "min mins minute minutes",
         "hour": "h hr hrs hour hours",
@@ -41,6 +41,8 @@ _PART_OF = _inverse(
     {
         "year": "year yr yyyy yy y jahr année annee año ano anno 年",
         "month": "month mon mo mth mm m monat mois mes mese 月",
+        "quarter": "quarter qtr quartal",
+        "week": "week wk woche semaine",
         "day": "day dd dy da d tag jour día dia giorno 日",
         "day of year": "doy yday jday dayofyear julianday",
         "hour": "hour hr hh h stunde heure hora 時",
@@ -53,7 +55,7 @@ _TIME = _vocabulary("time times date datetime timestamp epoch unix utc elapsed m
 _TIME |= _vocabulary("jd mjd hjd bjd rjd bkjd btjd zeit datum temps fecha tiempo tempo tijd время дата")
 #: Words for time and date in scripts that set no spaces between words.
 UNSPACED_TIME_WORDS = ("時間", "時刻", "日時", "日付", "年月", "时间", "日期", "시간", "시각", "날짜")
-_ERROR = _vocabulary("sigma sig unc uncert uncertainty std stdev stddev sd se dy svel fehler")
+_ERROR = _vocabulary("sigma sig unc uncert uncertainty std stdev stddev sdev sd se dy svel fehler")
 _VALUE = _vocabulary("value values val y signal mag magnitude flux rv vel mnvel vrad")
 _BOOKKEEPING = _vocabulary("id index idx row no unnamed flag flags quality qc status weight weights station")
 _BOOKKEEPING |= _vocabulary("record sequence cadenceno nr")
@@ -93,7 +95,7 @@ def is_time_name(name: str) -> bool:
         found[0] == "t" and all(word in UNIT_OF for word in found[1:]) and not re.search(r"\d|°", name)
     )
     is_span = (
-        len(found[-1]) > 2 and found[-1] in UNIT_OF and found[:-1] in ([], ["decimal"]) and found != ["min"]
+        found[:-1] in ([], ["decimal"]) and len(found[-1]) > 2 and found != ["min"] and bool(unit_of(name))
     )
     is_word = not _TIME.isdisjoint(found) or any(word in name for word in UNSPACED_TIME_WORDS)
     return is_symbol or is_span or is_word or found in (["x", "value"], ["x", "axis"])
@@ -146,5 +148,7 @@ def calendar_part(name: str) -> str | None:
 
 def unit_of(name: str) -> str | None:
     """The unit of time that a name states, as in ``time (ms)`` or ``MJD``."""
+    if re.search(r"(^|[(\[])[\d.][-\d.e^ ]*[^\W\d]+[)\]]?$", name):  # a multiple, such as 0.1 s
+        return None
     found = words(re.sub(r"(?<![a-zA-Z])[munµμp]S\b", lambda unit: unit[0].lower(), name))
     return next((UNIT_OF[word] for word in reversed(found) if word in UNIT_OF), None)

@@ -157,6 +157,11 @@ def check_bytes(size: int) -> None:
         )
 
 
+def finite(cells: Array) -> Array:
+    """Numbers with NaN for infinities, which are as missing, and upset arithmetic more."""
+    return np.where(np.isinf(cells), np.nan, cells) if np.isinf(cells).any() else cells
+
+
 def outruns_doubles(cells: Array) -> bool:
     """Whether numbers in order, such as Unix nanoseconds, lie so close that doubles blur their steps."""
     known = cells[np.isfinite(cells)]

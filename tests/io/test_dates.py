@@ -155,6 +155,22 @@ def test_elapsed_times(write, step):
     assert (record.time_unit, record.times.tolist()) == ("s", [step * i for i in range(200)])
 
 
+def test_quarters_and_weeks_are_not_months_and_days():
+    for name, count, step in (("quarter", 4, 91.5), ("week", 52, 7)):
+        stamps = [f"{2001 + i // count},{i % count + 1}" for i in range(150)]
+        assert np.median(np.diff(fq.read(table(stamps, f"year,{name},y")).times)) == pytest.approx(
+            step, abs=0.5
+        )
+        assert "same time" in fq.read(table(stamps, "year,part,y")).notes[-1]
+
+
+def test_a_column_that_counts_on_in_a_finer_unit():
+    stamps = [f"2024-01-05 12:00:{i // 10:02},{i % 10 * 100}" for i in range(90)]
+    np.testing.assert_allclose(np.diff(fq.read(table(stamps, "time,ms,v")).times) * 86400, 0.1)
+    stamps = [f"{i // 24},{i % 24}" for i in range(90)]
+    np.testing.assert_allclose(fq.read(table(stamps, "day,hour,v")).times, np.arange(90) / 24)
+
+
 def test_dates_that_a_spreadsheet_half_swapped_are_refused():
     stamps = [day.strftime("%d/%m/%Y" if day.day > 12 else "%Y-%d-%m") for day in DAYS]
     with pytest.raises(ValueError, match="swapped day and month"):

@@ -247,6 +247,13 @@ def test_matlab_choices_versions_and_limit(monkeypatch):
         fq.read(saved(scipy.io.savemat, {"s": {"y": np.zeros(20_000)}}, do_compression=True))
 
 
+def test_a_damaged_matlab_file_is_refused_before_scipy_crashes_on_it():
+    data = saved(scipy.io.savemat, {"y": WAVE})
+    tag = data.index(WAVE.tobytes()) - 8
+    with pytest.raises(ValueError, match="damaged"):
+        fq.read(data[:tag] + b"\xee" + data[tag + 1 :])
+
+
 def test_fits_light_curves(monkeypatch):
     fits = pytest.importorskip("astropy.io.fits")
     flux = np.where(np.arange(64) == 5, np.nan, 100 + WAVE)

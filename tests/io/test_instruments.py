@@ -71,6 +71,10 @@ LAYOUTS = {
     "numbers above the header": "latitude,longitude\n21.3,-157.9\n\ntime (s),level\n" + rows("{t:g},{y}"),
     "two files joined": "time (s),v\n" + rows("{t:g},{y}", 0, 2) + "time (s),v\n" + rows("{t:g},{y}", 2),
     "units in the cells": "time,v\n" + rows("{t:g} s,{y} V").replace(",0.0628 V", ",62.8 mV"),
+    "PhysioNet": "'sample interval','MLII'\n'0.0002 sec','mV'\n" + rows("{i},{y}"),
+    "BIOPAC": "run.acq\n0.2 msec/sample\n1 channels\nECG\nmV\n" + rows("{y}"),
+    "PEER": "A station\nNPTS=  120, DT= .0002 SEC\n"
+    + "".join(f"{y}" + " \n"[i % 7 == 6] for i, y in enumerate(WAVE)),
     "IPAC": "\\STAR = 7\n|  time |  flux |\n|double |double |\n|     s |   mag |\n"
     + rows(" {t:7.4f} {y:7.4f}"),
 }
@@ -93,6 +97,9 @@ def test_units_channels_and_overruling_the_header():
     wrong = fq.read(("# Sample rate: 100 Hz\ntime (s),v\n" + rows("{t:g},{y}")).encode())
     np.testing.assert_allclose(wrong.times, TIMES)
     assert "100 Hz" in wrong.notes[0]
+    assert fq.read(("# dt = 0.1\nt,v\n" + rows("{i},{y}")).encode()).times[1] == 1
+    with pytest.raises(ValueError, match="no times"):
+        fq.read(("# Recording time: 60 s\n# Scan rate: 50 mV/s\n" + rows("{y}")).encode())
 
 
 def test_each_channel_takes_its_own_times():

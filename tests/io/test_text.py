@@ -38,6 +38,8 @@ SPELLINGS = {
     "Fortran": rows("{:.4E} {:.6E}").replace("E", "D"),
     "full-width digits": CLEAN.replace("5", "５"),
     "backwards": rows(times=TIMES[::-1], values=VALUES[::-1]),
+    "a currency": "time,level\n" + rows('{},"${:,.2f}"'),
+    "a space after the sign": "time,level\n" + rows("{},+ {}"),
     "old Mac line ends": CLEAN.replace("\n", "\r"),
 }
 
@@ -63,6 +65,11 @@ def test_missing_values_are_left_out_and_counted(marker):
     record = fq.read(("time,level\n" + rows(values=values)).encode())
     np.testing.assert_allclose(record.values, np.delete(VALUES, [0, 7]))
     assert "left out 2" in record.describe()
+
+
+def test_accountants_negatives_and_a_flawed_first_row():
+    record = fq.read(b"t,y\nabout 0.5,1\n1,(2.5)\n2,3.5-\n3,4\n4,5\n")
+    assert (record.values.tolist(), record.n_left_out) == ([-2.5, -3.5, 4, 5], 1)
 
 
 def test_a_real_value_that_looks_like_a_code_is_kept():

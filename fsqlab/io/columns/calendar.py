@@ -9,7 +9,7 @@ import pandas as pd
 from fsqlab.io import names
 from fsqlab.io.columns.lookup import without
 from fsqlab.io.table import Column, Table
-from fsqlab.io.text.dates import DAY, Moments, civil_days, full_years, is_ordered
+from fsqlab.io.text.dates import DAY, Moments, civil_days, full_years, is_ordered, week_days
 from fsqlab.io.text.stamps import MONTH_OF
 from fsqlab.support.types import Array
 
@@ -18,6 +18,8 @@ Parts = dict[str, Column]
 _RANGES = {
     "year": (0, 2200),
     "month": (1, 12),
+    "quarter": (1, 4),
+    "week": (1, 53),
     "day": (1, 31),
     "day of year": (0, 367),
     "hour": (0, 24),
@@ -27,7 +29,7 @@ _RANGES = {
 }
 #: What may follow each part. With no name to go by, the first that fits is taken.
 _NEXT = {
-    "year": ("month", "day of year"),
+    "year": ("month", "day of year", "quarter", "week"),
     "month": ("day",),
     "day": ("hour", "hhmm"),
     "day of year": ("hour", "hhmm"),
@@ -35,6 +37,9 @@ _NEXT = {
     "minute": ("second",),
     "hhmm": ("second",),
 }
+#: A part found by its numbers must reach this far once the part before it has moved on twice. Otherwise
+#: quarters would pass for months, and weeks for days.
+_REACH = {"month": 10, "day of year": 60, "day": 15, "hour": 12, "hhmm": 1200, "minute": 30, "second": 30}
 #: Numbers under no name are taken for years only from here on.
 _FIRST_YEAR = 1500
 #: Times lack a finer part if they change at fewer rows than this share.
@@ -70,12 +75,21 @@ def _is_named(column: Column, part: str) -> bool:
     return named == part or aliases.get(part, False)
 
 
+def guess_notes(parts: Parts) -> list[str]:
+    """A note on the parts that were told by their numbers and not by their names."""
+    guessed = [
+        f"{x.label} as the {part}" for part, x in parts.items() if part in _RANGES and not _is_named(x, part)
+    ]
+    return [f"Read {', '.join(guessed)}."] if guessed else []
+
+
 def from_parts(parts: Parts, days: Array | None = None) -> Moments:
     """The moments that the parts spell out. They may start at the hour, given the `days`."""
     cells = {part: column.cells for part, column in parts.items() if part in _RANGES}
     if days is None:
         year = full_years(cells["year"]) if np.nanmax(cells["year"]) < 100 else cells["year"]
-        days = civil_days(year, cells.get("month", 1), cells.get("day", 1)) + cells.get("day of year", 1) - 1
+        days = civil_days(year, cells.get("month", 3 * cells.get("quarter", 1) - 2), cells.get("day", 1))
+        days = week_days(year, cells["week"]) if "week" in cells else days + cells.get("day of year", 1) - 1
     hours, minutes = (
         np.divmod(cells["hhmm"], 100) if "hhmm" in cells else (cells.get("hour", 0), cells.get("minute", 0))
     )
@@ -100,7 +114,13 @@ def _next_by_numbers(parts: Parts, last: str, free: list[Column], days: Array | 
     """The column after the parts, if it is in the next part's range and keeps the rows in order."""
     after = max(column.number for column in parts.values()) + 1
     for part, column in product(_NEXT[last], free):
-        if column.number == after and _holds(column, part):
+        if column.number == after and part in _REACH and _holds(column, part):
+            if (
+                column.known.max() < _REACH[part]
+                and column.varies
+                and np.count_nonzero(np.diff(_instants(parts, days))) >= 2
+            ):
+                continue
             steps = np.sign(np.diff(_instants(parts | {part: column}, days)))
             if abs(np.nansum(steps)) >= _IN_ORDER * np.nansum(np.abs(steps)):
                 return {part: column}

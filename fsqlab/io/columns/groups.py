@@ -51,6 +51,8 @@ def _variance(deviations: Array) -> float:
 def _follows_a_cycle(times: Array, codes: Array) -> bool:
     """Whether a label returns at steady intervals, as weekdays, seasons and day and night do."""
     starts = np.flatnonzero(np.diff(codes)) + 1
+    if (times[starts] == times[starts - 1]).mean() > 1 / 3:  # several series, measured at the same times
+        return False
     for code in np.unique(codes[starts]):
         returns = np.diff(times[starts[codes[starts] == code]])
         if len(returns) >= _FEWEST_RETURNS:
@@ -90,6 +92,8 @@ def choose_groups(
         if not _are_few(len(distinct), len(values)):
             continue
         counts, offsets = np.bincount(codes), pd.Series(values).groupby(codes).median().to_numpy()
+        if (counts >= _FEWEST_ROWS_PER_LABEL).sum() < 2:
+            continue
         variance = _variance(values - offsets[codes])
         between = counts @ (offsets - np.average(offsets, weights=counts)) ** 2
         degrees = len(counts) - 1

@@ -1,4 +1,4 @@
-"""Which columns hold the times. Each guess is checked against the data."""
+"""Which columns hold the times."""
 
 import re
 from collections.abc import Iterator
@@ -11,17 +11,20 @@ from fsqlab.io import names
 from fsqlab.io.axis import UNKNOWN_UNIT, Axis, stated_axis, stated_unit, time_axis
 from fsqlab.io.columns import calendar
 from fsqlab.io.columns.calendar import Parts
-from fsqlab.io.columns.groups import may_hold_labels
 from fsqlab.io.columns.lookup import Choice, find, is_like_time, is_row_number, numeric, without
-from fsqlab.io.table import Column, Sampling, Table, Unclear, listed, quoted
+from fsqlab.io.columns.time_checks import (
+    DISTINCT,
+    are_distinct,
+    beside_stated,
+    checked,
+    goes_round,
+    steps_back,
+)
+from fsqlab.io.table import Column, Table, Unclear, listed, quoted
 from fsqlab.io.text.dates import ZONES
 from fsqlab.io.text.stamps import Fields
 from fsqlab.support.types import Array
 
-#: Times are too coarse, or go round, if they number under this share of the rows.
-_DISTINCT = 0.75
-#: A column's step and the header's agree if they differ by less than this, which allows for rounding.
-_AGREEMENT = 0.02
 _WORDS = {"half": r"(?i)[ap]\.?m\.?", "zone": rf"(?i){'|'.join(ZONES)}"}
 
 
@@ -59,7 +62,7 @@ def _completed(parts: Parts, columns: list[Column]) -> Parts:
         after = max(column.number for column in parts.values()) + 1
         clocks = [x for x in columns if x.kind == "clock"]
         named = [x for x in clocks if names.is_time_name(x.name) or names.calendar_part(x.name)]
-        are_shared = len(pd.unique(first.known)) < _DISTINCT * len(first.known)
+        are_shared = len(pd.unique(first.known)) < DISTINCT * len(first.known)
         beside = [x for x in clocks if x.number in (after, first.number - 1) and (are_shared or not x.name)]
         if clock := [x for x in named if x.number == after] or named or beside[::-1]:
             parts = parts | {"clock": clock[0]}
@@ -88,26 +91,22 @@ def _guesses(free: list[Column]) -> Iterator[Parts]:
         decimal = calendar.decimal_year(parts, free) if not parts["year"].name else None
         yield {"time": replace(decimal, unit="year")} if decimal else _completed(parts, free)
     yield from (_completed({"time": column}, free) for column in clocks if column.varies)
-    named = [
-        x
-        for x in free
-        if x.is_real
-        and x.varies
-        and (names.is_time_name(x.name) or (names.UNIT_OF.get(x.unit.lower()) and x is free[0]))
-    ]
+    named = [x for x in free if x.is_real and x.varies and names.is_time_name(x.name)]
+    if free and free[0].unit.strip("()[]").lower() in names.UNIT_OF and is_like_time(free[0]):
+        named.append(free[0])
     yield from (_completed({"time": column}, free) for column in named if is_like_time(column))
-    # Out of order, T is more likely a temperature, and "hours" a duration, if another column is in order.
+    # Out of order, T is more likely a temperature, and "hours" a duration, if anything speaks against it.
     has_rival = any(is_like_time(x) and not is_row_number(x) for x in without(free, named))
     for column in named:
-        is_weak = names.words(column.name)[:1] == ["t"] or names.words(column.name)[-1:] in (
-            [x] for x in names.UNIT_OF
-        )
-        if not is_like_time(column) and not (is_weak and (has_rival or column.name == "T")):
+        words = names.words(column.name) or [""]
+        is_weak = words[0] == "t" or words[-1] in names.UNIT_OF
+        is_doubted = has_rival or (column.name == "T" and column is not free[0])
+        if not is_like_time(column) and not (is_weak and is_doubted):
             yield _completed({"time": column}, free)
 
 
-def _by_order(table: Table, free: list[Column], n_taken: int) -> Iterator[Parts]:
-    """The columns that run in order, for a table in which nothing is named like a time."""
+def _by_order(table: Table, free: list[Column], n_taken: int) -> Parts:
+    """The first column that runs in order; none if the header states an interval instead."""
     unread = [x for x in free if x.kind == "text" and names.is_time_name(x.name) and x.varies]
     if unread and not table.sampling:
         cause = (
@@ -120,88 +119,44 @@ def _by_order(table: Table, free: list[Column], n_taken: int) -> Iterator[Parts]
         ordered = ordered[1:]
     ordered = ordered if n_taken or len(numbers) > 2 else ordered[:1]
     if ordered:
-        yield _completed({"time": next((x for x in ordered if not _goes_round(x.cells)), ordered[0])}, free)
-    elif table.sampling:
-        return
-    elif len(numeric(table)) == 1 or not numbers:
+        return _completed({"time": next((x for x in ordered if not goes_round(x.cells)), ordered[0])}, free)
+    if table.sampling:
+        return {}
+    if len(numeric(table)) == 1 or not numbers:
         raise Unclear("the file has values but no times", "rate", "give the samples per second with --rate")
-    else:
-        cause = f"none of the columns {listed(numbers)} is named or ordered like a time"
-        raise Unclear(cause, "time", "choose one with --time, or give the samples per second with --rate")
+    cause = f"none of the columns {listed(numbers)} is named or ordered like a time"
+    raise Unclear(cause, "time", "choose one with --time, or give the samples per second with --rate")
 
 
-def _steps_back(times: Array) -> tuple[Array, Array]:
-    """The rows at which the times turn against their usual way, and by how much."""
-    rows = np.flatnonzero(np.isfinite(times))
-    steps = np.diff(times[rows])
-    steps = steps if (steps > 0).sum() >= (steps < 0).sum() else -steps
-    return rows[1:][steps < 0], -steps[steps < 0]
-
-
-def _are_distinct(times: Array) -> bool:
-    known = times[np.isfinite(times)]
-    return bool((np.diff(known) > 0).all() or len(np.unique(known)) > _DISTINCT * len(known))
-
-
-def _goes_round(times: Array) -> bool:
-    """Whether the same times come again and again, as the months of successive years do."""
-    rows, sizes = _steps_back(times)
-    return bool(
-        len(rows) and (sizes > (np.nanmax(times) - np.nanmin(times)) / 2).mean() > 0.9
-    ) and not _are_distinct(times)
-
-
-def _checked(axis: Axis, table: Table, *, is_guess: bool) -> Axis:
-    """The axis with a note if its times turn back. A guess whose times go round is refused."""
-    rows, _ = _steps_back(axis.times)
-    if not len(rows) or any("summer time ends" in note for note in axis.notes):
-        return axis
-    is_part = axis.epoch is None and names.calendar_part(axis.columns[0].name) not in (None, "year", "second")
-    for column in () if is_part else without(table.columns, list(axis.columns)):
-        changes = column.cells[1:] != column.cells[:-1]
-        if may_hold_labels(column) and changes[rows - 1].all() and changes.sum() <= 2 * len(rows) + 1:
-            return axis.noting(
-                f"The times start again with each label in {column.label}; all were read as one record."
+def _refined(axis: Axis, free: list[Column]) -> Axis:
+    """Coarse times with the columns after them that count on in a finer unit, such as milliseconds."""
+    for column in free:
+        unit = names.UNIT_OF.get(column.name.lower()) if column.is_real else None
+        if unit and column.number == axis.columns[-1].number + 1 and axis.unit != UNKNOWN_UNIT:
+            times = axis.times + column.cells * (names.SECONDS[unit] / names.SECONDS[axis.unit])
+            steps = np.abs(np.diff(axis.times))
+            is_within = np.nan_to_num(times - axis.times).max() <= 1.001 * steps[steps > 0].min(
+                initial=np.inf
             )
-    if is_guess and axis.epoch is None and _goes_round(axis.times):
-        cause = (
-            f"the times in {axis.label} cycle: they run from {np.nanmin(axis.times):g} to "
-            f"{np.nanmax(axis.times):g} and start again, {len(rows) + 1:,} times over"
-        )
-        remedy = (
-            "give --rate if the rows follow one another evenly, or name with --time the column to be used"
-        )
-        raise Unclear(cause, "time", remedy)
-    return axis.noting(
-        f"The times in {axis.label} step back at {len(rows):,} of the rows, which were put in order."
-    )
+            if is_within and not are_distinct(axis.times) and not len(steps_back(times)[0]):
+                axis = replace(axis, times=times, columns=(*axis.columns, column))
+    return axis
 
 
-def _beside_stated(axis: Axis, sampling: Sampling, *, is_sure: bool) -> Axis:
-    """The axis to use where a column and the header both speak. `is_sure` says that the column is a time."""
-    column, known = axis.columns[0], axis.times[np.isfinite(axis.times)]
-    rows = np.arange(len(axis.times))
-    if len(known) < 3:
-        return axis
-    steps = np.diff(known)
-    step = np.median(steps)
-    if axis.unit == UNKNOWN_UNIT and step == 1 and not (known % 1).any():  # it counts the samples
-        counts = axis.times - (known[0] == 1) if (steps > 0).all() else rows
-        return replace(stated_axis(counts, sampling), columns=(column,))
-    mean_step = np.ptp(known) / (len(known) - 1)
-    for unit in ("s", "ms", "µs", "ns") if axis.unit == UNKNOWN_UNIT else (axis.unit,):
-        interval = sampling.interval / names.SECONDS[unit]
-        is_coarse = (steps >= 0).all() and (steps == 0).any()
-        if is_coarse and np.nanmax(np.abs(axis.times - known[0] - interval * rows)) <= 1.01 * steps.max():
-            note = f"The times in {axis.label} are rounded, so the header's {sampling.words} spaces the rows."
-            return replace(axis, times=known[0] + interval * rows, unit=unit).noting(note)
-        if min(abs(abs(x) / interval - 1) for x in (step, mean_step)) < _AGREEMENT:
-            return replace(axis, unit=unit)
-    if not is_sure and not np.allclose(steps, step, rtol=_AGREEMENT, atol=0):
-        return stated_axis(rows, sampling)
-    return axis.noting(
-        f"The header says {sampling.words}, but the times in {axis.label} do not; they were used."
-    )
+def _named(table: Table, choice: str | int, free: list[Column], unit: str | None) -> Parts:
+    column = find(table, "time", choice)
+    if column.kind == "text" or np.iscomplexobj(column.cells):
+        example = quoted(next(iter(column.known), ""))
+        raise Unclear(f"{column.label} holds neither real numbers nor dates, but {example}", "time")
+    return {"time": column} if unit and column.kind == "number" else _completed({"time": column}, free)
+
+
+def _likeliest(axes: Iterator[Axis]) -> Axis | None:
+    """The first axis, unless it cannot tell the rows apart and a later one can."""
+    first = next(axes, None)
+    if first is None or are_distinct(first.times):
+        return first
+    return next((x for x in axes if are_distinct(x.times) and not len(steps_back(x.times)[0])), first)
 
 
 def choose_axis(
@@ -209,42 +164,21 @@ def choose_axis(
 ) -> Axis:
     """The times of the rows: from one column or several, or from the interval that the header states."""
     free = [column for column in without(table.columns, taken) if not np.iscomplexobj(column.cells)]
-    is_sure = True
-    if choice is not None:
-        column = find(table, "time", choice)
-        if column.kind == "text" or np.iscomplexobj(column.cells):
-            example = quoted(next(iter(column.known), ""))
-            raise Unclear(f"{column.label} holds neither real numbers nor dates, but {example}", "time")
-        is_plain = unit and column.kind == "number"
-        axis = time_axis(
-            {"time": column} if is_plain else _completed({"time": column}, free), day_first, unit
-        )
-    else:
-        axes = (time_axis(parts, day_first, unit) for parts in _guesses(free))
-        first = next(axes, None)
-        if first is None:
-            is_sure, parts = False, next(_by_order(table, free, len(taken)), None)
-            if parts is None:
-                assert table.sampling is not None
-                return stated_axis(np.arange(len(table)), table.sampling).converted(unit)
-            first = time_axis(parts, day_first, unit)
-        # Where the likeliest column cannot tell the rows apart, a finer one may.
-        finer = (x for x in axes if _are_distinct(x.times) and not len(_steps_back(x.times)[0]))
-        axis = first if _are_distinct(first.times) else next(finer, first)
+    options = _guesses(free) if choice is None else [_named(table, choice, free, unit)]
+    axis = _likeliest(_refined(time_axis(parts, day_first, unit), free) for parts in options)
+    is_sure = axis is not None and (choice is None or names.is_time_name(axis.columns[0].name))
+    if axis is None:
+        parts = _by_order(table, free, len(taken))
+        if table.sampling and not parts:
+            return stated_axis(np.arange(len(table)), table.sampling).converted(unit)
+        axis = time_axis(parts, day_first, unit)
     if table.sampling:
-        axis = _beside_stated(axis, table.sampling, is_sure=is_sure)
-        axis = axis.converted(unit)
-    if (
-        choice is None
-        and not is_sure
-        and axis.columns
-        and axis.unit == UNKNOWN_UNIT
-        and is_row_number(axis.columns[0])
-    ):
+        axis = beside_stated(axis, table.sampling, is_sure=is_sure, is_guess=choice is None).converted(unit)
+    elif choice is None and not is_sure and axis.unit == UNKNOWN_UNIT and is_row_number(axis.columns[0]):
         axis = axis.noting(
             f"The times in {axis.label} only count the rows; --rate gives frequencies in hertz."
         )
-    return _checked(axis, table, is_guess=choice is None) if axis.columns else axis
+    return checked(axis, table, is_guess=choice is None) if axis.columns else axis
 
 
 def own_times(table: Table, value: Column, chosen: Axis) -> Column | None:

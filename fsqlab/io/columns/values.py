@@ -61,7 +61,7 @@ def choose_values(
     if len(options) > 1 and (parts := calendar.find_parts(table.columns)) and is_timed:
         decimal = calendar.decimal_year(parts, options)
         options = without(options, [*parts.values(), *([decimal] if decimal else [])]) or options
-    if is_timed and not table.caveat and (pair := _unnamed_pair(options)):
+    if is_timed and (pair := _unnamed_pair(options)):
         notes.append(
             f"With no header, took {pair[0].label} for the values and {pair[1].label} for their errors. "
             "--value and --error choose otherwise."
@@ -82,6 +82,8 @@ def choose_values(
     value = _likeliest(table, options)
     if len(options) > 1:
         notes.append(f"Took {value.label} for the values; --value chooses among {listed(options)}.")
+    if names.is_bookkeeping_name(value.name) and len(table.columns) > len(taken) + 1:
+        notes.append(f"Took {value.label} for the values, since no likelier column holds numbers.")
     return {"value": value}
 
 

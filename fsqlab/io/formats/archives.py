@@ -13,6 +13,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
+from fsqlab.io import table
 from fsqlab.io.table import check_bytes
 
 _STREAMS: dict[str, tuple[bytes, Callable[[io.BytesIO], Any]]] = {
@@ -20,7 +21,7 @@ _STREAMS: dict[str, tuple[bytes, Callable[[io.BytesIO], Any]]] = {
     "bzip2": (rb"BZh\d(1AY&SY|\x17rE8P)", bz2.open),
     "xz": (rb"\xfd7zXZ\x00", lzma.open),
 }
-_DAMAGE = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, tarfile.TarError)
+_DAMAGE = (OSError, EOFError, ValueError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, tarfile.TarError)
 _BLOCK_BYTES = 1 << 24
 
 
@@ -40,8 +41,7 @@ def _unpack(kind: str, opener: Callable[[], Any], stated_size: int = 0) -> bytes
     unpacked = io.BytesIO()
     try:
         with opener() as file:
-            while block := file.read(_BLOCK_BYTES):
-                check_bytes(unpacked.tell() + len(block))
+            while unpacked.tell() <= table.MAX_BYTES and (block := file.read(_BLOCK_BYTES)):
                 unpacked.write(block)
     except _DAMAGE:
         raise ValueError(f"the {kind} file is damaged or cut short") from None
@@ -49,6 +49,7 @@ def _unpack(kind: str, opener: Callable[[], Any], stated_size: int = 0) -> bytes
         raise ValueError(f"the {kind} file is compressed by an unusual method; unpack it first") from None
     except RuntimeError:
         raise ValueError(f"the {kind} file has a password; unpack it first") from None
+    check_bytes(unpacked.tell())
     return unpacked.getvalue()
 
 
@@ -73,7 +74,7 @@ def members(data: bytes) -> Members | None:
         else:
             tar = tarfile.TarFile(fileobj=io.BytesIO(data))
             entries = [(x.name, x.size, partial(tar.extractfile, x)) for x in tar if x.isfile()]
-    except (*_DAMAGE, NotImplementedError, ValueError):
+    except (*_DAMAGE, NotImplementedError):
         raise ValueError(f"the file is a damaged {'xlsx or zip' if kind == 'zip' else kind} file") from None
     found = {
         name: Member(size, partial(_unpack, kind, opener, size))

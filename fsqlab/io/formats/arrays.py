@@ -1,7 +1,6 @@
 """Arrays as tables: one from NPY, or several with names from NPZ, MATLAB or FITS."""
 
 import ast
-import io
 import math
 from collections import Counter
 from dataclasses import replace
@@ -10,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from fsqlab.io.names import is_time_name
-from fsqlab.io.table import MAX_COLUMNS, Column, Table, check_size, outruns_doubles, quoted, some
+from fsqlab.io.table import MAX_COLUMNS, Column, Table, check_size, finite, outruns_doubles, quoted, some
 from fsqlab.io.text.cells import to_column
 from fsqlab.io.text.settings import find_sampling
 from fsqlab.support import checks
@@ -46,9 +45,8 @@ def typed_column(number: int, name: str, cells: Array, decimal: str | None = Non
         return to_column(number, name, pd.Series(text.tolist(), dtype=object), decimal)
     is_complex = kind == "c" and np.nan_to_num(cells.imag).any()
     with np.errstate(invalid="ignore"):  # a signalling NaN is as missing as a quiet one
-        column = Column(
-            number, name, "number", cells.astype(complex) if is_complex else cells.real.astype(float)
-        )
+        numbers = finite(cells.astype(complex) if is_complex else cells.real.astype(float))
+    column = Column(number, name, "number", numbers)
     if kind in "iu" and outruns_doubles(column.cells):
         return replace(column, exact=(int(cells.min()), (cells - cells.min()).astype(float)))
     return column
@@ -65,6 +63,7 @@ def read_npy(data: bytes) -> Array:
     try:
         # numpy has no public reader for version 3, which it writes for names outside Latin-1.
         header = ast.literal_eval(data[start:stop][:100_000].decode("utf-8" if data[6] > 2 else "latin-1"))
+        order = "F" if header["fortran_order"] else "C"
         shape, dtype = tuple(map(int, header["shape"])), np.lib.format.descr_to_dtype(header["descr"])
     except (SyntaxError, ValueError, TypeError, LookupError, RecursionError, MemoryError):
         raise ValueError("the NPY file has a broken header") from None
@@ -75,7 +74,7 @@ def read_npy(data: bytes) -> Array:
     check_size(math.prod(shape) * len(dtype.names or "1"))
     if math.prod(shape) * dtype.itemsize > len(data) - stop:
         raise ValueError(f"the NPY file is cut short: it is too small for its shape {shape}")
-    return np.load(io.BytesIO(data), allow_pickle=False, max_header_size=100_000)
+    return np.frombuffer(data, dtype, math.prod(shape), stop).reshape(shape, order=order)  # type: ignore[call-overload]
 
 
 def _vectors(array: Array) -> list[Array]:

@@ -29,9 +29,10 @@ class _Segment:
 
     def number(self, key: str, place: int) -> float:
         try:
-            return float(self.text(key, place).replace(",", "."))
+            number = float(self.text(key, place).replace(",", "."))
         except ValueError:
             return np.nan
+        return number if np.isfinite(number) else np.nan
 
 
 def recognises(text: str) -> bool:

@@ -21,6 +21,8 @@ from fsqlab.io.text.settings import find_sampling, setting_lines
 _LONGEST_LINE = 100_000
 #: A number past the last column in fewer rows than this share is a slip, such as a comma for a point.
 _STRAY = 0.05
+_SINGLE_QUOTED = re.compile(r"(?<![^\n,;\t])'\[?([^'\"\n]*?)\]?'(?![^\n,;\t])")
+_COUNT = re.compile(r"(?i)npts\W*(\d{1,9})|\b(\d{1,9}) (?:samples|points)")
 
 
 def parse_text(text: str, decimal: str | None) -> Table:
@@ -29,6 +31,8 @@ def parse_text(text: str, decimal: str | None) -> Table:
     delimiter = None
     if declared := re.match(r'"?sep=(.)"?[,;]*\n', text):
         delimiter, text = declared[1], text[declared.end() :]
+    if _SINGLE_QUOTED.search(text[:4096]):
+        text = _SINGLE_QUOTED.sub(r'"\1"', text)
     lines = [line.rstrip("\n") for line in islice(io.StringIO(text[:4_000_000]), 20 * SAMPLE_ROWS)]
     if max(map(len, lines), default=0) > _LONGEST_LINE:
         raise ValueError("the file has a line of over 100,000 characters; it needs a row for each sample")
@@ -59,6 +63,10 @@ def parse_text(text: str, decimal: str | None) -> Table:
 
     body = _without_remarks(text[sum(len(line) + 1 for line in lines[:first]) :], nearest)
     check_size((body.count("\n") + 1) * (widest - 1))
+    # Seismologists fill each line with successive samples, which the stated count gives away.
+    count = _COUNT.search("\n".join(preamble)) if sampling and delimiter in (WHITESPACE, "\t") else None
+    if count and width > 2 and len(cells := body.split()) == int(count[1] or count[2]):
+        body, header, width, widest = "\n".join(cells), Header([""]), 1, 2
     is_aligned = delimiter == WHITESPACE and all(is_data(row[-1]) for row in sample[:20] if len(row) == width)
     table = read_rows(body, delimiter, header, widest, mark, margin=layout.margin, is_aligned=is_aligned)
     return replace(table, sampling=sampling)
@@ -83,7 +91,7 @@ def _without_remarks(body: str, header: list[str]) -> str:
 def _frame(data: bytes, delimiter: str, width: int, **options: Any) -> pd.DataFrame:
     for quoting in (csv.QUOTE_MINIMAL, csv.QUOTE_NONE):  # the second is for a quote that never closes
         try:
-            with warnings.catch_warnings(action="ignore", category=pd.errors.ParserWarning):
+            with warnings.catch_warnings(action="ignore"):  # about long rows and mixed types, both dealt with
                 return pd.read_csv(
                     io.BytesIO(data),
                     sep=r"\s+" if delimiter == WHITESPACE else delimiter,
@@ -94,7 +102,6 @@ def _frame(data: bytes, delimiter: str, width: int, **options: Any) -> pd.DataFr
                     skipinitialspace=True,
                     quoting=quoting,
                     on_bad_lines="skip",
-                    low_memory=False,
                     **options,
                 )
         except (pd.errors.ParserError, OverflowError):
@@ -124,8 +131,12 @@ def read_rows(
     """The table in lines that are all data. A row that cannot be trusted keeps its place, with no numbers."""
     width = len(header.names)
     empty = rf"\n[ \t\f{re.escape(delimiter)}]*(?=\n)".encode()
-    data, n_blank = re.subn(empty, b"", body.rstrip(f"\n\f\t {delimiter}").encode(errors="replace"))
-    frame = _frame(data, delimiter, widest, dtype=object if mark in (",", UNSURE) else None)
+    data, n_blank = re.subn(empty, b"", body.encode(errors="replace").rstrip(f"\n\f\t {delimiter}".encode()))
+    options: dict[str, Any] = {"dtype": object} if mark in (",", UNSURE) else {}
+    if mark == "," != delimiter:
+        # Read in one piece, a column is all numbers or all text, so no parsed 1.234 passes for 1234.
+        options = {"decimal": ",", "low_memory": False}
+    frame = _frame(data, delimiter, widest, **options)
     skipped = 0 if b'"' in data else max(data.count(b"\n") + 1 - len(frame), 0)
     broken = np.zeros(len(frame), bool)
     if is_aligned and width > 2 and frame[width - 1].isna().any():

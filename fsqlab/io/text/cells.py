@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from fsqlab.io.names import is_unit
-from fsqlab.io.table import Column, Kind
+from fsqlab.io.table import Column, Kind, finite
 from fsqlab.io.text.stamps import LONGEST_CELL, is_date, spans_of
 from fsqlab.support.types import Array
 
@@ -18,7 +18,11 @@ _SIGNS = r"#n/a #value! #div/0! #num! #ref! #name? \n - -- --- ---- – — ? . 
 MISSING = frozenset(["", *_WORDS.split(), *_SIGNS.split()])
 _GROUPING = " '’_\u00a0\u202f\u2009"
 _UNSIGNED = rf"(?:\d+(?:[.,{_GROUPING}]\d{{2,3}}(?=\D|$))*(?:[.,]\d*)?|[.,]\d+)(?:[eEdD][-+−]?\d+)?"
-_NUMBER = re.compile(rf"'?[-+−–]?{_UNSIGNED}|\(?(?:[-+]?{_UNSIGNED} ?[-+] ?|[-+])?{_UNSIGNED} ?[ijIJ]\)?")
+_NUMBER = re.compile(
+    rf"'?(?:[-+−–] *)?{_UNSIGNED}|\(?(?:[-+]?{_UNSIGNED} ?[-+] ?|[-+])?{_UNSIGNED} ?[ijIJ]\)?"
+)
+#: Accountants write a negative number as (1.5) or 1.5-.
+_OWED = re.compile(rf"\(({_UNSIGNED})\)|({_UNSIGNED})-")
 _QUANTITY = re.compile(rf"([-+−–]?)([$€£¥]?)\s?([-+−–]?{_UNSIGNED})\s?([^\d\s.,(\[+-]\S*)?")
 _PREFIXES = {"p": 1e-12, "n": 1e-9, "u": 1e-6, "µ": 1e-6, "μ": 1e-6, "m": 1e-3, "k": 1e3, "M": 1e6}
 _DECIMAL_COMMA = re.compile(
@@ -50,7 +54,7 @@ def kind_of(cell: str) -> Kind:
         return "text"
     if spans := spans_of(re.sub(r"\d", "0", cell.lower())):
         return "date" if is_date(spans) else "clock"
-    return "number" if _NUMBER.fullmatch(cell) or _quantity(cell)[1] else "text"
+    return "number" if _NUMBER.fullmatch(cell) or _OWED.fullmatch(cell) or _quantity(cell)[1] else "text"
 
 
 def is_data(cell: str) -> bool:
@@ -85,12 +89,13 @@ def _numbers(text: pd.Series, sample: list[str], mark: str | None) -> Array:
     drop = "," if own != "," else "." if grouped else ""
     plain = str.maketrans("−–dD,", "--ee.", drop + _GROUPING)
     # A mark without three digits after it groups no thousands, and dropping it would inflate the number.
-    misplaced = re.compile(rf"[{drop} ](?!\d{{3}}(?!\d)|\d\d,\d)")
+    misplaced = re.compile(rf"(?<![-+ ])[{drop} ](?!\d{{3}}(?!\d)|\d\d,\d)")
     numbers = np.full(len(text), np.nan)
     if drop != "." and own != ",":
         numbers = np.array(pd.to_numeric(text, errors="coerce"), float)
     rest = np.flatnonzero(np.isnan(numbers))
-    cells = ["" if misplaced.search(cell) else cell.translate(plain) for cell in text.to_numpy(object)[rest]]
+    cells = [_OWED.sub(r"-\1\2", x) if x.endswith((")", "-")) else x for x in text.to_numpy(object)[rest]]
+    cells = ["" if misplaced.search(cell) else cell.translate(plain) for cell in cells]
     numbers[rest] = pd.to_numeric(pd.Series(cells, dtype=object), errors="coerce")
     return numbers
 
@@ -115,7 +120,7 @@ def _number_column(
         parts = [_quantity(cell) if len(cell) < LONGEST_CELL else ("", "") for cell in text]
         unit, factors = _in_one_unit([part[1] for part in parts])
         bare, sample = pd.Series([part[0] for part in parts]), [_quantity(cell)[0] for cell in sample]
-    numbers = _numbers(bare, sample, mark)
+    numbers = finite(_numbers(bare, sample, mark))
     numbers = numbers * factors if unit else numbers
     bad = np.flatnonzero(present & np.isnan(numbers))
     suspect = {None: ",", UNSURE: "."}.get(mark)
@@ -129,9 +134,9 @@ def _number_column(
 def to_column(number: int, name: str, cells: pd.Series, mark: str | None) -> Column:
     """A column of the kind that most of its cells are."""
     if cells.dtype.kind in "iuf":
-        return Column(number, name, "number", cells.to_numpy(float, na_value=np.nan))
-    written = np.array([str(cell).strip() for cell in cells.to_numpy(object, na_value="")], object)
-    present = np.array([len(cell) > 7 or cell.lower() not in MISSING for cell in written], bool)
+        return Column(number, name, "number", finite(cells.to_numpy(float, na_value=np.nan)))
+    written = np.fromiter(map(str.strip, map(str, cells.to_numpy(object, na_value=""))), object, len(cells))
+    present = ~np.fromiter(map(MISSING.__contains__, map(str.lower, written)), bool, len(written))
     sample = written[present][:: present.sum() // _SAMPLE_CELLS + 1].tolist()
     kind, count = Counter(map(kind_of, sample or [""])).most_common(1)[0]
     if kind == "text" or count <= _MAJORITY * len(sample):

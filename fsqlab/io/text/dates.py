@@ -66,6 +66,12 @@ def civil_days(year: Array, month: Array | float, day: Array | float) -> Array:
     return np.where(valid & (first + day - 1 < following), first + day - 1, np.nan)
 
 
+def week_days(year: Array, week: Array) -> Array:
+    """The Monday of an ISO week. 4 January is always in week 1, and day 0 was a Thursday."""
+    fourth = civil_days(year, 1, 4)
+    return fourth - (fourth + 3) % 7 + 7 * (week - 1)
+
+
 def is_ordered(times: Array) -> bool:
     """Whether the times that are known run one way."""
     steps = np.diff(times[np.isfinite(times)])
@@ -214,9 +220,7 @@ def _days(fields: Fields, column: Column, day_first: bool | None, notes: list[st
             np.where((ordinal >= 1) & (ordinal <= 366), civil_days(year, 1, 1) + ordinal - 1, np.nan)
         )
     if "week" in fields:
-        fourth = civil_days(year, 1, 4)  # always in week 1; and day 0 was a Thursday
-        monday = fourth - (fourth + 3) % 7 + 7 * (fields.get("week", np.nan) - 1)
-        others.append(monday + fields.get("weekday", 1) - 1)
+        others.append(week_days(year, fields.get("week", np.nan)) + fields.get("weekday", 1) - 1)
     if "beside" in fields and (np.isfinite(fields["beside"]) & np.isnan(year)).any():
         others.append(_month_and_number(fields, column, notes))
     if "first" in fields:

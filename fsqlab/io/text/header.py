@@ -10,6 +10,7 @@ from fsqlab.io import names
 from fsqlab.io.table import quoted
 from fsqlab.io.text.cells import is_data, kind_of
 from fsqlab.io.text.layout import COMMENT, WHITESPACE, Row, split
+from fsqlab.io.text.settings import find_sampling
 
 #: Names, types, units and ways of averaging may each have a line.
 HEADER_LINES = 4
@@ -119,6 +120,17 @@ def _names_time(row: Row) -> bool:
     return any(map(names.is_time_name, row)) or {"year", "month"} <= set(map(names.calendar_part, row))
 
 
+def _is_setting(row: Row, *, is_alone: bool) -> bool:
+    """Whether a row is a name and its value. Columns may be named by numbers too, as in ``time,1,2``."""
+    values = list(filter(None, row[1:]))
+    if re.search(r"^@|=$|^[^(\[]*: +\d", "".join(row[:1])):
+        return True
+    if not values or not all(map(is_data, values)):
+        return False
+    is_time = (names.is_time_name(row[0]) or row[0].lower() == "x") and kind_of(values[0]) == "number"
+    return bool(find_sampling(["\t".join(row)])) or not (is_alone or is_time)
+
+
 def _choose(options: list[Row]) -> Header:
     """Of the rows that could be names, from the lowest up, the one that is; and any row of units under it."""
     for i, row in enumerate(options):
@@ -147,6 +159,8 @@ def find_header(
     columns = [list(cells) for cells in zip(*whole, strict=True)]
     options = []
     for row in reversed(above):
+        if _is_setting(row, is_alone=len(above) == 1):
+            continue
         # An oscilloscope may put its settings to the right of the names, and a channel may have no samples.
         is_wide = len(row) > width and (_names_time(row[:width]) or row[0] in ("X", "Sequence")) and not lines
         fitted = _fitted(row[:width] if is_wide else row, columns)

@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 
+from fsqlab.io.names import is_unit
 from fsqlab.io.table import NoTable
 from fsqlab.io.text.cells import MISSING, is_data, kind_of
 
@@ -99,7 +100,13 @@ class _Pattern:
             return False
         if row[self.lead].lower() in MISSING:
             return all(self._agreement(row))
-        return self._agreement(row)[0]
+        lead, *others = self._agreement(row)
+        # A row of units or of formats, such as 0.004 s or 20d, may start with a number.
+        cells = {j: row[j] for j in self.is_number if j < len(row)}
+        has_unit = any(is_unit(cell) and cell.lower() not in MISSING for cell in cells.values())
+        if has_unit or any(kind_of(cell) == "number" and not self.is_number[j] for j, cell in cells.items()):
+            return False
+        return lead or (bool(others) and all(others) and bool(re.search(r"\d[-.,/:]\d", row[self.lead])))
 
 
 def find_layout(rows: list[Row]) -> Layout:

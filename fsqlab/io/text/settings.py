@@ -13,7 +13,8 @@ _SAMPLE = r"(?:sampl(?:e|ing)|scan|logging|acquisition|recording)[ _-]?"
 # For each setting, the names that may stand anywhere, and those that mean it only at the start of a cell.
 _KEYS = {
     "interval": (
-        rf"{_SAMPLE}(?:interval|period|time|spacing)|time[ _]?(?:interval|step|increment)|delta[ _]?[xt]"
+        rf"{_SAMPLE}interval|sampl(?:e|ing)[ _-]?(?:period|spacing|time(?!\W*\d+:))"
+        r"|time[ _]?(?:interval|step|increment)|delta[ _]?[xt]"
         r"|[xt][ _]?inc(?:r|rement)?|tinterval|hresolution|abtastintervall"
         r"|サンプリング(?:間隔|周期)|測定間隔|采样间隔",
         r"increment|interval|dt",
@@ -35,6 +36,9 @@ _PATTERNS = {
     )
     for setting, (anywhere, leading) in _KEYS.items()
 }
+# Settings that have a unit and no name.
+_PER_SAMPLE = re.compile(r"(?<![\d.])([\d.]+ ?\w+)/sample\b")
+_PER_SECOND = re.compile(r"(?<![\w.,])[\d.]+ (?:sps|samples/s(?:ec)?)\b")
 _RATE_UNIT = re.compile(r"([kKmMG]?)(?i:hz|hertz|sa?/s|sps|samples?/s(?:ec(?:ond)?)?)")
 _MULTIPLES = {"": 1.0, "m": 1e-3, "k": 1e3, "K": 1e3, "M": 1e6, "G": 1e9}
 #: A rate and an interval that agree this well are one setting, of which the interval has been rounded.
@@ -64,7 +68,7 @@ def _scale(setting: str, unit: str) -> float | None:
 
 def _stated(setting: str, lines: list[str], mark: str | None) -> tuple[float, str] | None:
     for line in lines:
-        if not (found := _PATTERNS[setting].search(line[:_LONGEST_LINE])):
+        if not (found := _PATTERNS[setting].search(line)):
             continue
         unit = found["after"] or found["before"]
         scale = _scale(setting, unit) if unit else _scale(setting, found["next"] or "") or 1.0
@@ -82,7 +86,10 @@ def find_sampling(lines: Iterable[str], mark: str | None = None) -> Sampling | N
     >>> find_sampling(["Model\\tX1", "Time interval :\\t0.5uS"]).interval
     5e-07
     """
-    lines = list(lines)
+    lines = [
+        _PER_SAMPLE.sub(r"sample interval \1", _PER_SECOND.sub(r"sample rate \g<0>", x[:_LONGEST_LINE]))
+        for x in lines
+    ]
     interval, rate, start = (_stated(setting, lines, mark) for setting in _KEYS)
     # Where the two disagree, the rate is the converter's and the interval is that of the rows it saved.
     if rate and (not interval or abs(interval[0] * rate[0] - 1) < _ROUNDING):
