@@ -2,6 +2,7 @@
 
 import math
 import os
+import timeit
 from collections.abc import Callable
 from functools import partial
 
@@ -13,7 +14,7 @@ import scipy.fft
 from matplotlib.figure import Figure
 
 import fsqlab as fq
-from benchmarks.harness import Report, median_seconds, verdict
+from benchmarks.harness import Report, verdict
 from fsqlab.studies.set_query import ARRAY_TAILS, array_trial
 from fsqlab.studies.trials import grid, run_trials
 
@@ -59,8 +60,10 @@ def plain_sampling(x: np.ndarray, bins: np.ndarray, rng: np.random.Generator) ->
     return np.linalg.solve(design.T @ design, design.T @ x[indices]).view(complex) * len(x) / 2
 
 
-def methods(x: np.ndarray, bins: np.ndarray, rng: np.random.Generator) -> dict[str, Callable[[], np.ndarray]]:
-    threads, both = os.cpu_count(), np.concatenate([bins, -bins])
+def methods(
+    x: np.ndarray, bins: np.ndarray, rng: np.random.Generator, threads: int = 1
+) -> dict[str, Callable[[], np.ndarray]]:
+    both = np.concatenate([bins, -bins])
     fftw = pyfftw.builders.rfft(x, planner_effort="FFTW_ESTIMATE", threads=threads)
     return {
         "set_query": lambda: fq.set_query(x, both, eps=EPS, rng=rng).values[: len(bins)],
@@ -82,10 +85,13 @@ def speed(report: Report) -> None:
     for n in sizes:
         x, bins = noisy_cosines(n, rng)
         exact = np.fft.rfft(x)[bins]
+        threaded = methods(x, bins, rng, os.cpu_count() or 1)
         # Each runs alone, since a peer's threads keep spinning for a while after it returns.
         for name, job in methods(x, bins, rng).items():
             is_sampled = name in ("set_query", "plain sampling")
-            table.loc[n, name] = 1e3 * median_seconds(job, repeats=101 if is_sampled or n <= 2**18 else 5)[0]
+            repeats = 101 if is_sampled or n <= 2**18 else 7
+            ways = [job, threaded[name]] if name in ("fastgoertzel", "pyFFTW") else [job]
+            table.loc[n, name] = 1e3 * min(min(timeit.repeat(way, repeat=repeats, number=1)) for way in ways)
             errors[name] = relative_error(job, exact, 31 if is_sampled else 1)
     noise = rng.normal(size=len(x))
     on_noise = relative_error(methods(noise, bins, rng)["set_query"], np.fft.rfft(noise)[bins], 31)
@@ -101,8 +107,8 @@ def speed(report: Report) -> None:
         least squares on as many independent random entries, and direct sums are the DFT's definition as one
         product of matrices, both in a few lines of numpy. Every `set_query` call makes a new plan and reads
         other entries. pyFFTW's plan (`FFTW_ESTIMATE`) is made beforehand and not counted; it and fastgoertzel
-        are given every core. The error is the norm of the difference from numpy's FFT, over that of the
-        values.
+        get the better of one thread and every core. Each time is the least of several runs. The error is the
+        norm of the difference from numpy's FFT, over that of the values.
     """)
     targets = {"scipy": 200, "fastgoertzel": 25}
     report.table(

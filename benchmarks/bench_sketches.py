@@ -129,9 +129,9 @@ def samplers(report: Report) -> None:
     report.text(f"""
         ## Every sampler
 
-        The median size at which each reaches distortion 0.5 for {k} tones, over {seeds} seeds. On clustered
-        tones the default needs {gain:.0f} times fewer samples than "uniform", which is random times, against
-        a target of 10: {verdict(gain >= 10)}. Far-apart tones have flat leverage, so there it gains little.
+        The median size at which each reaches distortion 0.5 for {k} tones, over {seeds} seeds. The target is
+        that on clustered tones the default needs a tenth as many as "uniform", which is random times:
+        {verdict(gain >= 10)}. Far-apart tones have flat leverage, so there it gains little.
         The paper's distillation would keep {calibration.paper_distilled_size(k, 0.5):,} samples.
     """)
     report.table(sizes.reset_index())
