@@ -165,6 +165,17 @@ def test_audio_cut_short_is_read_with_a_note(kind):
     assert "cut short" in record.notes[0]
 
 
+@pytest.mark.parametrize("rate", [8000, 22050, 44100])
+def test_an_mp3_with_no_tag_and_a_varying_bit_rate_is_read_to_its_end(rate):
+    sound = np.tile(SECOND, 5)
+    sound[:4000] += np.random.default_rng(0).uniform(-0.4, 0.4, 4000)
+    data = saved(soundfile.write, sound, rate, format="MP3")
+    record = fq.read(data[data.index(data[:2], data.index(b"LAME")) :])
+    assert len(sound) <= len(record) < len(sound) + 3000  # the encoder's delay and padding stay in
+    assert record.values[10_000:35_000].std() == pytest.approx(SECOND.std(), rel=0.05)
+    assert record.notes == ()
+
+
 def test_flac_of_unknown_length_is_read_to_its_end(monkeypatch):
     data = bytearray(saved(soundfile.write, np.tile(SECOND, 10), 8000, format="FLAC"))
     data[22:26] = bytes(4)  # the count of samples in STREAMINFO

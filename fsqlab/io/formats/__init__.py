@@ -76,6 +76,7 @@ def _load(data: bytes, sheet: Sheet, decimal: str | None, layers: int) -> Table:
     text = None if audio.recognises(data) else decode(data)
     if text is None:
         return audio.load(data)
+    del data  # at the limit, each copy of a file is half a gigabyte
     refused.check_text(text)
     return labview.load(text, decimal) if labview.recognises(text) else parse_text(text, decimal)
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from fsqlab.io import table as limits
 from fsqlab.io.formats.refused import READABLE
 from fsqlab.io.table import Column, Table, check_size
 from fsqlab.support.types import Array
@@ -33,7 +34,24 @@ def recognises(data: bytes) -> bool:
     return bool(_MAGIC.match(data)) or (_is_bare_gsm(data) and min(data[:4096]) < ord("\t"))
 
 
-def _decode(sound: Any) -> tuple[Array, bool]:
+def _with_lead_in(data: bytes) -> tuple[bytes, int]:
+    """An MP3 file that states no length, after one silent frame; and the samples in that. Others are left.
+
+    libsndfile estimates the length from the size of the first frame and stops there, which can be a fraction
+    of a file whose bit rate varies. A first frame of the smallest size makes the estimate long enough.
+    """
+    start = 10 + sum(x << 7 * (3 - i) for i, x in enumerate(data[6:10])) if data.startswith(b"ID3") else 0
+    head = data[start : start + 64]
+    if not re.match(rb"\xff[\xe2\xe3\xf2\xf3\xfa\xfb]..", head, re.DOTALL) or re.search(rb"Xing|Info", head):
+        return data, 0
+    version, rate_index = head[1] >> 3 & 3, head[2] >> 2 & 3
+    rate = (44100, 48000, 32000, 44100)[rate_index] // {3: 1, 2: 2, 0: 4}[version]
+    n_samples, least_bit_rate = (1152, 32000) if version == 3 else (576, 8000)
+    header = bytes([0xFF, head[1] | 1, 0x10 | rate_index << 2, head[3]])
+    return header.ljust(n_samples * least_bit_rate // 8 // rate, b"\0") + data[start:], n_samples
+
+
+def _decode(sound: Any, *, is_estimate: bool) -> tuple[Array, bool]:
     """Every frame that can be decoded, and whether the decoder then failed."""
     import soundfile
 
@@ -42,8 +60,8 @@ def _decode(sound: Any) -> tuple[Array, bool]:
     blocks, count, size = [], 0, _BLOCK_FRAMES
     if sound.frames != _UNKNOWN_LENGTH:
         # soundfile seeks after each read, which upsets the MP3 decoder, so one read takes all if it can.
-        size = sound.frames + 1
-        check_size(sound.frames * sound.channels)
+        size = min(sound.frames, limits.MAX_CELLS // sound.channels) + 1
+        check_size(0 if is_estimate else sound.frames * sound.channels)
     while True:
         block = np.full((size, sound.channels), np.nan, dtype)
         try:
@@ -60,22 +78,24 @@ def load(data: bytes) -> Table:
     """A column for each channel."""
     import soundfile
 
+    data, lead_in = _with_lead_in(data)
     bare = {"format": "RAW", "subtype": "GSM610", "samplerate": 8000, "channels": 1}
     try:
         with soundfile.SoundFile(io.BytesIO(data), **(bare if _is_bare_gsm(data) else {})) as sound:
-            frames, failed = _decode(sound)
+            frames, failed = _decode(sound, is_estimate=lead_in > 0)
             rate, stated, log, kind = sound.samplerate, sound.frames, sound.extra_info, sound.format
     except soundfile.LibsndfileError as error:
         if recognises(data):
             raise ValueError(f"the file is not audio that can be read: {error.error_string}") from None
         raise ValueError(f"the file is of an unknown binary kind; {READABLE}") from None
+    if lead_in:
+        frames, stated = frames[lead_in:].copy(), _UNKNOWN_LENGTH
     if not len(frames):
         raise ValueError("the audio file holds no samples that can be decoded")
 
     read = f"{len(frames):,} samples ({len(frames) / rate:.4g} s)"
     sizes = re.findall(r"(?im)^\s*(?:data|SSND|data size|riff|BODY)\s*: (\d+) \(should be (\d+)\)", log)
-    # The length of an MP3 file without a tag is only an estimate.
-    is_short = len(frames) < stated * (0.9 if kind == "MP3" else 1) and stated != _UNKNOWN_LENGTH
+    is_short = len(frames) < stated != _UNKNOWN_LENGTH
     notes = []
     if is_short or any(int(said) > int(found) + 8 for said, found in sizes) or "truncated" in log:
         notes.append(f"The audio is cut short: its header promises more than the {read} that were read.")

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from fsqlab.io.columns.lookup import is_like_time
 from fsqlab.io.formats.arrays import typed_column
 from fsqlab.io.names import calendar_part, is_time_name
 from fsqlab.io.table import MAX_COLUMNS, Column, NoTable, Table, check_size
@@ -50,9 +51,10 @@ def load(source: pd.DataFrame | pd.Series, decimal: str | None) -> Table:
         index = frame.index.get_level_values(level)
         if index.name is None and index.dtype.kind in "iu":
             is_default = isinstance(index, pd.RangeIndex) and (index.start, index.step) == (0, 1)
-            if is_default or has_times or len(columns) > 1:
+            # Whole numbers under no name may be what is left of the row numbers after some were dropped.
+            if is_default or has_times or any(map(is_like_time, columns[:-1])):
                 continue
         column = _column(len(columns) + 1, _title(index.name), index.to_series(), decimal)
-        is_time = column.kind != "text" and not has_times
+        is_time = column.kind in ("date", "clock") or (column.kind == "number" and not has_times)
         columns.append(replace(column, name=column.name or ("time index" if is_time else "index")))
     return Table(columns)
