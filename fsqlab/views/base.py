@@ -143,11 +143,14 @@ class PageView:
     def _lay_out(self) -> Part:
         main, *others = self.cards.values()
         companions, later = others[: self.n_main - 1], others[self.n_main - 1 :]
+        beside = [] if main.exhibit.wide else [card for card in companions if not card.exhibit.wide]
+        under = [card for card in companions if card not in beside]
         first_screen = box(
             Html(lambda: _WORKING if self._busy else notice(self.outcome.message), "message"),
             main,
-            box(*companions, kind="companions") if companions else None,
-            kind="main beside" if companions and not main.exhibit.wide else "main",
+            box(*beside, kind="companions"),
+            box(*under, kind="companions under"),
+            kind="main beside" if beside else "main",
         )
         text = lesson(type(self).__module__.rpartition(".")[2])
         checks = [card for card in later if card.exhibit.folded]

@@ -68,6 +68,7 @@ KINDS.card = (part) => {
     progress.hidden = done >= total
     Object.assign(bar, { max: total || 1, value: done })
     write(count, `${done.toLocaleString("en")} of ${total.toLocaleString("en")} trials`)
+    if ("zoomed" in changed) unzoom.hidden = !properties.zoomed
     if ("table" in changed) {
       body.innerHTML = properties.table
       showCue()

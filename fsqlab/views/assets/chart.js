@@ -2,6 +2,7 @@ const INKS = {
   light: { text: "#39434f", axis: "#999999", grid: "#ececec" },
   dark: { text: "#c5ccd6", axis: "#6f7885", grid: "#2c323b" },
 }
+const BESIDE_A_DRAG_MS = 200
 const TIP_REACH_PIXELS = 12
 
 function unpack(column) {
@@ -108,11 +109,12 @@ class LiveChart extends Canvas {
     this.handles.place()
   }
 
-  // The main figure is painted first, and this one in the frame after.
+  // The main figure, or the one being dragged, is painted first and more often than this one.
   drawSoon() {
     if (this.late) return
     this.late = true
-    requestAnimationFrame(() => setTimeout(() => this.late && this.draw()))
+    const wait = this.part.page.dragged ? BESIDE_A_DRAG_MS : 0
+    requestAnimationFrame(() => setTimeout(() => this.late && this.draw(), wait))
   }
 
   unzoom() {
@@ -123,12 +125,14 @@ class LiveChart extends Canvas {
   }
 
   point(event) {
+    this.tip.hidden = true
+    if (event.buttons) return
     const { dots, axes } = this.part.properties.template
     const box = this.el.getBoundingClientRect()
     const [across, up] = this.scales
     let nearest = null
     let reach = TIP_REACH_PIXELS
-    for (const index of event.buttons ? [] : dots) {
+    for (const index of dots) {
       const { name, data_source } = this.plot.renderers[index]
       const { x, y } = data_source.data
       for (let i = 0; i < x.length; i++) {
@@ -136,8 +140,8 @@ class LiveChart extends Canvas {
         if (distance <= reach) [reach, nearest] = [distance, { name, x: x[i], y: y[i] }]
       }
     }
-    this.tip.hidden = !nearest
     if (!nearest) return
+    this.tip.hidden = false
     write(this.tip, `${nearest.name}\n${axes[0]}: ${short(nearest.x, 10)}\n${axes[1]}: ${short(nearest.y, 4)}`)
     const left = across.compute(nearest.x)
     this.tip.style.translate = `calc(${left}px + ${left > box.width / 2 ? "-100% - 10px" : "10px"}) calc(${up.compute(nearest.y)}px - 50%)`

@@ -57,6 +57,7 @@ class Page {
   }
 
   warn(text) {
+    if (text === this.banner.textContent) return
     write(this.banner, text)
     this.banner.hidden = !text
     this.el.classList.toggle("cut-off", Boolean(text))

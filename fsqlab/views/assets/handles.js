@@ -73,12 +73,12 @@ class Handles {
     knob.onpointerdown = (down) => {
       if (down.button) return
       const [x, y] = knob.pixels
-      this.held = knob
+      this.held = this.part.page.dragged = knob
       knob.setPointerCapture(down.pointerId)
       knob.onpointermove = (event) => move([[x + event.clientX - down.clientX, y + event.clientY - down.clientY]], group.moves)
     }
     knob.onlostpointercapture = () => {
-      this.held = knob.onpointermove = null
+      this.held = this.part.page.dragged = knob.onpointermove = null
       this.chart.draw()
     }
     knob.onkeydown = (event) => {

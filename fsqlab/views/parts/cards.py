@@ -74,6 +74,8 @@ class Card(Part):
         }
         if isinstance(exhibit, Chart):
             shown["height"] = max(exhibit.height, MAIN_HEIGHT * self._main)
+            if exhibit.zoom:
+                shown["zoomed"] = getattr(self._model, exhibit.zoom) is not None
             if self.in_view:
                 shown["template"] = plots.template(exhibit)
         if figure and len(figure.table) and (self.in_view or isinstance(exhibit, Table)):
