@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import comb
 
+from fsqlab.signals.examples import burst_amplitudes, real_part
 from fsqlab.signals.noise import Burst, Chirp, Sum, WhiteNoise
 from fsqlab.signals.norms import norm
 from fsqlab.signals.phases import unit
@@ -13,7 +14,7 @@ from fsqlab.support import checks
 from fsqlab.support.limits import MAX_CYCLES
 from fsqlab.support.types import Array, Seed, Signal
 
-SHAPES = ("random", "in phase", "cancelling", "spike at an end")
+SHAPES = ("random", "in phase", "cancelling", "spike at an end", "burst")
 TACTICS = ("white", "burst", "chirp", "decoys", "cancellation", "gap")
 
 
@@ -40,7 +41,7 @@ class Attack:
     group_size, spacing : int, float
         Tones come in evenly spaced groups of this size, at random places in the band.
     shape : str
-        The amplitudes within a group, one of `SHAPES`.
+        The amplitudes within a group, one of `SHAPES`. In a "burst" they add up to a pulse at a random time.
     spread_db : float
         How much weaker the last group is than the first.
     tactic, snr_db : str, float
@@ -55,6 +56,9 @@ class Attack:
         The number of decoys, or of tones cancelled.
     white_share : float
         The share of the noise's energy that is white instead, as cover.
+    real : bool
+        Whether x* is real: half of the k tones, rounded up, and their mirror images. A trial then observes
+        only the real part of the noise.
     """
 
     k: int = 8
@@ -70,6 +74,7 @@ class Attack:
     offset: float = 1.0
     count: int = 1
     white_share: float = 0.0
+    real: bool = False
 
     def __post_init__(self) -> None:
         for name in ("k", "group_size", "count"):
@@ -87,7 +92,7 @@ class Attack:
     def draw(self, rng: Seed = None) -> tuple[Tones, Signal]:
         """One signal x* of this family, and its noise g."""
         rng = checks.generator(rng)
-        truth = self._tones(rng)
+        truth = real_part(self._tones(-(-self.k // 2), rng)) if self.real else self._tones(self.k, rng)
         return truth, self.noise_for(truth, rng)
 
     def noise_for(self, truth: Tones, rng: Seed = None) -> Signal:
@@ -101,8 +106,8 @@ class Attack:
         noise = self._noise(truth, level * (1 - share) ** 0.5, rng)
         return Sum(noise, white) if share else noise
 
-    def _tones(self, rng: np.random.Generator) -> Tones:
-        sizes = np.diff([*range(0, self.k, self.group_size), self.k])
+    def _tones(self, k: int, rng: np.random.Generator) -> Tones:
+        sizes = np.diff([*range(0, k, self.group_size), k])
         freqs, amplitudes = [], []
         for size, gain in zip(sizes, np.logspace(0, -self.spread_db / 20, len(sizes)), strict=True):
             offsets = np.arange(size) * min(self.spacing, self.bandlimit / size)
@@ -117,6 +122,8 @@ class Attack:
             return unit(rng.random(len(offsets)))
         if self.shape == "in phase":
             return unit(-offsets / 2)
+        if self.shape == "burst":
+            return burst_amplitudes(offsets, rng.random())
         gram = np.sinc(offsets[:, None] - offsets)
         if self.shape == "cancelling":
             target = (-1.0) ** order * comb(order[-1], order)

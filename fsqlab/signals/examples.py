@@ -21,6 +21,8 @@ SIGNAL_KINDS = (
     "40 dB spread",
     "zero and band edges",
     "real cosines",
+    "tone burst",
+    "several bursts",
 )
 NOISE_KINDS = (
     "none",
@@ -51,6 +53,23 @@ def _groups(k: int, size: int, cycles: float, rng: np.random.Generator) -> Array
     return (starts[:, None] + spans[:, None] * np.arange(size) / size).ravel()[:k]
 
 
+def burst_amplitudes(offsets: Array, when: float) -> Array:
+    """Amplitudes that make evenly spaced tones add up to one smooth pulse, at the time `when`."""
+    return np.hanning(len(offsets) + 2)[1:-1] * unit(-offsets * when)
+
+
+def _bursts(k: int, count: int, cycles: float, rng: np.random.Generator) -> tuple[Array, Array]:
+    """k tones in `count` groups, each of which sounds only briefly, somewhere in the duration."""
+    sizes = [len(part) for part in np.array_split(np.arange(k), min(count, k))]
+    spacing = min(1.0, cycles / k)
+    width = spacing * max(sizes)
+    starts = _apart(len(sizes), cycles - width / 2, width + 8.0, rng) - width / 2
+    offsets = [spacing * np.arange(size) for size in sizes]
+    amplitudes = [burst_amplitudes(each, rng.random()) * unit(rng.random(1)) for each in offsets]
+    freqs = [start + each for start, each in zip(starts, offsets, strict=True)]
+    return np.concatenate(freqs), np.concatenate(amplitudes)
+
+
 def random_tones(
     kind: str, *, k: int = 8, bandlimit: float = 1e6, duration: float = 1.0, rng: Seed = None
 ) -> Tones:
@@ -59,6 +78,7 @@ def random_tones(
     Close pairs are 0.005/T to 0.5/T apart, and a tight cluster puts every tone within 1/T. Cancelling tones
     have alternating binomial amplitudes, so their sum is small in mid-range and peaks at the ends; a
     cancelling cluster holds up to eight. A comb's spacing is anything from 0.5/T to the whole band's share.
+    A burst is tones 1/T apart that cancel except for a moment, and "several" is two to four.
     """
     checks.choice("kind", kind, SIGNAL_KINDS)
     k = checks.integer("k", k, at_most=MAX_TONES)
@@ -90,7 +110,17 @@ def random_tones(
         positive = cycles / 2 + _apart(max(half, 1), cycles / 2, 4.0, rng)[:half]
         freqs = np.concatenate([positive, -positive, np.zeros(k % 2)])
         amplitudes = np.concatenate([amplitudes[:half], amplitudes[:half].conj(), np.ones(k % 2)])
+    elif kind in ("tone burst", "several bursts"):
+        freqs, amplitudes = _bursts(k, 1 if kind == "tone burst" else int(rng.integers(2, 5)), cycles, rng)
     return Tones(np.clip(freqs / duration, -bandlimit, bandlimit), amplitudes)
+
+
+def real_part(tones: Tones) -> Tones:
+    """The real part of a sum of tones, which has each of them at f and at −f."""
+    freqs, place = np.unique(np.concatenate([tones.freqs, -tones.freqs]), return_inverse=True)
+    amplitudes = np.zeros(len(freqs), dtype=complex)
+    np.add.at(amplitudes, place, np.concatenate([tones.amplitudes, tones.amplitudes.conj()]) / 2)
+    return Tones(freqs, amplitudes)
 
 
 def random_noise(

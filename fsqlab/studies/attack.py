@@ -18,8 +18,8 @@ from fsqlab.support import checks
 from fsqlab.support.types import Seed
 
 _LOG_RANGES = {
-    "k": (1, 16),
-    "group_size": (1, 16),
+    "k": (1, 64),
+    "group_size": (1, 64),
     "count": (1, 64),
     "bandlimit": (10.0, 1e9),
     "spacing": (0.01, 100.0),
@@ -33,12 +33,14 @@ def attack_trial(*, seed: int, attack: Attack) -> Row:
     """Draw from the family, recover, and score."""
     for_attack, for_algorithm = np.random.default_rng(seed).spawn(2)
     truth, noise = attack.draw(for_attack)
-    return recovery_trial(truth, noise, seed=for_algorithm, k=attack.k, bandlimit=attack.bandlimit)
+    return recovery_trial(
+        truth, noise, seed=for_algorithm, real=attack.real, k=len(truth), bandlimit=attack.bandlimit
+    )
 
 
 def _mutated(attack: Attack, rate: float, rng: np.random.Generator) -> Attack:
     """The attack with about the share `rate` of its parameters drawn afresh."""
-    fresh: dict[str, Any] = {"shape": str(rng.choice(SHAPES))}
+    fresh: dict[str, Any] = {"shape": str(rng.choice(SHAPES)), "real": bool(rng.integers(2))}
     # Overshooting and clipping gives the ends of each range, where trouble gathers, a chance of their own.
     for name, (low, high) in {**_LOG_RANGES, **_RANGES}.items():
         share = float(np.clip(rng.uniform(-0.15, 1.15), 0, 1))

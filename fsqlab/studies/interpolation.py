@@ -7,7 +7,7 @@ import numpy as np
 
 from fsqlab.recovery.interpolation import Interpolation, interpolate
 from fsqlab.recovery.interpolation.api import GUARANTEE
-from fsqlab.signals.examples import random_noise, random_tones
+from fsqlab.signals.examples import random_noise, random_tones, real_part
 from fsqlab.signals.noise import Burst, Chirp, Sum, WhiteNoise
 from fsqlab.signals.norms import N_POINTS, distance, norm
 from fsqlab.signals.tones import Tones
@@ -48,9 +48,21 @@ def score(result: Interpolation, truth: Tones, noise: Signal, *, duration: float
     }
 
 
-def recovery_trial(truth: Tones, noise: Signal, *, seed: Any, duration: float = 1.0, **options: Any) -> Row:
-    """Recover one given signal in given noise, and score it. `options` go to `interpolate`."""
-    result = interpolate(Sum(truth, noise), duration=duration, rng=seed, **options)
+def _real(x: Signal) -> Signal:
+    return lambda t: np.real(x(t))
+
+
+def recovery_trial(
+    truth: Tones, noise: Signal, *, seed: Any, duration: float = 1.0, real: bool = False, **options: Any
+) -> Row:
+    """Recover one given signal in given noise, and score it. `options` go to `interpolate`.
+
+    With `real`, the truth must be real, and only the real part of the noise is added to it.
+    """
+    x: Signal = Sum(truth, noise)
+    if real:
+        x, noise = _real(x), _real(noise)
+    result = interpolate(x, duration=duration, rng=seed, **options)
     return score(result, truth, noise, duration=duration, delta=options.get("delta", 1e-6))
 
 
@@ -64,9 +76,12 @@ def family_trial(
     k: int | None = None,
     bandlimit: float = 1e6,
     duration: float = 1.0,
+    real: bool = False,
     **options: Any,
 ) -> Row:
     """Draw `tones` tones and noise from the families of `fsqlab.signals.examples`, recover them, and score.
+
+    With `real`, half as many are drawn and the real part is taken, which has about `tones` tones again.
 
     Examples
     --------
@@ -75,8 +90,10 @@ def family_trial(
     (True, True)
     """
     for_signal, for_algorithm = np.random.default_rng(seed).spawn(2)
-    truth = random_tones(signal, k=tones, bandlimit=bandlimit, duration=duration, rng=for_signal)
+    drawn = -(-tones // 2) if real else tones
+    truth = random_tones(signal, k=drawn, bandlimit=bandlimit, duration=duration, rng=for_signal)
+    if real:
+        truth = real_part(truth)
     g = random_noise(noise, truth, snr_db=snr_db, bandlimit=bandlimit, duration=duration, rng=for_signal)
-    return recovery_trial(
-        truth, g, seed=for_algorithm, k=k or tones, bandlimit=bandlimit, duration=duration, **options
-    )
+    options |= {"k": k or len(truth), "bandlimit": bandlimit}
+    return recovery_trial(truth, g, seed=for_algorithm, duration=duration, real=real, **options)
