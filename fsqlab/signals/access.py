@@ -6,6 +6,10 @@ from fsqlab.support import checks
 from fsqlab.support.types import Array, Signal
 
 
+class ScalarsOnlyError(TypeError, ValueError):
+    """A callable takes one time where it must take an array. Left alone, it would raise either base class."""
+
+
 class CountedSignal:
     """Reads a callable, checks what it returns, and counts every point.
 
@@ -30,7 +34,12 @@ class CountedSignal:
         name, m = self._name, len(points)
         self.n_samples += m
         # The callable gets a copy and its answer is copied, since it may write to either array later.
-        answer = self._signal(points.copy())
+        try:
+            answer = self._signal(points.copy())
+        except (TypeError, ValueError) as error:
+            if self.n_samples == m and self._takes_a_scalar(points):
+                raise ScalarsOnlyError(f"{name} takes one time, but not an array. {self._remedy}") from error
+            raise
         if np.ma.is_masked(answer):
             raise ValueError(f"{name} must return a value at every point; got masked values")
         try:
@@ -40,7 +49,8 @@ class CountedSignal:
         if values.dtype.kind not in "biufc":
             raise ValueError(f"{name} must return numbers; got {type(answer).__name__} of {values.dtype}")
         if values.shape != (m,):
-            raise ValueError(f"{name} must return shape ({m},) for {m} points; got shape {values.shape}")
+            remedy = "" if values.ndim else f". {self._remedy}"
+            raise ValueError(f"{name} must return shape ({m},) for {m} points; got shape {values.shape}{remedy}")
         is_complex = values.dtype.kind == "c"
         self.is_real &= not is_complex
         values = values.astype(complex if is_complex else float)
@@ -51,3 +61,14 @@ class CountedSignal:
                 f"got {values[bad]} at {points[bad].tolist()}"
             )
         return values
+
+    @property
+    def _remedy(self) -> str:
+        return f"Write it with numpy's functions, which work on a whole array, or pass np.vectorize({self._name})"
+
+    def _takes_a_scalar(self, points: Array) -> bool:
+        """Whether a callable that failed on its first array gives a number for the first point alone."""
+        try:
+            return points.ndim == 1 and np.ndim(self._signal(points[0].item())) == 0
+        except Exception:
+            return False

@@ -1,25 +1,60 @@
-"""The calibrated constants of `interpolate`.
+"""The calibrated constants of the adaptive search.
 
 The paper's own constants cannot be run (see `fsqlab.recovery.filters.paper_constants`). These come from the
 reasoning given beside each, and were then checked on the families of `fsqlab.signals.examples`, with other
 seeds than those that `benchmarks/bench_interpolate.py` reports. Frequencies are in cycles over the duration.
 """
 
-from fsqlab.recovery.filters import HFilter
-
-# A larger ε counts as this: with fewer points, k equal tones would pass for noise even when there is none.
+# A larger ε counts as this: with a narrower survey, k equal tones would pass for noise even when there is none.
 MAX_EPS = 0.125
-
-# The sketch. A fit of n terms to m points keeps about 1.5 n/m of the noise's energy, so 2n/ε points meet ε.
-SKETCH_BASE = 160
-SKETCH_PER_TERM = 2.0
-# The terms of an envelope have no frequency to fit, and need half as many points.
-SKETCH_PER_EXTRA_TERM = 1.0
-MAX_DISTORTION = 0.6
-MAX_DOUBLINGS = 3
 # The search stops at this share of δ‖x‖, which leaves room for the points that it did not see.
 GOAL_SHARE = 0.3
 
+# The sketch on which candidates are judged. With 8 points for each term, a fit to it keeps a fifth of the
+# noise's energy, and a tone that is a tenth of the residual can be confirmed.
+SKETCH_BASE = 24
+SKETCH_PER_TERM = 8
+# The last regression. A fit of n tones to m points keeps about 1.5 n/m of the noise's energy, so 2.5 n/ε
+# points meet ε with a margin. The further terms of an envelope have no frequency to fit, and need fewer.
+POINTS_PER_TONE = 2.5
+POINTS_PER_EXTRA_TERM = 1.0
+# Noise that is not white is fitted on the sketch alone, with this many more points, so that a burst of a
+# hundredth of the duration weighs about what it should.
+UNEVEN_NOISE_POINTS = 160
+MAX_DISTORTION = 0.6
+MAX_DOUBLINGS = 3
+
+# Combs. The pencil needs two taps for each tone, and a few more to measure the noise by.
+TAPS_PER_TONE = 2
+SPARE_TAPS = 6
+# Peaks of an FFT need this many to leave about two tones in three without a collision.
+BANDS_PER_TONE = 4.5
+# Until a comb has measured the noise, it is taken to be 20 dB below the signal.
+ASSUMED_SNR = 100.0
+# The power wanted of a tone over the noise in its bin. Each shift is RATIO_GAIN · √(that SNR) times the last.
+# In 100 trials each, a lone tone was always located at SNR 8 with ratio 6 and at SNR 30 with ratio 8, and 82
+# times at SNR 8 with ratio 8.
+BIN_SNR = 11.0
+RATIO_GAIN = 1.6
+MIN_RATIO = 2.6
+MAX_RATIO = 12.0
+# After each fruitless round the next has this many times the taps.
+RETRY_GROWTH = 1.5
+# The bins of the paper's G do not overlap, and one tone in four falls between two, so it gets more attempts.
+PAPER_ATTEMPTS = 3
+# A stretch of time that holds much of the residual gets a comb of its own, of this size and ratio.
+STRETCH_TAPS = 24
+STRETCH_RATIO = 4.0
+# If no tones explain a stretch that holds this share, whatever else is left is the smaller part of the noise.
+DOMINANT_SHARE = 0.6
+
+# Under a budget the sketch takes at most this share until the search is over.
+BUDGET_SKETCH_SHARE = 0.2
+# A comb that the budget cannot afford first makes its shifts grow faster, up to this ratio.
+BUDGET_RATIO = 40.0
+
+# A short comb measures a tone weaker than this too roughly to size a long one by, so a survey is read first.
+WEAK_SNR = 0.3
 # The survey. With 2.4k/ε taps, one of k equal tones at 0 dB stands 12 times above the floor when ε = 0.1.
 SURVEY_BASE = 48
 SURVEY_PER_TONE = 2.4
@@ -33,37 +68,11 @@ ONE_SHIFT_MARGIN = 2.0
 HEAVY_TAPS = 7.5
 # The fit keeps somewhat less than that, so that a tone which was worth a round is not then thrown away.
 KEPT_TAPS = 5.5
-# Once the search must stop, a peak with this share of the residual is reported as structure left in it.
-REPORTED_SHARE = 0.1
 # Peaks under this share of the tallest may be its side lobes, and wait for the next round.
 PEAK_RANGE = 1 / 16
 # While the fit explains less than this share of the energy, the survey doubles, up to three times.
 LITTLE_EXPLAINED = 0.4
 MAX_SURVEY_GROWTH = 8
-
-# Hashing. This many taps for each tone leave about two tones in three without a collision.
-TAPS_PER_TONE = 4.5
-MIN_TAPS = 10
-# The power wanted of a tone over the noise in its bin. Each shift is RATIO_GAIN · √(that SNR) times the last.
-# In 100 trials each, a lone tone was always located at SNR 8 with ratio 6 and at SNR 30 with ratio 8, and 82
-# times at SNR 8 with ratio 8.
-BIN_SNR = 11.0
-RATIO_GAIN = 1.6
-MIN_RATIO = 2.6
-MAX_RATIO = 8.0
-BEAM_WIDTH = 6
-MIN_COHERENCE = 0.7
-# As flat as the paper asks, since tones that cancel keep their energy at the very ends.
-WINDOW = HFilter(sharpness=400.0, extent=0.999, power=4)
-# The share of the duration that the paper's G spans, so that its middle can fall almost anywhere.
-PAPER_SPAN = 0.4
-# Its bins do not overlap, and one tone in four falls between two, so a fruitless hashing is tried again.
-PAPER_ATTEMPTS = 3
-
-# A stretch at an end gets a round of its own when it holds this share of the residual's energy.
-END_SHARE = 0.2
-END_TAPS = 24
-END_RATIO = 3.6
 
 # Model choice. Noise lowers m·ln(energy) by about 1.2 for each term fitted to it.
 TERM_COST = 7.0
@@ -81,4 +90,5 @@ MAX_TERMS = 200
 SPENT_SHARE = 0.15
 
 MAX_ROUNDS = 40
-MAX_FAILED_ROUNDS = 3
+MAX_FAILED_ROUNDS = 4
+MAX_FAILED_STRETCHES = 2

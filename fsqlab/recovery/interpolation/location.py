@@ -12,12 +12,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fsqlab.recovery.interpolation import constants
 from fsqlab.recovery.interpolation.hashing import MAX_SHIFT, Hashing
 from fsqlab.signals.phases import unit
 from fsqlab.support.types import Array
 
 _SLIPS = np.array([0.0, -1.0, 1.0])
+# The readings of each bin that stay in play.
+BEAM_WIDTH = 6
+# The least share of a bin's energy, over the shifts, that a frequency must explain to become a candidate.
+MIN_COHERENCE = 0.7
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,7 +81,7 @@ def narrow(hashing: Hashing, shifts: Array, outputs: Array, bandlimit: float) ->
         misfits += blend * (np.maximum(np.abs(slopes) - limit, 0) * shifts[1]) ** 2
         share = weight / (weight + total)
         levels = (level + share * slope * lever)[..., None] + share[..., None] * surprise
-        keep = np.argsort(misfits, axis=1)[:, : constants.BEAM_WIDTH]
+        keep = np.argsort(misfits, axis=1)[:, : BEAM_WIDTH]
         slope, misfit, level = (
             slopes[rows, keep],
             misfits[rows, keep],
@@ -120,19 +123,29 @@ def locate(hashing: Hashing, shifts: Array, outputs: Array, bins: Array, bandlim
     >>> round(locate(hashing, shifts, outputs, hashing.bin_of([123_456.0]), 1e6).freqs[0])
     123456
     """
-    if not len(bins):
-        return Located(bins, (), np.empty(0))
-    chosen = outputs[:, bins]
-    steps = tuple(narrow(hashing, shifts, chosen, bandlimit))
-    residue = (bins / hashing.n_bins - hashing.step * hashing.offset)[:, None]
-    rough = steps[-1].freqs * hashing.step - residue
+    residues = bins / hashing.n_bins - hashing.step * hashing.offset
+    return Located(bins, *unalias(hashing, shifts, outputs[:, bins], residues, bandlimit))
+
+
+def unalias(
+    hashing: Hashing, shifts: Array, outputs: Array, residues: Array, bandlimit: float
+) -> tuple[tuple[LocatorStep, ...], Array]:
+    """The steps and the candidates for tones with (shifts, tones) outputs.
+
+    A tone's residue is f · step, known only up to a whole number.
+    """
+    if not len(residues) or len(shifts) == 1:
+        # One row is read only where the taps are so close that nothing in the band has an alias.
+        return (), (residues - np.rint(residues)) / hashing.step
+    steps = tuple(narrow(hashing, shifts, outputs, bandlimit))
+    rough = steps[-1].freqs * hashing.step - residues[:, None]
     nearest = np.rint(rough)
     runner_up = nearest[:, :1] + np.where(rough[:, :1] > nearest[:, :1], 1.0, -1.0)
-    cycles = np.hstack([nearest, runner_up]) + residue
-    turned = chosen[..., None] * unit(-shifts[:, None, None] * cycles)
-    power = len(shifts) * (np.abs(chosen) ** 2).sum(axis=0)[:, None]
+    cycles = np.hstack([nearest, runner_up]) + residues[:, None]
+    turned = outputs[..., None] * unit(-shifts[:, None, None] * cycles)
+    power = len(shifts) * (np.abs(outputs) ** 2).sum(axis=0)[:, None]
     coherence = np.abs(turned.sum(axis=0)) ** 2 / (power + np.finfo(float).tiny)
     # Rivals that fit nearly as well as the best go forward too: the sketch tells them apart for free.
     doubt = np.where(np.abs(cycles) <= bandlimit * hashing.step + 1, 1 - coherence, 1.0)
-    plausible = doubt <= np.minimum(2 * doubt.min(axis=1, keepdims=True) + 0.02, 1 - constants.MIN_COHERENCE)
-    return Located(bins, steps, np.unique(cycles[plausible]) / hashing.step)
+    plausible = doubt <= np.minimum(2 * doubt.min(axis=1, keepdims=True) + 0.02, 1 - MIN_COHERENCE)
+    return steps, np.unique(cycles[plausible]) / hashing.step

@@ -1,13 +1,17 @@
 """What `interpolate` returns."""
 
-from dataclasses import dataclass
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from fsqlab.recovery.cluster_fit import ClusterFit
 from fsqlab.recovery.clusters import Cluster, sum_clusters
+from fsqlab.recovery.interpolation.clock import Clock
 from fsqlab.recovery.interpolation.conversion import to_tones
 from fsqlab.recovery.interpolation.hashing import Hashing
 from fsqlab.recovery.interpolation.location import Located
@@ -60,6 +64,80 @@ class Round(Result):
         }
 
 
+@dataclass(frozen=True, eq=False)
+class Draft:
+    """A fit without its matrices, in the reader's scale."""
+
+    carriers: Array
+    terms: Array
+    coefficients: Array
+    duration: float
+    rss: float
+
+    @classmethod
+    def of(cls, fit: ClusterFit) -> "Draft":
+        return cls(fit.carriers, fit.terms, fit.coefficients, fit.samples.duration, fit.rss)
+
+    @classmethod
+    def of_nothing(cls, duration: float) -> "Draft":
+        return cls(np.empty(0), np.empty(0, dtype=int), np.empty(0, dtype=complex), duration, 1.0)
+
+    def clusters(self, scale: float, clock: Clock | None) -> tuple[Cluster, ...]:
+        """The clusters in the signal's own units, strongest first."""
+        carriers = clock.wrap(self.carriers) if clock else self.carriers
+        envelopes = np.split(self.coefficients * scale, np.cumsum(self.terms))[:-1]
+        found = (Cluster(f, each, self.duration) for f, each in zip(carriers.tolist(), envelopes, strict=True))
+        return tuple(sorted(found, key=lambda cluster: -cluster.amplitude))
+
+
+@dataclass(frozen=True, eq=False)
+class Recovery:
+    """What either method hands to `interpolate`, in the reader's scale.
+
+    `trouble` says what is wrong with the fit, if anything is. `drafts` holds earlier fits, by the number of
+    batches that had been read.
+    """
+
+    fit: ClusterFit
+    rounds: tuple[Round, ...]
+    distortion: float
+    trouble: str | None
+    drafts: Mapping[int, Draft] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Snapshot(Result):
+    """A recovery as it stood after one batch of reads. Call it with times to evaluate it.
+
+    Attributes
+    ----------
+    stage : str
+        What the batch was for: the "sketch", a "hash" or a "survey".
+    times, values : ndarray
+        The batch.
+    n_samples : int
+        The points read so far, with this batch.
+    clusters : tuple of Cluster
+        The fit that they led to, strongest first.
+    residual_norm : float
+        What that fit left unexplained.
+    """
+
+    stage: str
+    times: Array
+    values: Array
+    n_samples: int
+    clusters: tuple[Cluster, ...]
+    residual_norm: float
+
+    def __call__(self, t: ArrayLike) -> Array:
+        values = sum_clusters(self.clusters, t)
+        return values if np.iscomplexobj(self.values) else values.real
+
+    def _summary(self) -> dict[str, object]:
+        return {"stage": self.stage, "n_samples": self.n_samples, "clusters": len(self.clusters)}
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Interpolation(Result):
     """A recovered signal y. Call it with times in [0, duration] to evaluate it.
@@ -69,7 +147,8 @@ class Interpolation(Result):
     clusters : tuple of Cluster
         The parts of y, strongest first. A cluster of degree 0 is a pure tone.
     converged : bool
-        False if structure was left in the residual, or there were more than k tones.
+        False if the residual is not noise, the budget ran out before that could be told, or there were more
+        than k tones.
     duration : float
         The end of the range that was fitted.
     residual_norm : float
@@ -77,7 +156,7 @@ class Interpolation(Result):
     is_real : bool
         Whether x returned real values. If so, calling the result does too.
     times, values, stages : ndarray
-        Every point read, in order, and whether it was for the "sketch", a "survey" or a "hash".
+        Every point read, in order, and whether it was for the "sketch", a "hash", or a "survey" of the residual.
     sketch_times, sketch_weights : ndarray
         The points of the final regression.
     distortion : float
@@ -99,6 +178,9 @@ class Interpolation(Result):
     distortion: float
     rounds: tuple[Round, ...]
     _conversion_tolerance: float
+    _batches: tuple[tuple[int, Draft], ...] = ()
+    _scale: float = 1.0
+    _clock: Clock | None = None
 
     def __call__(self, t: ArrayLike) -> Array:
         values = sum_clusters(self.clusters, t)
@@ -108,6 +190,22 @@ class Interpolation(Result):
     def n_samples(self) -> int:
         """The number of points read, in all stages."""
         return len(self.times)
+
+    @cached_property
+    def history(self) -> tuple[Snapshot, ...]:
+        """The recovery after each batch of reads, to replay it by. The last has the result's own clusters."""
+        starts = [0, *(stop for stop, _ in self._batches)]
+        return tuple(
+            Snapshot(
+                str(self.stages[start]),
+                self.times[start:stop],
+                self.values[start:stop],
+                stop,
+                draft.clusters(self._scale, self._clock),
+                self._scale * math.sqrt(draft.rss),
+            )
+            for start, (stop, draft) in zip(starts, self._batches, strict=False)
+        )
 
     @cached_property
     def _conversion(self) -> tuple[Tones, float]:

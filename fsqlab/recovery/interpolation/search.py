@@ -1,177 +1,214 @@
-"""The search for clusters: survey the residual, hash it, locate candidates, refit, and peel."""
+"""The search for clusters: read a comb, locate the tones in it, confirm them on the sketch, and peel."""
 
 import math
-from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
 
-from fsqlab.recovery.cluster_fit import ClusterFit, Samples
+from fsqlab.recovery.cluster_fit import ClusterFit, energy
 from fsqlab.recovery.interpolation import constants
-from fsqlab.recovery.interpolation.hashing import draw_hashing, peaks
-from fsqlab.recovery.interpolation.location import draw_shifts, locate
-from fsqlab.recovery.interpolation.reader import Reader, peel, pool
-from fsqlab.recovery.interpolation.result import Round
-from fsqlab.recovery.interpolation.selection import Selector, is_spent
-from fsqlab.recovery.interpolation.survey import Sighting, Survey, crowded_ends
-from fsqlab.sampling.families import MixedFamily
+from fsqlab.recovery.interpolation.comb import Comb, Sighting
+from fsqlab.recovery.interpolation.evidence import Evidence
+from fsqlab.recovery.interpolation.pencil import Pencil
+from fsqlab.recovery.interpolation.problem import Problem
+from fsqlab.recovery.interpolation.reader import Reader
+from fsqlab.recovery.interpolation.residual import Check, Stretch, crowded_stretch
+from fsqlab.recovery.interpolation.result import Recovery, Round
+from fsqlab.recovery.interpolation.selection import is_spent, most_carriers
+from fsqlab.recovery.interpolation.sizing import plan_comb
+from fsqlab.recovery.interpolation.survey import Survey
+from fsqlab.recovery.interpolation.verdict import trouble
 from fsqlab.support.types import Array
-
-_NO_CANDIDATES = np.empty(0)
 
 
 @dataclass(eq=False)
 class Search:
-    """The state of one recovery; `fit` is the best so far, in the reader's scale."""
+    """The state of one recovery. `evidence.fit` is the best fit so far, in the reader's scale."""
 
     reader: Reader
-    k: int
-    bandlimit: float
-    duration: float
-    eps: float
-    delta: float
-    bin_filter: str
+    problem: Problem
     rng: np.random.Generator
 
     def __post_init__(self) -> None:
-        self.rounds: list[Round] = []
-        self.distortion = 0.0
-        self.eps = min(self.eps, constants.MAX_EPS)
-        self._goal = (constants.GOAL_SHARE * self.delta) ** 2
-        self._capacity = min(6 * self.k + 32, 2 * self.k + 256)
-        self._candidates = _NO_CANDIDATES
-        self._first_survey = constants.SURVEY_BASE + constants.SURVEY_PER_TONE * self.k / self.eps
-        self._survey_size = self._first_survey
-        no_terms = np.empty(0, dtype=int)
-        self._use(self.reader.sketch(self._sketch_size(no_terms), self.duration, self.rng))
-        self.fit = ClusterFit(self._selector.samples, np.empty(0), no_terms)
+        self.evidence = Evidence(self.reader, self.problem, self.rng)
+        self._rounds: list[Round] = []
+        self._widest: Comb | None = None
+        self._survey: Survey | None = None
+        self._checked: tuple[int, Check] | None = None
+        self._failures = self._failed_stretches = 0
+        self._is_short_of_reads = False
 
-    def run(self) -> str | None:
-        """Find the clusters and fit them. Returns what is wrong with the result, if anything is."""
-        trouble = self._peel()
-        self._balance()
-        lone = int((self.fit.terms == 1).sum())
-        if not trouble and lone > self.k and is_spent(self.fit, lone):
-            return f"found {lone} tones where k={self.k} promised no more. Raise k"
-        return trouble
+    def run(self) -> Recovery:
+        """Find the clusters, fit them, and say what is wrong with the result if anything is."""
+        problem, evidence = self.problem, self.evidence
+        self._whole_round(Sighting(problem.k, constants.ASSUMED_SNR / problem.k))
+        is_tone_left = self._peel()
+        check = self._check()
+        evidence.finish(is_white=check.is_white is not False and not is_tone_left)
+        if not check.is_white and not is_tone_left:
+            check = self._check()
+        wrong = trouble(problem, evidence.fit, check, is_tone_left=is_tone_left, is_short=self._is_short_of_reads or check.is_white is None, is_surveyed=self._survey is not None)
+        if problem.shrink:
+            evidence.refit_on((1 - problem.shrink) * problem.duration)
+        return Recovery(evidence.fit, tuple(self._rounds), evidence.distortion, wrong, evidence.history)
 
-    def refit_on(self, duration: float) -> None:
-        """Fit the clusters that were found to a fresh sketch of [0, duration] alone."""
-        self._use(self.reader.sketch(self._selector.size, duration, self.rng))
-        self.fit = ClusterFit(self._selector.samples, self.fit.carriers, self.fit.terms)
-        self._balance()
+    def _peel(self) -> bool:
+        """Run rounds while the residual shows where to look. Returns whether a tone is left in it."""
+        evidence = self.evidence
+        while not evidence.is_exact():
+            fit = evidence.fit
+            may_go_on = not is_spent(fit, self.problem.k) and self._may_go_on()
+            seen = self._look_again(retry=may_go_on)
+            if evidence.fit is not fit:
+                continue
+            if stretch := crowded_stretch(fit, is_real=self.reader.signal.is_real):
+                is_dominant = stretch.share > constants.DOMINANT_SHARE
+                if may_go_on and self._failed_stretches < constants.MAX_FAILED_STRETCHES:
+                    if is_dominant or self._failures or not seen:
+                        self._stretch_round(stretch)
+                        continue
+                elif is_dominant and self._check().is_white is False:
+                    return False
+            if not seen and self._has_all_k() and self._check().is_white:
+                return False
+            if not (seen and may_go_on) or self._failures > 1 or seen.snr < constants.WEAK_SNR:
+                seen = self._look_widely(seen)
+            if seen and may_go_on:
+                self._whole_round(seen)
+            elif seen or not self._look_harder():
+                return seen is not None
+        return False
 
-    def _peel(self) -> str | None:
-        """Run rounds until the residual shows no structure."""
-        survey = self._survey()
-        failures = 0
-        tries: Counter[tuple[float, float]] = Counter()
-        while self.fit.rss > self._goal:
-            seen = survey.look(self.fit)
-            if reason := self._reason_to_stop(failures):
-                return reason if seen and seen.share > constants.REPORTED_SHARE else None
-            ends = [end for end in crowded_ends(self.fit, self.k) if tries[end] < 2]
-            if ends and (self.rounds or not seen):
-                size = constants.END_TAPS * 2 ** tries[ends[0]]
-                tries[ends[0]] += not self._round(*ends[0], size, constants.END_RATIO, expected=2)
-            elif seen:
-                if not self._whole_round(seen, failures):
-                    failures += 1
-                    survey = self._survey()
-                    # If fresh points still show a tone, the sketch may have been too unlucky to confirm it.
-                    if survey.look(self.fit):
-                        self._grow_sketch(self._selector.size)
-                        self._improve(self._candidates)
-            elif self._should_look_harder():
-                self._survey_size *= 2
-                self._use(self.fit.samples)
-                survey = self._survey()
-            else:
-                break
-        return None
-
-    def _reason_to_stop(self, failures: int) -> str | None:
-        """Why no further round may run, worded for the case that the residual still has structure."""
-        if is_spent(self.fit, self.k):
-            return f"found k={self.k} tones, and more are left in the residual. Raise k"
-        if self.fit.terms.sum() >= self._capacity:
-            return f"ran out of terms for k={self.k} with structure left in the residual. Raise k"
-        if len(self.rounds) >= constants.MAX_ROUNDS or failures >= constants.MAX_FAILED_ROUNDS:
-            return (
-                "ran out of rounds with structure left in the residual. "
-                f"Check that bandlimit={self.bandlimit:g} covers every tone"
-            )
-        return None
-
-    def _should_look_harder(self) -> bool:
-        """Whether so little is explained that the noise may be stronger than the signal."""
-        may_grow = self._survey_size < constants.MAX_SURVEY_GROWTH * self._first_survey
-        return may_grow and self.fit.rss > 1 - constants.LITTLE_EXPLAINED
-
-    def _survey(self) -> Survey:
-        return Survey(self.reader, self._survey_size, self.duration, self.rng)
-
-    def _whole_round(self, seen: Sighting, failures: int) -> bool:
-        """Hash the whole duration, with as few taps and shifts as the survey says will do."""
-        if (lacking := round(constants.CONFIRMING_POINTS / seen.snr) - self._selector.size) > 0:
-            self._grow_sketch(lacking)
-        size = max(constants.MIN_TAPS, constants.TAPS_PER_TONE * seen.count, constants.BIN_SNR / seen.snr)
-        ratio = constants.RATIO_GAIN * math.sqrt(size * seen.snr)
-        ratio = max(constants.MIN_RATIO, min(ratio, constants.MAX_RATIO) / (1 + failures / 2))
-        size *= 1.5**failures
-        attempts = constants.PAPER_ATTEMPTS if self.bin_filter == "paper" else 1
-        return any(self._round(0.0, self.duration, size, ratio, expected=seen.count) for _ in range(attempts))
-
-    def _round(self, start: float, stop: float, size: float, ratio: float, *, expected: int) -> bool:
-        """Hash [start, stop], locate its tallest bins and refit. Returns whether the fit gained."""
-        hashing = draw_hashing(size, start, stop, self.rng, bin_filter=self.bin_filter)
-        shifts = draw_shifts(hashing, self.bandlimit, ratio, self.rng)
-        times = hashing.times(shifts)
-        outputs = hashing.fold(times, peel(self.fit, times, self.reader.read("hash", times)))
-        power = (np.abs(outputs) ** 2).mean(axis=0)
-        located = locate(hashing, shifts, outputs, peaks(power)[: 3 * expected // 2 + 2], self.bandlimit)
-        mirrored = -located.freqs if self.reader.signal.is_real else _NO_CANDIDATES
-        self._candidates = np.concatenate([located.freqs, mirrored])
-        before, scale = self.fit, self.reader.scale
-        self._improve(self._candidates, hashing.resolution)
-        left = scale * math.sqrt(self.fit.rss)
-        self.rounds.append(Round(hashing, shifts, scale * np.sqrt(power), located, self.fit.carriers, left))
-        return self.fit is not before
-
-    def _improve(self, candidates: Array, blur: float = 0.0) -> None:
-        """Refit with the candidates, and let the sketch keep up with the number of terms."""
-        self.fit = self._selector.improve(self.fit, candidates, blur=blur)
-        while (lacking := self._sketch_size(self.fit.terms) - self._selector.size) > self._selector.size / 8:
-            self._grow_sketch(lacking)
-            self.fit = self._selector.improve(self.fit, _NO_CANDIDATES)
-
-    def _sketch_size(self, terms: Array) -> int:
-        carriers = max(self.k, len(terms))
-        extra = max(0, terms.sum() - carriers)
-        points = constants.SKETCH_PER_TERM * carriers + constants.SKETCH_PER_EXTRA_TERM * extra
-        return constants.SKETCH_BASE + math.ceil(points / self.eps)
-
-    def _use(self, samples: Samples) -> None:
-        heavy_share = constants.KEPT_TAPS / self._survey_size
-        self._selector = Selector(
-            samples, k=self.k, floor=self._goal / 4, capacity=self._capacity, heavy_share=heavy_share
+    def _may_go_on(self) -> bool:
+        return (
+            self.evidence.fit.terms.sum() < self.problem.capacity
+            and len(self.evidence.fit.carriers) < most_carriers(self.problem.k)
+            and len(self._rounds) < constants.MAX_ROUNDS
+            and self._failures < constants.MAX_FAILED_ROUNDS
         )
 
-    def _grow_sketch(self, lacking: int) -> None:
-        """Read at least `lacking` more points and refit. Growing by half at least keeps the refits few."""
-        old = self.fit.samples
-        self._use(pool(old, self.reader.sketch(max(lacking, len(old.times) // 2), old.duration, self.rng)))
-        self.fit = self._selector.fit(self.fit.carriers, self.fit.terms)
+    def _has_all_k(self) -> bool:
+        """Whether the promised tones are all found, so that only a broken promise could leave another."""
+        fit, k = self.evidence.fit, self.problem.k
+        # On a clock the check of the residual cannot see many weak tones, so they must be too weak to matter.
+        return is_spent(fit, k) if self.reader.clock else int((fit.terms == 1).sum()) >= k
 
-    def _balance(self) -> None:
-        """Double the sketch, a few times at most, until it is well balanced for the clusters found."""
-        for doublings in range(constants.MAX_DOUBLINGS + 1):
-            if doublings:
-                self._grow_sketch(self._selector.size)
-            if not len(self.fit.carriers):
+    def _check(self) -> Check:
+        """The check of the residual, which is read afresh whenever the fit has changed its shape."""
+        terms = int(self.evidence.fit.terms.sum())
+        if self._checked is None or self._checked[0] != terms:
+            self._checked = terms, Check(self.reader, self.evidence.pooled(), floor=self.problem.delta**2)
+        return self._checked[1]
+
+    def _look_again(self, *, retry: bool) -> Sighting | None:
+        """What the fit leaves in the widest comb so far. With `retry`, try to locate it there, for no reads."""
+        if self._widest is None:
+            return None
+        comb = self._widest.less(self.evidence.fit)
+        pencil = Pencil(comb.values, is_real=self.reader.signal.is_real)
+        if not pencil.count:
+            return None
+        if retry:
+            self._confirm(comb.locate(pencil.count, self.problem.bandlimit, pencil).freqs, comb)
+        powers = pencil.powers
+        strong = int((powers[: pencil.count] > constants.PEAK_RANGE * powers[0]).sum())
+        rest = powers[strong:].mean()
+        # What was not located is mostly pairs of tones that share a node.
+        count = int(np.clip(self.problem.k - self.evidence.fit.terms.sum(), strong, 2 * strong))
+        return Sighting(count, float((powers[strong // 2] / rest - 1) * strong / count / pencil.width))
+
+    def _look_widely(self, seen: Sighting | None) -> Sighting | None:
+        """What the survey shows. If the budget has little room for one, the rest is better spent on a comb."""
+        evidence = self.evidence
+        if self._survey is None:
+            if evidence.spare < 2 * evidence.survey_size:
+                self._is_short_of_reads = True
+                return seen or self._guess()
+            self._survey = Survey(self.reader, evidence.survey_size, self.problem.duration, self.rng)
+            evidence.add(self._survey.comb)
+        return self._survey.look(evidence.pooled())
+
+    def _guess(self) -> Sighting | None:
+        """One tone, as weak as the rest of the budget could locate, if the fit lacks some."""
+        if self._failures >= constants.MAX_FAILED_ROUNDS or self.evidence.fit.terms.sum() >= self.problem.k:
+            return None
+        return Sighting(1, constants.BIN_SNR / max(1.0, self.evidence.spare / 8))
+
+    def _look_harder(self) -> bool:
+        """Double the survey if so little is explained that the noise may be stronger than the signal."""
+        evidence = self.evidence
+        if self._survey is None or evidence.fit.rss < 1 - constants.LITTLE_EXPLAINED:
+            return False
+        if evidence.survey_size >= constants.MAX_SURVEY_GROWTH * self.problem.survey_size:
+            return False
+        evidence.widen_survey()
+        self._survey = None
+        return True
+
+    def _whole_round(self, seen: Sighting) -> None:
+        """Read a comb of the whole duration, with as few taps and shifts as will locate what was seen."""
+        evidence, failures, before = self.evidence, self._failures, self.evidence.fit
+        # What was seen may be a term or a candidate that only lacked the points to confirm it.
+        while evidence.grow(min(round(constants.CONFIRMING_POINTS / seen.snr), 3 * evidence.size)):
+            if evidence.gained_on(before):
                 return
-            samples = self.fit.samples
-            family = MixedFamily(self.fit.carriers, self.fit.terms, samples.duration)
-            self.distortion = family.distortion(samples.times, samples.root_weights**2)
-            if self.distortion <= constants.MAX_DISTORTION:
-                return
+        if self.problem.bin_filter == "paper":
+            taps, attempts = constants.BANDS_PER_TONE * seen.count, constants.PAPER_ATTEMPTS
+        else:
+            taps, attempts = constants.TAPS_PER_TONE * seen.count, 1
+        taps = max((taps + constants.SPARE_TAPS) * constants.RETRY_GROWTH**failures, constants.BIN_SNR / seen.snr)
+        ratio = min(constants.RATIO_GAIN * math.sqrt(taps * seen.snr), constants.MAX_RATIO)
+        ratio = max(constants.MIN_RATIO, ratio / (1 + failures / 2))
+        if any(self._round(0.0, self.problem.duration, taps, ratio, seen.count) for _ in range(attempts)):
+            return
+        # The first round was sized by a guess at the noise. After a later one fails, what the survey showed may
+        # have been chance, or the sketch may have been too unlucky to confirm it.
+        if len(self._rounds) > attempts:
+            self._failures += 1
+            if self._survey is not None:
+                self._survey = None
+                evidence.grow(2 * evidence.size)
+
+    def _stretch_round(self, stretch: Stretch) -> None:
+        """Read a comb of one stretch of time. What sounds so briefly is wide, and needs a large sketch."""
+        if self.evidence.grow_for_uneven_residual():
+            return
+        k, duration = self.problem.k, self.problem.duration
+        # The paper's energy bounds: k tones peak at no more than k², or 2k over the distance from an end.
+        distance = min(stretch.start, duration - stretch.stop) / (duration / 2)
+        tallest = min(k**2, 2 * k / distance) if distance > 0 else k**2
+        if stretch.share * duration > tallest * (stretch.stop - stretch.start):
+            self._failed_stretches = constants.MAX_FAILED_STRETCHES
+            return
+        taps = constants.STRETCH_TAPS * 2**self._failed_stretches
+        self._failed_stretches += not self._round(stretch.start, stretch.stop, taps, constants.STRETCH_RATIO, 2)
+
+    def _round(self, start: float, stop: float, taps: float, ratio: float, expected: int) -> bool:
+        """Hash [start, stop], locate what the fit leaves there and refit. Returns whether the fit gained."""
+        reader, evidence, before = self.reader, self.evidence, self.evidence.fit
+        plan = plan_comb(self.problem, reader.clock, (start, stop), taps, ratio, expected, evidence.spare, self.rng)
+        if plan is None:
+            self._is_short_of_reads = True
+            self._failures = constants.MAX_FAILED_ROUNDS
+            return False
+        comb = Comb.read(reader, "hash", *plan)
+        suits_pencil = comb.suits_pencil(expected)
+        if (start, stop) == (0.0, self.problem.duration) and comb.is_flat:
+            evidence.add(comb)
+            if suits_pencil and (self._widest is None or comb.n_taps >= self._widest.n_taps):
+                self._widest = comb
+        left = comb.less(evidence.fit)
+        pencil = Pencil(left.values, is_real=reader.signal.is_real) if suits_pencil else None
+        located = left.locate(expected, self.problem.bandlimit, pencil)
+        self._confirm(located.freqs, comb, fresh=True)
+        fit, amplitudes = evidence.fit, np.sqrt((np.abs(left.bins()) ** 2).mean(axis=0))
+        norm = reader.scale * math.sqrt(fit.rss)
+        self._rounds.append(Round(*plan, reader.scale * amplitudes, located, fit.carriers, norm))
+        return evidence.gained_on(before)
+
+    def _confirm(self, freqs: Array, comb: Comb, fresh: bool = False) -> None:
+        if self.reader.signal.is_real:
+            freqs = np.concatenate([freqs, -freqs])
+        if self.reader.clock:
+            freqs = self.reader.clock.wrap(freqs)
+        self.evidence.improve(freqs, comb.hashing.resolution, thorough=fresh)

@@ -20,8 +20,13 @@ from fsqlab.support.types import Array
 
 # Where to look for a neighbour of a tone, in cycles over the duration.
 _NEIGHBOURS = np.array([-3.0, -2.25, -1.5, -0.8, 0.8, 1.5, 2.25, 3.0])
-# Candidates nearer than this to one another are the same tone, seen twice.
-_SAME_TONE = 0.7
+_FLANKS = np.array([-0.7, 0.0, 0.7])
+# A candidate of which less than this lies outside the fit's span is a tone that is already there.
+_NEW_DIRECTION = 1e-9
+# Candidates are tried until the best explains no more than noise would: this many points' worth of the residual.
+_LEAST_GAIN = 2.0
+# Impartial points give a true tone about its whole size, and a false one about none of it.
+_CORROBORATED = 0.55
 _MAX_PASSES = 30
 
 
@@ -34,17 +39,27 @@ def is_spent(fit: ClusterFit, k: int) -> bool:
     )
 
 
+def most_carriers(k: int) -> int:
+    """The most carriers that a fit may have: enough beyond k to show that there are more, or to hold a decoy."""
+    return k + k // 2 + 4
+
+
 class Selector:
     """Improves a fit on one sketch, down to a residual energy of `floor` and with at most `capacity` terms.
 
     A term must be significant, and must also be heavy: it must explain `heavy_share` of the residual. Without
     that, a larger sketch would resolve ever more of a burst or a chirp, and fit it.
+
+    If candidates were found from some of these very points, `impartial` marks the others. A false candidate fits
+    the points that suggested it, so a lone tone is kept only if the others show it too.
     """
 
-    def __init__(self, samples: Samples, *, k: int, floor: float, capacity: int, heavy_share: float) -> None:
-        self.samples, self.k, self.floor = samples, k, floor
+    def __init__(
+        self, samples: Samples, *, k: int, floor: float, capacity: int, heavy_share: float, impartial: Array | None = None
+    ) -> None:
+        self.samples, self.k, self.floor, self._impartial = samples, k, floor, impartial
         self.size = len(samples.times)
-        self.capacity = min(capacity, self.size // 5)
+        self.capacity = min(capacity, self.size // 3)
         self._term_cost = max(constants.TERM_COST, heavy_share * self.size)
         self._scan = EnvelopeScan(samples)
 
@@ -77,14 +92,20 @@ class Selector:
         """Fit the kept clusters together with new ones."""
         return self.fit(np.append(fit.carriers[kept], carriers), np.append(fit.terms[kept], terms))
 
-    def improve(self, fit: ClusterFit, candidates: Array, *, blur: float = 0.0) -> ClusterFit:
+    def improve(self, fit: ClusterFit, candidates: Array, *, blur: float = 0.0, thorough: bool = True) -> ClusterFit:
         """The best fit found from `fit` and from candidate frequencies that may each be off by `blur`."""
+        first = fit
         if blur * self.samples.duration > 0.4 and len(candidates):
             fit = self._better(fit, self._with_wide_cluster(fit, candidates, blur))
             candidates = self._sharpened(fit, candidates, blur)
         fit = self._better(fit, self._with_tones(fit, candidates))
-        for _ in range(_MAX_PASSES):
-            if is_spent(fit, self.k):
+        if fit.rss > self.floor and not is_spent(fit, self.k) and len(candidates):
+            # Tones that cancel are found at their centre, where a lone tone explains nothing. And a weak tone may
+            # pay only now that the strong ones have been moved into place.
+            around = (candidates[:, None] + _FLANKS / self.samples.duration).ravel()
+            fit = self._better(fit, self._with_tones(fit, around))
+        for _ in range(_MAX_PASSES if thorough or fit is not first else 0):
+            if is_spent(fit, self.k) or not len(fit.carriers):
                 break
             before = fit
             neighbours, is_disturbed = self._neighbours(fit)
@@ -137,30 +158,40 @@ class Selector:
         return freqs, power.max(axis=1) > 0.6 * self._term_cost * fit.rss / self.size
 
     def _with_tones(self, fit: ClusterFit, candidates: Array) -> ClusterFit | None:
-        """Add every candidate that explains a significant part of the residual."""
-        room = self.capacity - int(fit.terms.sum())
-        if room <= 0 or not len(candidates):
+        """Add candidates one by one, each time the one that explains most, and keep as many as cost least.
+
+        One of many equal tones explains too little to pay for itself, though all of them together do, so the
+        choice does not end at the first that fails to.
+        """
+        room = min(self.capacity - int(fit.terms.sum()), most_carriers(self.k) - len(fit.carriers), len(candidates))
+        if room <= 0:
             return None
-        least = self._term_cost * fit.rss / self.size
-        gains = self._correlations(fit, candidates)
-        candidates, gains = candidates[gains > least / 2], gains[gains > least / 2]
-        if len(fit.carriers) and len(candidates):
-            # Only the part of a tone that the fit cannot already make can explain anything.
-            columns = phasors(candidates, self.samples.times) * self.samples.root_weights[:, None]
-            gains /= np.maximum(1 - (np.abs(fit.coordinates(columns)) ** 2).sum(axis=0), 1e-9)
-        taken = np.zeros(len(candidates), dtype=bool)
-        # A weak candidate near a strong one is likely its side lobe, so it waits until that one is fitted.
-        for i in np.argsort(-gains)[: np.count_nonzero(gains > least)]:
-            distance = np.abs(candidates[taken] - candidates[i]) * self.samples.duration
-            shadowed = (distance < _SAME_TONE) | (gains[i] * (1.5 * distance) ** 2 < gains[taken])
-            taken[i] = taken.sum() < room and not shadowed.any()
-        if not taken.any():
-            return None
-        return self._with(fit, slice(None), candidates[taken], [1] * taken.sum())
+        if len(candidates) > (most := 3 * self.k + 16):
+            candidates = candidates[np.argpartition(-self._correlations(fit, candidates), most)[:most]]
+        columns = phasors(candidates, self.samples.times) * self.samples.root_weights[:, None]
+        if len(fit.carriers):
+            columns = fit.orthogonal_part(columns)
+        # A Cholesky factor of the candidates' Gram matrix, which grows by one row with each choice.
+        gram, along = inner(columns, columns), inner(columns, fit.residual)
+        norms, factor = gram.diagonal().real.copy(), np.zeros((room, len(candidates)), dtype=complex)
+        order, rss, costs = [], fit.rss, [self._misfit(fit.rss)]
+        for n in range(room):
+            gains = (along.real**2 + along.imag**2) / np.where(norms > _NEW_DIRECTION, norms, np.inf)
+            best = int(gains.argmax())
+            if gains[best] * self.size <= _LEAST_GAIN * rss or rss <= self.floor:
+                break
+            factor[n] = (gram[:, best] - factor[:n, best].conj() @ factor[:n]) / math.sqrt(norms[best])
+            along = along - factor[n] * (along[best] / math.sqrt(norms[best]))
+            norms -= factor[n].real ** 2 + factor[n].imag ** 2
+            rss -= gains[best]
+            order.append(best)
+            costs.append(self._misfit(rss) + (n + 1) * self._term_cost)
+        count = int(np.argmin(costs))
+        return self._with(fit, slice(None), candidates[order[:count]], [1] * count) if count else None
 
     def _best_envelope(self, target: Array, carriers: Array, most: int) -> tuple[float, float, int]:
         """The cost, carrier and number of terms of the one cluster that best explains `target`."""
-        most = max(1, min(most, constants.MAX_TERMS))
+        most = max(1, min(most, 2 * self.k + constants.LOOKAHEAD_TERMS, constants.MAX_TERMS))
         costs = self.size * np.log(np.maximum(self._scan.misfits(target, carriers, most), self.floor / 2))
         costs += constants.CARRIER_COST + self._term_cost * np.arange(1, most + 1)[:, None]
         degree, which = np.unravel_index(costs.argmin(), costs.shape)
@@ -219,7 +250,7 @@ class Selector:
 
     def _with_wide_cluster(self, fit: ClusterFit, candidates: Array, blur: float) -> ClusterFit | None:
         """Add the cluster near some candidate that pays best, of any degree."""
-        most = min(min(self.k, 32) + 4, self.capacity - int(fit.terms.sum()))
+        most = min(2 * self.k + 4, self.capacity - int(fit.terms.sum()))
         if most < 1:
             return None
         offsets = np.linspace(-3 * blur, 3 * blur, 13)
@@ -237,6 +268,8 @@ class Selector:
         losses = np.abs(fit.solution[tops]) ** 2 / (np.abs(fit.whitener[tops]) ** 2).sum(axis=1)
         rises = self.size * np.log(np.maximum(fit.rss + losses, self.floor) / max(fit.rss, self.floor))
         worth = rises / (self._term_cost + constants.CARRIER_COST * (fit.terms == 1))
+        if self._impartial is not None:
+            worth[(fit.terms == 1) & ~self._is_corroborated(fit, self._impartial)] = 0
         if worth.min() >= 1:
             return None
         terms = fit.terms.copy()
@@ -244,3 +277,9 @@ class Selector:
             weakest = group[worth[group].argmin()]
             terms[weakest] -= worth[weakest] < 1
         return ClusterFit(self.samples, fit.carriers[terms > 0], terms[terms > 0])
+
+    def _is_corroborated(self, fit: ClusterFit, points: Array) -> Array:
+        """For each cluster, whether these points alone give it at least a fair share of its fitted size."""
+        parts = fit.parts()[points]
+        excess = inner(parts, fit.residual[points]).real
+        return np.asarray(excess >= (_CORROBORATED - 1) * (np.abs(parts) ** 2).sum(axis=0))

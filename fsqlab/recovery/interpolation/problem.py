@@ -1,0 +1,43 @@
+"""What a recovery is asked for, and the sizes that follow from it."""
+
+import math
+from dataclasses import dataclass
+
+from fsqlab.recovery.interpolation import constants
+
+
+@dataclass(frozen=True)
+class Problem:
+    """The arguments of `interpolate`, checked."""
+
+    k: int
+    bandlimit: float
+    duration: float
+    eps: float
+    delta: float
+    shrink: float = 0.0
+    bin_filter: str = "short"
+
+    @property
+    def goal(self) -> float:
+        """The share of the signal's energy at which a recovery without noise stops."""
+        return (constants.GOAL_SHARE * self.delta) ** 2
+
+    @property
+    def capacity(self) -> int:
+        """The most terms that a fit may have. An envelope needs several for each tone that it stands for."""
+        return min(6 * self.k + 32, 2 * self.k + 256)
+
+    @property
+    def survey_size(self) -> int:
+        """The taps of a survey that shows every heavy tone."""
+        return round(constants.SURVEY_BASE + constants.SURVEY_PER_TONE * self.k / self.eps)
+
+    def sketch_size(self, n_terms: int) -> int:
+        """The points on which to judge a fit of so many terms."""
+        return constants.SKETCH_BASE + constants.SKETCH_PER_TERM * max(self.k, n_terms)
+
+    def regression_size(self, n_carriers: int, n_terms: int) -> int:
+        """The points at which a fit keeps less than ε of the energy of white noise."""
+        extra = constants.POINTS_PER_EXTRA_TERM * (n_terms - n_carriers)
+        return constants.SKETCH_BASE + math.ceil((constants.POINTS_PER_TONE * n_carriers + extra) / self.eps)
