@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from fsqlab.recovery.interpolation import interpolate
     from fsqlab.recovery.records import find_tones
     from fsqlab.recovery.set_query import set_query
+    from fsqlab.recovery.sparse_fft import sparse_fft
     from fsqlab.sampling.sketches import sketch
     from fsqlab.signals.tones import Tones
     from fsqlab.support.results import ConvergenceWarning
@@ -29,6 +30,7 @@ __all__ = [
     "read",
     "set_query",
     "sketch",
+    "sparse_fft",
 ]
 
 # Each name loads on first use, so that a script which only computes never waits for pandas or Panel.
@@ -42,6 +44,7 @@ _HOMES = {
     "read": "io",
     "set_query": "recovery.set_query",
     "sketch": "sampling.sketches",
+    "sparse_fft": "recovery.sparse_fft",
 }
 
 

@@ -10,7 +10,7 @@ from fsqlab.recovery.interpolation import paper
 from fsqlab.recovery.interpolation.constants import MAX_EPS
 from fsqlab.recovery.interpolation.hashing import BIN_FILTERS
 from fsqlab.recovery.interpolation.opening import open_signal
-from fsqlab.recovery.interpolation.problem import Problem
+from fsqlab.recovery.interpolation.problem import Problem, least_eps
 from fsqlab.recovery.interpolation.reader import Reader
 from fsqlab.recovery.interpolation.residual import Check, reads_kept_for_check
 from fsqlab.recovery.interpolation.result import Draft, Interpolation, Recovery
@@ -24,9 +24,6 @@ from fsqlab.support.types import Seed
 
 #: The paper's bound on ‖y − x*‖ / ‖g‖.
 GUARANTEE = 3 + math.sqrt(2)
-# The regression holds about 2k²/ε complex numbers, a few times over.
-MAX_REGRESSION = 3e7
-MIN_EPS = 1e-4
 MIN_DELTA = 1e-12
 
 
@@ -107,7 +104,7 @@ def interpolate(
     """
     k = checks.integer("k", k, at_most=MAX_TONES)
     signal, bandlimit, duration, clock = open_signal(x, bandlimit, duration, step)
-    eps = checks.number("eps", eps, at_least=max(MIN_EPS, k**2 / MAX_REGRESSION), below=1)
+    eps = checks.number("eps", eps, at_least=least_eps(k), below=1)
     delta = checks.number("delta", delta, above=0, below=1)
     shrink = checks.number("shrink", shrink, at_least=0, below=1)
     if max_samples is not None:

@@ -14,6 +14,8 @@ GOAL_SHARE = 0.3
 # noise's energy, and a tone that is a tenth of the residual can be confirmed.
 SKETCH_BASE = 24
 SKETCH_PER_TERM = 8
+# A signal that is zero at every point read may yet be a short pulse, so silence takes this many to believe.
+SILENCE_POINTS = 2000
 # The last regression. A fit of n tones to m points keeps about 1.5 n/m of the noise's energy, so 2.5 n/ε
 # points meet ε with a margin. The further terms of an envelope have no frequency to fit, and need fewer.
 POINTS_PER_TONE = 2.5
@@ -27,6 +29,8 @@ MAX_DOUBLINGS = 3
 # Combs. The pencil needs two taps for each tone, and a few more to measure the noise by.
 TAPS_PER_TONE = 2
 SPARE_TAPS = 6
+# Where reads cost nothing, more taps save rounds.
+HASTY_TAPS_PER_TONE = 3
 # Peaks of an FFT need this many to leave about two tones in three without a collision.
 BANDS_PER_TONE = 4.5
 # Until a comb has measured the noise, it is taken to be 20 dB below the signal.

@@ -106,6 +106,8 @@ class Evidence:
     def is_exact(self) -> bool:
         """Whether the fit meets the goal. If it does so only on the sketch, that has missed something and grows."""
         goal = self._problem.goal
+        if self._reader.is_silent:
+            self.grow(constants.SILENCE_POINTS)
         while self.fit.rss <= goal:
             reads = self._reader.everything(self._problem.duration)
             if energy(peel(self.fit, reads.times, reads.values) * reads.root_weights) <= 9 * goal:

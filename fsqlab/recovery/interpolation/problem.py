@@ -5,10 +5,23 @@ from dataclasses import dataclass
 
 from fsqlab.recovery.interpolation import constants
 
+# The last regression holds about 2.5k²/ε complex numbers, a few times over, and a survey grows as k/ε.
+_MAX_REGRESSION = 3e7
+_MIN_EPS = 1e-4
+
+
+def least_eps(k: int) -> float:
+    """The smallest ε that is allowed for k tones."""
+    return max(_MIN_EPS, k**2 / _MAX_REGRESSION)
+
 
 @dataclass(frozen=True)
 class Problem:
-    """The arguments of `interpolate`, checked."""
+    """The arguments of `interpolate`, checked.
+
+    With `only_locate` the caller wants the frequencies soon, and will fit the amplitudes itself. The search then
+    spends reads to save time, and skips its last regression.
+    """
 
     k: int
     bandlimit: float
@@ -17,6 +30,11 @@ class Problem:
     delta: float
     shrink: float = 0.0
     bin_filter: str = "short"
+    only_locate: bool = False
+
+    @property
+    def taps_per_tone(self) -> float:
+        return constants.HASTY_TAPS_PER_TONE if self.only_locate else constants.TAPS_PER_TONE
 
     @property
     def goal(self) -> float:

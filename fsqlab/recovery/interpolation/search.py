@@ -14,7 +14,7 @@ from fsqlab.recovery.interpolation.problem import Problem
 from fsqlab.recovery.interpolation.reader import Reader
 from fsqlab.recovery.interpolation.residual import Check, Stretch, crowded_stretch
 from fsqlab.recovery.interpolation.result import Recovery, Round
-from fsqlab.recovery.interpolation.selection import is_spent, most_carriers
+from fsqlab.recovery.interpolation.selection import has_k_tones, is_spent, most_carriers
 from fsqlab.recovery.interpolation.sizing import plan_comb
 from fsqlab.recovery.interpolation.survey import Survey
 from fsqlab.recovery.interpolation.verdict import trouble
@@ -44,7 +44,8 @@ class Search:
         self._whole_round(Sighting(problem.k, constants.ASSUMED_SNR / problem.k))
         is_tone_left = self._peel()
         check = self._check()
-        evidence.finish(is_white=check.is_white is not False and not is_tone_left)
+        if not problem.only_locate:
+            evidence.finish(is_white=check.is_white is not False and not is_tone_left)
         if not check.is_white and not is_tone_left:
             check = self._check()
         wrong = trouble(problem, evidence.fit, check, is_tone_left=is_tone_left, is_short=self._is_short_of_reads or check.is_white is None, is_surveyed=self._survey is not None)
@@ -58,7 +59,7 @@ class Search:
         while not evidence.is_exact():
             fit = evidence.fit
             may_go_on = not is_spent(fit, self.problem.k) and self._may_go_on()
-            seen = self._look_again(retry=may_go_on)
+            seen = self._look_again(retry=may_go_on and not self.problem.only_locate)
             if evidence.fit is not fit:
                 continue
             if stretch := crowded_stretch(fit, is_real=self.reader.signal.is_real):
@@ -90,6 +91,8 @@ class Search:
     def _has_all_k(self) -> bool:
         """Whether the promised tones are all found, so that only a broken promise could leave another."""
         fit, k = self.evidence.fit, self.problem.k
+        if self.problem.only_locate:
+            return has_k_tones(fit, k)
         # On a clock the check of the residual cannot see many weak tones, so they must be too weak to matter.
         return is_spent(fit, k) if self.reader.clock else int((fit.terms == 1).sum()) >= k
 
@@ -97,7 +100,9 @@ class Search:
         """The check of the residual, which is read afresh whenever the fit has changed its shape."""
         terms = int(self.evidence.fit.terms.sum())
         if self._checked is None or self._checked[0] != terms:
-            self._checked = terms, Check(self.reader, self.evidence.pooled(), floor=self.problem.delta**2)
+            # Repeats share the error of the fit, which must therefore be small. A clock has no repeats.
+            fit = self.evidence.fit if self.reader.clock else self.evidence.pooled()
+            self._checked = terms, Check(self.reader, fit, floor=self.problem.delta**2)
         return self._checked[1]
 
     def _look_again(self, *, retry: bool) -> Sighting | None:
@@ -155,7 +160,7 @@ class Search:
         if self.problem.bin_filter == "paper":
             taps, attempts = constants.BANDS_PER_TONE * seen.count, constants.PAPER_ATTEMPTS
         else:
-            taps, attempts = constants.TAPS_PER_TONE * seen.count, 1
+            taps, attempts = self.problem.taps_per_tone * seen.count, 1
         taps = max((taps + constants.SPARE_TAPS) * constants.RETRY_GROWTH**failures, constants.BIN_SNR / seen.snr)
         ratio = min(constants.RATIO_GAIN * math.sqrt(taps * seen.snr), constants.MAX_RATIO)
         ratio = max(constants.MIN_RATIO, ratio / (1 + failures / 2))

@@ -30,13 +30,17 @@ _CORROBORATED = 0.55
 _MAX_PASSES = 30
 
 
-def is_spent(fit: ClusterFit, k: int) -> bool:
-    """Whether the fit holds k lone tones that each outweigh the residual, which must then be noise."""
-    return bool(
-        len(fit.carriers) == fit.terms.sum() >= k
-        and len(groups(fit)) == len(fit.carriers)
-        and fit.rss < constants.SPENT_SHARE * np.sort(np.abs(fit.coefficients))[-k] ** 2
-    )
+def is_spent(fit: ClusterFit, k: int, share: float = constants.SPENT_SHARE) -> bool:
+    """Whether the fit holds k lone tones, and a residual under `share` of each, which must then be noise."""
+    if not len(fit.carriers) == fit.terms.sum() >= k:
+        return False
+    gaps = np.diff(np.sort(fit.carriers)) * fit.samples.duration
+    return bool((gaps > constants.GROUP_GAP).all() and fit.rss < share * np.sort(np.abs(fit.coefficients))[-k] ** 2)
+
+
+def has_k_tones(fit: ClusterFit, k: int) -> bool:
+    """Whether the fit holds k lone tones that no tone of the residual could outweigh."""
+    return is_spent(fit, k, share=1.0)
 
 
 def most_carriers(k: int) -> int:
@@ -99,7 +103,7 @@ class Selector:
             fit = self._better(fit, self._with_wide_cluster(fit, candidates, blur))
             candidates = self._sharpened(fit, candidates, blur)
         fit = self._better(fit, self._with_tones(fit, candidates))
-        if fit.rss > self.floor and not is_spent(fit, self.k) and len(candidates):
+        if thorough and fit.rss > self.floor and not has_k_tones(fit, self.k) and len(candidates):
             # Tones that cancel are found at their centre, where a lone tone explains nothing. And a weak tone may
             # pay only now that the strong ones have been moved into place.
             around = (candidates[:, None] + _FLANKS / self.samples.duration).ravel()
@@ -155,7 +159,9 @@ class Selector:
         """Beside each carrier, the frequency where the residual is strongest, and whether it might pay."""
         power = np.abs(inner(fit.carrier_columns(), self._offsets.conj() * fit.residual[:, None])) ** 2
         freqs = fit.carriers + _NEIGHBOURS[power.argmax(axis=1)] / self.samples.duration
-        return freqs, power.max(axis=1) > 0.6 * self._term_cost * fit.rss / self.size
+        # A neighbour pays more than this shows, since much of it lies in the span; but none is expected beside k.
+        worth = self._term_cost * (1.5 if has_k_tones(fit, self.k) else 0.6)
+        return freqs, power.max(axis=1) > worth * fit.rss / self.size
 
     def _with_tones(self, fit: ClusterFit, candidates: Array) -> ClusterFit | None:
         """Add candidates one by one, each time the one that explains most, and keep as many as cost least.
