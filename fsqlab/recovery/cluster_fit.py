@@ -4,6 +4,7 @@ This is the paper's mixed Fourier-polynomial regression. `interpolate` runs it o
 and `find_tones` on the times of a record.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -100,6 +101,7 @@ class ClusterFit:
             each = np.repeat(ridges * energy(samples.root_weights), terms * (2 if samples.is_real else 1))
             penalty = np.concatenate([each, np.zeros(design.shape[1] - len(each))])
         self._span, self._to_unit, self.whitener = _orthonormalise(design, penalty)
+        self.is_well_conditioned = self._span is design
         coordinates = self.coordinates(samples.target)
         self.solution = self.whitener @ coordinates
         self.residual = samples.target - self._span @ (self._to_unit @ coordinates)
@@ -194,12 +196,19 @@ def _normal_equations(fit: ClusterFit, moving: Array | slice) -> tuple[Array, Ar
 
 
 def refine(
-    fit: ClusterFit, *, tolerance: float, floor: float = 0.0, steps: int = 20, movable: Array | None = None
+    fit: ClusterFit,
+    *,
+    tolerance: float,
+    floor: float = 0.0,
+    steps: int = 20,
+    movable: Array | None = None,
+    afford: Callable[[ClusterFit], bool] | None = None,
 ) -> ClusterFit:
     """Move the carriers jointly, by Levenberg-Marquardt steps with the envelopes projected out.
 
     It stops when a step promises less than `tolerance` times the residual's energy, or that energy is at
     `floor`. The result is never worse than `fit`. `movable` is a mask of the carriers that may move.
+    `afford` is shown each trial, and ends the steps by returning false.
     """
     moving = np.arange(len(fit.carriers)) if movable is None else np.flatnonzero(movable)
     damping = 1e-9
@@ -216,6 +225,8 @@ def refine(
                 return fit
             steps -= 1
             trial = ClusterFit(fit.samples, carriers, fit.terms, fit.ridges)
+            if afford and not afford(trial):
+                steps = 0
             if trial.rss < fit.rss:
                 fit, damping = trial, max(damping / 10, 1e-12)
                 break

@@ -74,7 +74,12 @@ class SparseFFT(Result):
         return frame({"bin": self.bins, "value": self.values, "error": self.errors})
 
     def _summary(self) -> dict[str, object]:
-        return {"k": len(self.bins), "n_samples": self.n_samples, "converged": self.converged, "exact": self.exact}
+        return {
+            "k": len(self.bins),
+            "n_samples": self.n_samples,
+            "converged": self.converged,
+            "exact": self.exact,
+        }
 
 
 @one_blas_thread()
@@ -118,7 +123,9 @@ def sparse_fft(x: Any, k: int, *, eps: float = 0.1, rng: Seed = None) -> SparseF
         raise checks.refuse("x", x, "an array. For a callable, use interpolate with step=")
     array, shape = open_array(x)
     if len(shape) != 1:
-        raise ValueError(f"x must have one dimension; got shape {shape}. set_query takes more, if the bins are known")
+        raise ValueError(
+            f"x must have one dimension; got shape {shape}. set_query takes more, if the bins are known"
+        )
     (n,) = shape
     k = checks.integer("k", k, at_most=min(n, MAX_TONES))
     eps, rng = checks.number("eps", eps, above=0, at_most=1), checks.generator(rng)
@@ -126,17 +133,23 @@ def sparse_fft(x: Any, k: int, *, eps: float = 0.1, rng: Seed = None) -> SparseF
     if reads >= _EXACT_SHARE * n and n <= _LONGEST_EXACT:
         return _exact(array, n, k)
     if eps * _SEARCH_EPS < least_eps(k):
-        raise checks.refuse("eps", eps, f"at least {least_eps(k) / _SEARCH_EPS:.3g} for k={k} on so long an array")
+        raise checks.refuse(
+            "eps", eps, f"at least {least_eps(k) / _SEARCH_EPS:.3g} for k={k} on so long an array"
+        )
 
     signal, bandlimit, duration, clock = open_signal(array, None, None, 1.0)
     reader = Reader(signal, clock=clock)
     problem = Problem(k, bandlimit, duration, min(eps * _SEARCH_EPS, MAX_EPS), 1e-6, only_locate=True)
     found = Search(reader, problem, rng).run()
     bins = _largest_bins(Draft.of(found.fit).clusters(1.0, clock), n, k)
-    query = set_query(lambda entries: reader.read("sketch", entries.astype(float)), bins, shape=n, eps=eps, rng=rng)
+    query = set_query(
+        lambda entries: reader.read("sketch", entries.astype(float)), bins, shape=n, eps=eps, rng=rng
+    )
     doubt = _doubt(found, np.abs(query.values / n) ** 2, np.abs(query.errors / n) ** 2, reader)
     if doubt:
-        warnings.warn(f"sparse_fft {doubt}. Raise k, or take the whole FFT.", ConvergenceWarning, stacklevel=3)
+        warnings.warn(
+            f"sparse_fft {doubt}. Raise k, or take the whole FFT.", ConvergenceWarning, stacklevel=3
+        )
     order = np.argsort(-np.abs(query.values), kind="stable")
     values, errors = query.values[order] * reader.scale, query.errors[order] * reader.scale
     return SparseFFT(bins[order], values, errors, signal.n_samples, doubt is None, False)
@@ -158,7 +171,9 @@ def _largest_bins(clusters: Sequence[Cluster], n: int, k: int) -> Array:
     near = [round(f) + np.arange(-reach, reach + 1) for f, reach in zip(centres, reaches, strict=True)]
     bins = np.unique(np.concatenate([np.arange(k), *near]) % n)
     cycles = (centres[:, None] - bins + n / 2) % n - n / 2
-    shapes = np.array([cluster.coefficients[0] for cluster in clusters], dtype=complex)[:, None] * np.sinc(cycles)
+    shapes = np.array([cluster.coefficients[0] for cluster in clusters], dtype=complex)[:, None] * np.sinc(
+        cycles
+    )
     for i in np.flatnonzero(degrees):
         shapes[i] = clusters[i].coefficients @ wave_series(np.pi * cycles[i], degrees[i] + 1)
     spectrum = (shapes * unit(cycles / 2)).sum(axis=0)

@@ -50,7 +50,9 @@ class CountedSignal:
             raise ValueError(f"{name} must return numbers; got {type(answer).__name__} of {values.dtype}")
         if values.shape != (m,):
             remedy = "" if values.ndim else f". {self._remedy}"
-            raise ValueError(f"{name} must return shape ({m},) for {m} points; got shape {values.shape}{remedy}")
+            raise ValueError(
+                f"{name} must return shape ({m},) for {m} points; got shape {values.shape}{remedy}"
+            )
         is_complex = values.dtype.kind == "c"
         self.is_real &= not is_complex
         values = values.astype(complex if is_complex else float)

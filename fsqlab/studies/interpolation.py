@@ -9,7 +9,8 @@ from fsqlab.recovery.interpolation import Interpolation, interpolate
 from fsqlab.recovery.interpolation.api import GUARANTEE
 from fsqlab.signals.examples import random_noise, random_tones, real_part
 from fsqlab.signals.noise import Burst, Chirp, Sum, WhiteNoise
-from fsqlab.signals.norms import N_POINTS, distance, norm
+from fsqlab.signals.norms import N_POINTS, distance, measuring_points, norm, weighted_norm
+from fsqlab.signals.outsiders import random_outsider
 from fsqlab.signals.tones import Tones
 from fsqlab.studies.trials import Row
 from fsqlab.support.results import ConvergenceWarning
@@ -33,7 +34,8 @@ def score(result: Interpolation, truth: Tones, noise: Signal, *, duration: float
     """How a recovery did: its `error`, the `ratio` of that to ‖g‖, and whether it is `within_bound`.
 
     The error is taken over the range that was fitted, and ‖g‖ over the whole duration. With no noise the
-    ratio is NaN.
+    ratio is NaN. Below 12.9 dB even y = 0 is within the bound; `bound_is_empty` says so, and only the ratio
+    then means anything.
     """
     error = distance(result, truth, result.duration, n_points=_SMOOTH_POINTS)
     level, size = noise_norm(noise, duration), norm(truth, duration, n_points=_SMOOTH_POINTS)
@@ -43,6 +45,7 @@ def score(result: Interpolation, truth: Tones, noise: Signal, *, duration: float
         "signal_norm": size,
         "ratio": error / level if level else np.nan,
         "within_bound": error <= GUARANTEE * level + delta * size,
+        "bound_is_empty": size <= GUARANTEE * level,
         "n_samples": result.n_samples,
         "converged": result.converged,
     }
@@ -97,3 +100,14 @@ def family_trial(
     g = random_noise(noise, truth, snr_db=snr_db, bandlimit=bandlimit, duration=duration, rng=for_signal)
     options |= {"k": k or len(truth), "bandlimit": bandlimit}
     return recovery_trial(truth, g, seed=for_algorithm, duration=duration, real=real, **options)
+
+
+def outsider_trial(*, seed: int, kind: str, k: int = 4, bandlimit: float = 1e6, **options: Any) -> Row:
+    """Recover a signal of `fsqlab.signals.outsiders`. It `is_wrong` if off by a tenth of its deviation."""
+    for_signal, for_algorithm = np.random.default_rng(seed).spawn(2)
+    x = random_outsider(kind, k=k, bandlimit=bandlimit, rng=for_signal)
+    result = interpolate(x, k=k, bandlimit=bandlimit, rng=for_algorithm, **options)
+    times, weights = measuring_points(n_points=_SMOOTH_POINTS)
+    values = x(times)
+    error, deviation = (weighted_norm(values - other, weights) for other in (result(times), weights @ values))
+    return {"is_wrong": error > 0.1 * deviation, "converged": result.converged, "n_samples": result.n_samples}

@@ -11,7 +11,15 @@ from fsqlab.support import checks
 from fsqlab.support.results import ConvergenceWarning
 from fsqlab.support.types import Array, Seed
 
-SPECTRA = ("on bins", "between bins", "adjacent bins", "comb", "impulse train", "40 dB spread", "real cosines")
+SPECTRA = (
+    "on bins",
+    "between bins",
+    "adjacent bins",
+    "comb",
+    "impulse train",
+    "40 dB spread",
+    "real cosines",
+)
 
 # A trial's row says whether it converged. `catch_warnings` is not safe on an executor's threads.
 warnings.filterwarnings("ignore", category=ConvergenceWarning, module=__name__)
@@ -34,7 +42,10 @@ def sparse_array(kind: str, n: int, k: int, *, snr_db: float = 20.0, rng: Seed =
         amplitudes *= np.logspace(0, -2, k)
     if kind in ("between bins", "real cosines"):
         # Each tone is an outer product of its values at coarse and at fine steps.
-        freqs, side = (bins + rng.random(k))[: k if kind == "between bins" else -(-k // 2)] / n, int(n**0.5) + 1
+        freqs, side = (
+            (bins + rng.random(k))[: k if kind == "between bins" else -(-k // 2)] / n,
+            int(n**0.5) + 1,
+        )
         steps = np.arange(side)[:, None] * freqs
         x = ((unit(side * steps) * amplitudes[: len(freqs)]) @ unit(steps).T).ravel()[:n]
     else:
@@ -55,10 +66,17 @@ def excess_error(found: SparseFFT, spectrum: Array) -> float:
     return float(np.sqrt(error / best))
 
 
-def sparse_fft_trial(*, seed: int, kind: str, n: int, k: int = 16, snr_db: float = 20.0, eps: float = 0.1) -> Row:
+def sparse_fft_trial(
+    *, seed: int, kind: str, n: int, k: int = 16, snr_db: float = 20.0, eps: float = 0.1
+) -> Row:
     """Draw an array, find its largest bins, and score them."""
     for_array, for_algorithm = np.random.default_rng(seed).spawn(2)
     x = sparse_array(kind, n, k, snr_db=snr_db, rng=for_array)
     found = sparse_fft(x, k, eps=eps, rng=for_algorithm)
     excess = excess_error(found, np.fft.fft(x))
-    return {"excess": excess, "within": excess <= 1 + eps, "n_samples": found.n_samples, "converged": found.converged}
+    return {
+        "excess": excess,
+        "within": excess <= 1 + eps,
+        "n_samples": found.n_samples,
+        "converged": found.converged,
+    }

@@ -115,13 +115,19 @@ def interpolate(
     if method == "paper" and bin_filter == "short":
         raise checks.refuse("bin_filter", bin_filter, "'paper' or left out when method='paper'")
     if clock and "paper" in (method, bin_filter):
-        raise checks.refuse("step", step, "left out with the paper's method or filter, which read at any time")
+        raise checks.refuse(
+            "step", step, "left out with the paper's method or filter, which read at any time"
+        )
     rng = checks.generator(rng)
 
     reader = Reader(signal, clock=clock, budget=max_samples)
-    problem = Problem(k, bandlimit, duration, min(eps, MAX_EPS), max(delta, MIN_DELTA), shrink, bin_filter or "short")
+    problem = Problem(
+        k, bandlimit, duration, min(eps, MAX_EPS), max(delta, MIN_DELTA), shrink, bin_filter or "short"
+    )
     with one_blas_thread():
-        found = _as_in_paper(reader, problem, rng) if method == "paper" else Search(reader, problem, rng).run()
+        found = (
+            _as_in_paper(reader, problem, rng) if method == "paper" else Search(reader, problem, rng).run()
+        )
     if found.trouble:
         warnings.warn(f"interpolate {found.trouble}.", ConvergenceWarning, stacklevel=2)
     return _result(reader, found, delta)
@@ -131,10 +137,18 @@ def _as_in_paper(reader: Reader, problem: Problem, rng: np.random.Generator) -> 
     """The paper's algorithm, which never looks at what it leaves, and then the check that does."""
     budget = None if reader.budget is None else reader.budget - reads_kept_for_check(reader)
     found = paper.recover(
-        reader, problem.k, problem.bandlimit, problem.duration, problem.eps, problem.delta, problem.shrink, rng, budget
+        reader,
+        problem.k,
+        problem.bandlimit,
+        problem.duration,
+        problem.eps,
+        problem.delta,
+        problem.shrink,
+        rng,
+        budget,
     )
     check = Check(reader, found.fit, floor=problem.delta**2)
-    wrong = found.trouble or trouble(problem, found.fit, check, is_tone_left=False, is_short=False, is_surveyed=False)
+    wrong = found.trouble or trouble(reader, problem, found.fit, check)
     return Recovery(found.fit, found.rounds, found.distortion, wrong)
 
 

@@ -23,7 +23,9 @@ _CROWDED_TAPS = 6
 _SHORT = 64
 
 
-def draw_comb(n_taps: int, start: float, stop: float, clock: Clock | None, rng: np.random.Generator) -> Hashing:
+def draw_comb(
+    n_taps: int, start: float, stop: float, clock: Clock | None, rng: np.random.Generator
+) -> Hashing:
     """A hashing of [start, stop] by about `n_taps` equal taps, at a random step."""
     step = (stop - start) * rng.uniform(_LEAST_SPAN, 1.0) / (n_taps - 1 + MAX_SHIFT)
     if clock is None:
@@ -84,7 +86,9 @@ class Comb:
     def joined(self, other: "Comb") -> "Comb":
         """This comb with the shifts of another reading of the same hashing."""
         names = ("shifts", "times", "values")
-        return replace(self, **{name: np.concatenate([getattr(self, name), getattr(other, name)]) for name in names})
+        return replace(
+            self, **{name: np.concatenate([getattr(self, name), getattr(other, name)]) for name in names}
+        )
 
     def less(self, fit: ClusterFit) -> "Comb":
         """What the fit leaves of these reads."""

@@ -12,6 +12,9 @@ from fsqlab.recovery.interpolation import constants
 from fsqlab.signals.phases import phasors
 from fsqlab.support.types import Array
 
+# Carriers this near to being opposite, in cycles over the duration, are images of each other.
+_SAME_CARRIER = 0.3
+
 
 def groups(fit: ClusterFit) -> list[Array]:
     """The clusters' indices, in chains that overlap or nearly do."""
@@ -23,6 +26,29 @@ def groups(fit: ClusterFit) -> list[Array]:
     gaps = np.diff(fit.carriers[order]) * fit.samples.duration - reach[:-1] - reach[1:]
     cuts = [0, *(np.flatnonzero(gaps > constants.GROUP_GAP) + 1).tolist(), len(order)]
     return [order[start:stop] for start, stop in pairwise(cuts)]
+
+
+def mirrored(carriers: Array, terms: Array, duration: float) -> tuple[Array, Array]:
+    """The clusters of a real signal: each at f has its image at −f, unless it reaches across zero itself."""
+    order = np.argsort(carriers)
+    carriers, terms = carriers[order], terms[order]
+    if (np.abs(carriers + carriers[::-1]) * duration < _SAME_CARRIER).all() and (terms == terms[::-1]).all():
+        return (carriers - carriers[::-1]) / 2, terms
+    is_central = np.abs(carriers) * duration < np.maximum((terms - 1) / math.pi, _SAME_CARRIER)
+    above, below = (np.flatnonzero(~is_central & (sign * carriers > 0)) for sign in (1, -1))
+    sizes, unmatched = terms.copy(), []
+    distances = np.abs(carriers[below, None] + carriers[above]) * duration
+    for row, i in enumerate(below):
+        if len(above) and distances[row].min() < _SAME_CARRIER * max(1, terms[i] - 1):
+            column = distances[row].argmin()
+            sizes[above[column]], distances[:, column] = max(terms[above[column]], terms[i]), np.inf
+        else:
+            unmatched.append(i)
+    one_side = np.append(above, unmatched).astype(int)
+    return (
+        np.concatenate([carriers[is_central], carriers[one_side], -carriers[one_side]]),
+        np.concatenate([terms[is_central], sizes[one_side], sizes[one_side]]),
+    )
 
 
 class EnvelopeScan:

@@ -17,6 +17,7 @@ from fsqlab.recovery.interpolation.reader import Reader, evenly_weighted, peel, 
 from fsqlab.recovery.interpolation.residual import reads_kept_for_check
 from fsqlab.recovery.interpolation.result import Draft
 from fsqlab.recovery.interpolation.selection import Selector
+from fsqlab.recovery.interpolation.work import Work, most_reads
 from fsqlab.sampling.families import MixedFamily
 from fsqlab.sampling.families.base import distortion_of
 from fsqlab.support.types import Array
@@ -38,11 +39,14 @@ class Evidence:
         self._combs: list[Samples] = []
         self._pooled: tuple[ClusterFit, int, ClusterFit] | None = None
         self._doublings = 0
+        self.work = Work()
         # The latest comb's candidates, which a larger sketch may yet confirm.
         self._candidates = np.empty(0)
         self._reserve = reads_kept_for_check(reader)
         self._largest_sketch = max(1.0, constants.BUDGET_SKETCH_SHARE * reader.left)
-        self._sketch = reader.sketch(int(min(problem.sketch_size(0), self._largest_sketch)), problem.duration, rng)
+        self._sketch = reader.sketch(
+            int(min(problem.sketch_size(0), self._largest_sketch)), problem.duration, rng
+        )
         self._is_short = problem.sketch_size(0) > self._largest_sketch
         self._selector = self._selector_on(self._sketch)
         self._keep(ClusterFit(self._sketch, np.empty(0), np.empty(0, dtype=int)))
@@ -54,8 +58,9 @@ class Evidence:
 
     @property
     def spare(self) -> float:
-        """The reads that the budget allows, less those kept for checking the result."""
-        return max(0.0, self._reader.left - self._reserve)
+        """The reads that the budget and the memory allow, less those kept for checking the result."""
+        room = most_reads(max(self._problem.k, int(self.fit.terms.sum()))) - self._reader.signal.n_samples
+        return max(0.0, min(self._reader.left - self._reserve, room))
 
     def add(self, comb: Comb) -> None:
         """Keep the reads of a comb that spans the duration."""
@@ -81,7 +86,7 @@ class Evidence:
 
     def grow(self, size: int) -> bool:
         """Read more of the sketch, towards `size` points, and refit. Returns whether it grew."""
-        if size <= self.size:
+        if size <= self.size or self.work.is_spent:
             return False
         # Growing by half at least keeps the refits few.
         if not self._extend(min(max(size, 1.5 * self.size), self._largest_sketch) - self.size):
@@ -138,7 +143,10 @@ class Evidence:
                 self._judge_on(self._all())
         else:
             self._is_short = False
-            if self._extend(needed + constants.UNEVEN_NOISE_POINTS - self.size) or self.fit.samples is not self._sketch:
+            if (
+                self._extend(needed + constants.UNEVEN_NOISE_POINTS - self.size)
+                or self.fit.samples is not self._sketch
+            ):
                 self._judge_on(self._sketch)
         self._balance()
 
@@ -150,21 +158,23 @@ class Evidence:
             self._sketch = self._reader.sketch(size, duration, self._rng)
         else:
             self._sketch = self._reader.everything(duration)
-        self._selector = self._selector_on(self._sketch)
-        self._keep(ClusterFit(self._sketch, self.fit.carriers, self.fit.terms))
+        self._judge_on(self._sketch)
         self._balance()
 
     def _balance(self) -> None:
         """Double the sketch, a few times at most, until the points are well balanced for the clusters."""
         for doublings in range(constants.MAX_DOUBLINGS + 1):
             if doublings:
-                if not self._extend(self.size):
+                if self.work.is_spent or not self._extend(self.size):
                     return
                 self._judge_on(self._all() if self._is_short else self._sketch)
             eigenvalues = gram_eigenvalues(self.fit)
             self.distortion = distortion_of(eigenvalues)
             # With no noise to average, it is enough that no signal of the family can hide from the points.
-            if self.distortion <= constants.MAX_DISTORTION or self.fit.rss <= self._problem.delta**2 / 2 * eigenvalues[0]:
+            if (
+                self.distortion <= constants.MAX_DISTORTION
+                or self.fit.rss <= self._problem.delta**2 / 2 * eigenvalues[0]
+            ):
                 return
 
     def _regression_size(self, n_carriers: int) -> int:
@@ -185,7 +195,16 @@ class Evidence:
         problem = self._problem
         heavy_share = constants.KEPT_TAPS / self.survey_size
         impartial = None if samples is self._sketch else np.isin(samples.times, self._sketch.times)
-        return Selector(samples, k=problem.k, floor=problem.goal / 4, capacity=problem.capacity, heavy_share=heavy_share, impartial=impartial)
+        return Selector(
+            samples,
+            k=problem.k,
+            floor=problem.goal / 4,
+            capacity=problem.capacity,
+            heavy_share=heavy_share,
+            is_real=self._reader.signal.is_real,
+            work=self.work,
+            impartial=impartial,
+        )
 
     def _judge_on(self, samples: Samples) -> None:
         self._selector = self._selector_on(samples)

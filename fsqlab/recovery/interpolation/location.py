@@ -81,7 +81,7 @@ def narrow(hashing: Hashing, shifts: Array, outputs: Array, bandlimit: float) ->
         misfits += blend * (np.maximum(np.abs(slopes) - limit, 0) * shifts[1]) ** 2
         share = weight / (weight + total)
         levels = (level + share * slope * lever)[..., None] + share[..., None] * surprise
-        keep = np.argsort(misfits, axis=1)[:, : BEAM_WIDTH]
+        keep = np.argsort(misfits, axis=1)[:, :BEAM_WIDTH]
         slope, misfit, level = (
             slopes[rows, keep],
             misfits[rows, keep],

@@ -24,7 +24,9 @@ def open_signal(
     clock = None
     if step is None:
         if not callable(x):
-            raise checks.refuse("x", x, "a callable from an array of times to values, or an array with step= given")
+            raise checks.refuse(
+                "x", x, "a callable from an array of times to values, or an array with step= given"
+            )
         signal, duration = CountedSignal(x), duration or 1.0
     else:
         step = checks.number("step", step, at_least=1e-100, at_most=1e100)
@@ -47,7 +49,9 @@ def _on_a_clock(x: Any, duration: float | None, step: float) -> tuple[CountedSig
     steps = (duration or 1.0) / step
     if is_function(x):
         if not 1 <= steps * (1 + _ROUNDING) <= MAX_TICKS:
-            raise ValueError(f"duration must be from 1 to {MAX_TICKS:.2g} steps; got duration / step = {steps:g}")
+            raise ValueError(
+                f"duration must be from 1 to {MAX_TICKS:.2g} steps; got duration / step = {steps:g}"
+            )
         return CountedSignal(x), Clock(step, _whole(steps) + 1)
     array, shape = open_array(x)
     if len(shape) != 1 or shape[0] > MAX_TICKS:

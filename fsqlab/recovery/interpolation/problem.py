@@ -4,15 +4,14 @@ import math
 from dataclasses import dataclass
 
 from fsqlab.recovery.interpolation import constants
+from fsqlab.recovery.interpolation.work import most_reads
 
-# The last regression holds about 2.5k²/ε complex numbers, a few times over, and a survey grows as k/ε.
-_MAX_REGRESSION = 3e7
 _MIN_EPS = 1e-4
 
 
 def least_eps(k: int) -> float:
-    """The smallest ε that is allowed for k tones."""
-    return max(_MIN_EPS, k**2 / _MAX_REGRESSION)
+    """The smallest ε at which two surveys and the last regression for k tones fit in memory."""
+    return max(_MIN_EPS, (2 * constants.SURVEY_PER_TONE + constants.POINTS_PER_TONE) * k / most_reads(k))
 
 
 @dataclass(frozen=True)

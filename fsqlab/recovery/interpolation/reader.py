@@ -22,7 +22,9 @@ class Reader:
     squares neither overflow nor vanish. On a clock, a tick that is asked for again is not read again.
     """
 
-    def __init__(self, signal: CountedSignal, *, clock: Clock | None = None, budget: int | None = None) -> None:
+    def __init__(
+        self, signal: CountedSignal, *, clock: Clock | None = None, budget: int | None = None
+    ) -> None:
         self.signal, self.clock, self.budget = signal, clock, budget
         self.scale = 1.0
         #: Whether every value so far was zero.
@@ -50,7 +52,9 @@ class Reader:
 
     def _fetch(self, stage: str, times: Array) -> Array:
         if len(times) > self.left:
-            raise RuntimeError(f"a batch of {len(times)} reads would exceed the budget, which has {self.left} left")
+            raise RuntimeError(
+                f"a batch of {len(times)} reads would exceed the budget, which has {self.left} left"
+            )
         values = self.signal(times)
         self.log.append((stage, times, values))
         if self.is_silent and values.any():

@@ -72,7 +72,6 @@ class Check:
         worst = np.argsort(-np.abs(residual))[:count]
         self._times, self._residual = reads.times[worst], residual[worst]
         self._change = 0.0
-        self.budget = reader.budget
         self.is_white: bool | None
         if self.power <= floor and len(residual) > 2 * fit.terms.sum() + FEWEST_REPEATS:
             self.is_white = True

@@ -86,7 +86,9 @@ class Draft:
         """The clusters in the signal's own units, strongest first."""
         carriers = clock.wrap(self.carriers) if clock else self.carriers
         envelopes = np.split(self.coefficients * scale, np.cumsum(self.terms))[:-1]
-        found = (Cluster(f, each, self.duration) for f, each in zip(carriers.tolist(), envelopes, strict=True))
+        found = (
+            Cluster(f, each, self.duration) for f, each in zip(carriers.tolist(), envelopes, strict=True)
+        )
         return tuple(sorted(found, key=lambda cluster: -cluster.amplitude))
 
 

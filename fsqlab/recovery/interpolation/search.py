@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fsqlab.recovery.cluster_fit import ClusterFit, energy
 from fsqlab.recovery.interpolation import constants
 from fsqlab.recovery.interpolation.comb import Comb, Sighting
 from fsqlab.recovery.interpolation.evidence import Evidence
@@ -48,7 +47,15 @@ class Search:
             evidence.finish(is_white=check.is_white is not False and not is_tone_left)
         if not check.is_white and not is_tone_left:
             check = self._check()
-        wrong = trouble(problem, evidence.fit, check, is_tone_left=is_tone_left, is_short=self._is_short_of_reads or check.is_white is None, is_surveyed=self._survey is not None)
+        wrong = trouble(
+            self.reader,
+            problem,
+            evidence.fit,
+            check,
+            is_tone_left=is_tone_left,
+            is_cut_short=self._is_short_of_reads or evidence.work.is_spent,
+            is_surveyed=self._survey is not None,
+        )
         if problem.shrink:
             evidence.refit_on((1 - problem.shrink) * problem.duration)
         return Recovery(evidence.fit, tuple(self._rounds), evidence.distortion, wrong, evidence.history)
@@ -84,6 +91,7 @@ class Search:
         return (
             self.evidence.fit.terms.sum() < self.problem.capacity
             and len(self.evidence.fit.carriers) < most_carriers(self.problem.k)
+            and not self.evidence.work.is_spent
             and len(self._rounds) < constants.MAX_ROUNDS
             and self._failures < constants.MAX_FAILED_ROUNDS
         )
@@ -161,7 +169,9 @@ class Search:
             taps, attempts = constants.BANDS_PER_TONE * seen.count, constants.PAPER_ATTEMPTS
         else:
             taps, attempts = self.problem.taps_per_tone * seen.count, 1
-        taps = max((taps + constants.SPARE_TAPS) * constants.RETRY_GROWTH**failures, constants.BIN_SNR / seen.snr)
+        taps = max(
+            (taps + constants.SPARE_TAPS) * constants.RETRY_GROWTH**failures, constants.BIN_SNR / seen.snr
+        )
         ratio = min(constants.RATIO_GAIN * math.sqrt(taps * seen.snr), constants.MAX_RATIO)
         ratio = max(constants.MIN_RATIO, ratio / (1 + failures / 2))
         if any(self._round(0.0, self.problem.duration, taps, ratio, seen.count) for _ in range(attempts)):
@@ -186,12 +196,16 @@ class Search:
             self._failed_stretches = constants.MAX_FAILED_STRETCHES
             return
         taps = constants.STRETCH_TAPS * 2**self._failed_stretches
-        self._failed_stretches += not self._round(stretch.start, stretch.stop, taps, constants.STRETCH_RATIO, 2)
+        self._failed_stretches += not self._round(
+            stretch.start, stretch.stop, taps, constants.STRETCH_RATIO, 2
+        )
 
     def _round(self, start: float, stop: float, taps: float, ratio: float, expected: int) -> bool:
         """Hash [start, stop], locate what the fit leaves there and refit. Returns whether the fit gained."""
         reader, evidence, before = self.reader, self.evidence, self.evidence.fit
-        plan = plan_comb(self.problem, reader.clock, (start, stop), taps, ratio, expected, evidence.spare, self.rng)
+        plan = plan_comb(
+            self.problem, reader.clock, (start, stop), taps, ratio, expected, evidence.spare, self.rng
+        )
         if plan is None:
             self._is_short_of_reads = True
             self._failures = constants.MAX_FAILED_ROUNDS

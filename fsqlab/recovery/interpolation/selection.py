@@ -14,7 +14,8 @@ from numpy.typing import ArrayLike
 
 from fsqlab.recovery.cluster_fit import ClusterFit, Samples, inner, refine
 from fsqlab.recovery.interpolation import constants
-from fsqlab.recovery.interpolation.envelopes import EnvelopeScan, groups, pencil_frequencies
+from fsqlab.recovery.interpolation.envelopes import EnvelopeScan, groups, mirrored, pencil_frequencies
+from fsqlab.recovery.interpolation.work import Work
 from fsqlab.signals.phases import in_blocks, phasors, turns
 from fsqlab.support.types import Array
 
@@ -35,7 +36,9 @@ def is_spent(fit: ClusterFit, k: int, share: float = constants.SPENT_SHARE) -> b
     if not len(fit.carriers) == fit.terms.sum() >= k:
         return False
     gaps = np.diff(np.sort(fit.carriers)) * fit.samples.duration
-    return bool((gaps > constants.GROUP_GAP).all() and fit.rss < share * np.sort(np.abs(fit.coefficients))[-k] ** 2)
+    return bool(
+        (gaps > constants.GROUP_GAP).all() and fit.rss < share * np.sort(np.abs(fit.coefficients))[-k] ** 2
+    )
 
 
 def has_k_tones(fit: ClusterFit, k: int) -> bool:
@@ -59,9 +62,19 @@ class Selector:
     """
 
     def __init__(
-        self, samples: Samples, *, k: int, floor: float, capacity: int, heavy_share: float, impartial: Array | None = None
+        self,
+        samples: Samples,
+        *,
+        k: int,
+        floor: float,
+        capacity: int,
+        heavy_share: float,
+        is_real: bool,
+        work: Work,
+        impartial: Array | None = None,
     ) -> None:
         self.samples, self.k, self.floor, self._impartial = samples, k, floor, impartial
+        self._is_real, self._work = is_real, work
         self.size = len(samples.times)
         self.capacity = min(capacity, self.size // 3)
         self._term_cost = max(constants.TERM_COST, heavy_share * self.size)
@@ -80,13 +93,17 @@ class Selector:
     def _refined(self, fit: ClusterFit) -> ClusterFit:
         # Noise alone moves each carrier by about 0.5 / size of the residual.
         return refine(
-            fit, tolerance=(0.2 + 0.03 * len(fit.carriers)) / self.size, floor=self.floor / 100, steps=12
+            fit,
+            tolerance=(0.2 + 0.03 * len(fit.carriers)) / self.size,
+            floor=self.floor / 100,
+            steps=12 if self._work.charge(fit) else 1,
+            afford=self._work.charge,
         )
 
     def fit(self, carriers: Array, terms: Array) -> ClusterFit:
         """Fit these clusters, move their carriers, and drop whatever does not pay."""
         fit = self._refined(ClusterFit(self.samples, carriers, terms))
-        while (leaner := self._pruned(fit)) is not None:
+        while not self._work.is_spent and (leaner := self._pruned(fit)) is not None:
             fit = self._refined(leaner)
         return fit
 
@@ -94,9 +111,12 @@ class Selector:
         self, fit: ClusterFit, kept: Array | slice, carriers: ArrayLike, terms: ArrayLike
     ) -> ClusterFit:
         """Fit the kept clusters together with new ones."""
-        return self.fit(np.append(fit.carriers[kept], carriers), np.append(fit.terms[kept], terms))
+        clusters = np.append(fit.carriers[kept], carriers), np.append(fit.terms[kept], terms)
+        return self.fit(*(mirrored(*clusters, self.samples.duration) if self._is_real else clusters))
 
-    def improve(self, fit: ClusterFit, candidates: Array, *, blur: float = 0.0, thorough: bool = True) -> ClusterFit:
+    def improve(
+        self, fit: ClusterFit, candidates: Array, *, blur: float = 0.0, thorough: bool = True
+    ) -> ClusterFit:
         """The best fit found from `fit` and from candidate frequencies that may each be off by `blur`."""
         first = fit
         if blur * self.samples.duration > 0.4 and len(candidates):
@@ -109,7 +129,7 @@ class Selector:
             around = (candidates[:, None] + _FLANKS / self.samples.duration).ravel()
             fit = self._better(fit, self._with_tones(fit, around))
         for _ in range(_MAX_PASSES if thorough or fit is not first else 0):
-            if is_spent(fit, self.k) or not len(fit.carriers):
+            if is_spent(fit, self.k) or not len(fit.carriers) or self._work.is_spent:
                 break
             before = fit
             neighbours, is_disturbed = self._neighbours(fit)
@@ -169,7 +189,9 @@ class Selector:
         One of many equal tones explains too little to pay for itself, though all of them together do, so the
         choice does not end at the first that fails to.
         """
-        room = min(self.capacity - int(fit.terms.sum()), most_carriers(self.k) - len(fit.carriers), len(candidates))
+        room = min(
+            self.capacity - int(fit.terms.sum()), most_carriers(self.k) - len(fit.carriers), len(candidates)
+        )
         if room <= 0:
             return None
         if len(candidates) > (most := 3 * self.k + 16):

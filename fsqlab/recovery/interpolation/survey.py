@@ -26,7 +26,9 @@ class Survey:
 
     def __init__(self, reader: Reader, size: int, duration: float, rng: np.random.Generator) -> None:
         self.size, self._reader, self._rng = size, reader, rng
-        self.comb = Comb.read(reader, "survey", draw_comb(size, 0.0, duration, reader.clock, rng), np.zeros(1))
+        self.comb = Comb.read(
+            reader, "survey", draw_comb(size, 0.0, duration, reader.clock, rng), np.zeros(1)
+        )
 
     def look(self, fit: ClusterFit) -> Sighting | None:
         """What the fit leaves in the bins, if it is heavy and too tall for chance."""
@@ -53,7 +55,11 @@ class Survey:
     def _read_another_shift(self) -> bool:
         comb, reader = self.comb, self._reader
         shift = on_ticks(self._rng.uniform(0, MAX_SHIFT, 1), comb.hashing, reader.clock)
-        if len(comb.shifts) == constants.MAX_SURVEY_SHIFTS or shift[0] in comb.shifts or reader.left < 2 * comb.n_taps:
+        if (
+            len(comb.shifts) == constants.MAX_SURVEY_SHIFTS
+            or shift[0] in comb.shifts
+            or reader.left < 2 * comb.n_taps
+        ):
             return False
         self.comb = comb.joined(Comb.read(reader, "survey", comb.hashing, shift))
         return True

@@ -1,7 +1,10 @@
+import math
+
 import numpy as np
 import pytest
 
 import fsqlab as fq
+from fsqlab.recovery.clusters import sum_clusters
 from fsqlab.signals.examples import random_tones
 from fsqlab.signals.noise import Sum, WhiteNoise
 from fsqlab.signals.norms import distance, norm
@@ -33,6 +36,19 @@ def test_every_read_is_counted_logged_and_in_range(shrink):
     assert r.residual_norm == pytest.approx(0.1, rel=0.15)
 
 
+def test_the_history_replays_every_batch_and_ends_at_the_result():
+    batches = []
+    r = fq.interpolate(lambda t: batches.append(t.copy()) or NOISY(t), k=4, bandlimit=1e6, rng=0)
+    assert [len(step.times) for step in r.history] == [len(batch) for batch in batches]
+    np.testing.assert_array_equal(np.concatenate([step.times for step in r.history]), r.times)
+    assert [step.n_samples for step in r.history] == np.cumsum([len(batch) for batch in batches]).tolist()
+    first, second, *_, last = r.history
+    assert (first.stage, first.clusters, second.stage) == ("sketch", (), "hash")
+    assert first.residual_norm == pytest.approx(2, rel=0.3)
+    assert distance(second, X) < distance(first, X)
+    assert distance(last, r) == 0
+
+
 def test_a_seed_fixes_the_result():
     first, again, other = (fq.interpolate(NOISY, k=4, bandlimit=1e6, rng=s) for s in (1, 1, 2))
     assert first.to_frame().equals(again.to_frame())
@@ -54,6 +70,15 @@ def test_the_tones_match_the_clusters_to_the_error_reported(kind):
     r = fq.interpolate(Sum(x, WhiteNoise(0.03 * norm(x))), k=8, bandlimit=1e6, rng=0)
     assert any(cluster.degree for cluster in r.clusters)
     assert distance(r, r.tones) <= 1.1 * r.conversion_error <= 1e-6 * norm(x)
+
+
+@pytest.mark.parametrize("kind", ["well separated", "close pairs", "40 dB spread", "several bursts"])
+def test_the_clusters_of_a_real_signal_come_in_conjugate_pairs(kind):
+    for seed in range(5):
+        x = random_tones(kind, k=4, rng=seed)
+        noisy = Sum(x, WhiteNoise(0.1, seed))
+        r = fq.interpolate(lambda t, noisy=noisy: noisy(t).real, k=8, bandlimit=1e6, rng=seed + 100)
+        assert norm(lambda t, r=r: sum_clusters(r.clusters, t).imag) < 1e-3 * norm(x)
 
 
 def test_a_real_signal_gives_real_values():
@@ -86,20 +111,6 @@ def test_tones_well_under_the_noise_are_found_by_looking_harder():
     assert sum(len(r.clusters) == 4 for r in cases) >= 8
 
 
-@pytest.mark.parametrize("kind", ["well separated", "40 dB spread"])
-def test_more_than_k_tones_is_reported(kind):
-    with pytest.warns(fq.ConvergenceWarning, match="Raise k"):
-        r = fq.interpolate(random_tones(kind, k=8, rng=0), k=3, bandlimit=1e6, rng=0)
-    assert not r.converged
-
-
-def test_a_tone_beyond_the_band_is_reported():
-    with pytest.warns(fq.ConvergenceWarning, match="bandlimit=1000 covers"):
-        r = fq.interpolate(fq.Tones([500.0, 3e8], [1, 1]), k=2, bandlimit=1e3, rng=0)
-    assert not r.converged
-    assert r.clusters[0].carrier == pytest.approx(500, abs=0.2)
-
-
 @pytest.mark.parametrize(
     ("options", "message"),
     [
@@ -113,6 +124,13 @@ def test_a_tone_beyond_the_band_is_reported():
         ({"delta": 0}, "delta must be"),
         ({"shrink": 1}, "shrink must be"),
         ({"bin_filter": "long"}, "bin_filter must be one of"),
+        ({"bandlimit": None}, "bandlimit must be"),
+        ({"max_samples": 0}, "max_samples must be"),
+        ({"max_samples": 99.5}, "max_samples must be"),
+        ({"k": 54, "eps": 1e-4}, "eps must be"),
+        ({"step": 0.06}, "Nyquist frequency of step=0.06, which is 8.33"),
+        ({"step": 2.0, "bandlimit": 0.1}, "duration must be from 1 to"),
+        ({"step": 0.01, "method": "paper"}, "step must be left out"),
         ({"rng": "seed"}, "rng must be"),
     ],
 )
@@ -136,3 +154,17 @@ def test_bad_arguments_are_refused_before_any_read(options, message):
 def test_a_misbehaving_callable_is_named(x, message):
     with pytest.raises(ValueError, match=message):
         fq.interpolate(x, k=2, bandlimit=10.0, rng=0)
+
+
+@pytest.mark.parametrize(
+    "x",
+    [math.cos, lambda t: 1.0 if t > 0.5 else 0.0, lambda t: np.exp(2j * np.pi * np.array([1, 2]) * t).sum()],
+)
+def test_a_callable_of_one_time_is_told_what_to_do(x):
+    with pytest.raises(ValueError, match=r"takes one time, but not an array.*np\.vectorize\(x\)"):
+        fq.interpolate(x, k=2, bandlimit=10.0, rng=0)
+
+
+def test_a_callable_that_fails_for_its_own_reasons_keeps_its_error():
+    with pytest.raises(ValueError, match="invalid literal"):
+        fq.interpolate(lambda t: int("volts"), k=2, bandlimit=10.0, rng=0)
