@@ -12,6 +12,7 @@ import numpy as np
 from scipy.linalg import get_blas_funcs, get_lapack_funcs, svd
 
 from fsqlab.recovery.clusters import Cluster, mixed_columns
+from fsqlab.sampling.families import MixedFamily
 from fsqlab.support.types import Array
 
 # The normal equations square the condition number, so they are used only below this.
@@ -232,3 +233,11 @@ def refine(
                 break
             damping = max(damping * 30, 1e-5)
     return fit
+
+
+def gram_eigenvalues(fit: ClusterFit) -> Array:
+    """The factors, least first, by which a fit's points misjudge the energies of its family's signals."""
+    if not len(fit.carriers):
+        return np.ones(1)
+    family = MixedFamily(fit.carriers, fit.terms, fit.samples.duration)
+    return np.linalg.eigvalsh(family.gram(fit.samples.times, fit.samples.root_weights**2))

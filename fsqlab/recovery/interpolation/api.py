@@ -2,6 +2,7 @@
 
 import math
 import warnings
+from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
@@ -147,9 +148,11 @@ def _as_in_paper(reader: Reader, problem: Problem, rng: np.random.Generator) -> 
         rng,
         budget,
     )
+    if found.trouble:
+        return found
     check = Check(reader, found.fit, floor=problem.delta**2)
-    wrong = found.trouble or trouble(reader, problem, found.fit, check)
-    return Recovery(found.fit, found.rounds, found.distortion, wrong)
+    wrong = trouble(reader, problem, found.fit, check)
+    return replace(found, trouble=wrong)
 
 
 def _result(reader: Reader, found: Recovery, delta: float) -> Interpolation:

@@ -28,13 +28,17 @@ def groups(fit: ClusterFit) -> list[Array]:
     return [order[start:stop] for start, stop in pairwise(cuts)]
 
 
-def mirrored(carriers: Array, terms: Array, duration: float) -> tuple[Array, Array]:
-    """The clusters of a real signal: each at f has its image at −f, unless it reaches across zero itself."""
+def mirrored(carriers: Array, terms: Array, *, duration: float, nyquist: float) -> tuple[Array, Array]:
+    """The clusters of a real signal: each at f has its image at −f.
+
+    One that reaches across zero, or across a clock's Nyquist frequency, is its own image.
+    """
     order = np.argsort(carriers)
     carriers, terms = carriers[order], terms[order]
     if (np.abs(carriers + carriers[::-1]) * duration < _SAME_CARRIER).all() and (terms == terms[::-1]).all():
         return (carriers - carriers[::-1]) / 2, terms
-    is_central = np.abs(carriers) * duration < np.maximum((terms - 1) / math.pi, _SAME_CARRIER)
+    to_centre = np.minimum(np.abs(carriers), np.abs(np.abs(carriers) - nyquist))
+    is_central = to_centre * duration < np.maximum((terms - 1) / math.pi, _SAME_CARRIER)
     above, below = (np.flatnonzero(~is_central & (sign * carriers > 0)) for sign in (1, -1))
     sizes, unmatched = terms.copy(), []
     distances = np.abs(carriers[below, None] + carriers[above]) * duration

@@ -6,19 +6,20 @@ and only if the residual is white. A budget too small for a full sketch lets the
 """
 
 import math
+from functools import partial
 
 import numpy as np
 
-from fsqlab.recovery.cluster_fit import ClusterFit, Samples, energy
+from fsqlab.recovery.cluster_fit import ClusterFit, Samples, energy, gram_eigenvalues
 from fsqlab.recovery.interpolation import constants
 from fsqlab.recovery.interpolation.comb import Comb
+from fsqlab.recovery.interpolation.envelopes import mirrored
 from fsqlab.recovery.interpolation.problem import Problem
 from fsqlab.recovery.interpolation.reader import Reader, evenly_weighted, peel, pool
 from fsqlab.recovery.interpolation.residual import reads_kept_for_check
 from fsqlab.recovery.interpolation.result import Draft
 from fsqlab.recovery.interpolation.selection import Selector
 from fsqlab.recovery.interpolation.work import Work, most_reads
-from fsqlab.sampling.families import MixedFamily
 from fsqlab.sampling.families.base import distortion_of
 from fsqlab.support.types import Array
 
@@ -47,7 +48,7 @@ class Evidence:
         self._sketch = reader.sketch(
             int(min(problem.sketch_size(0), self._largest_sketch)), problem.duration, rng
         )
-        self._is_short = problem.sketch_size(0) > self._largest_sketch
+        self._uses_combs = problem.sketch_size(0) > self._largest_sketch
         self._selector = self._selector_on(self._sketch)
         self._keep(ClusterFit(self._sketch, np.empty(0), np.empty(0, dtype=int)))
 
@@ -65,7 +66,7 @@ class Evidence:
     def add(self, comb: Comb) -> None:
         """Keep the reads of a comb that spans the duration."""
         self._combs.append(evenly_weighted(comb.times, comb.values, self._problem.duration))
-        if self._is_short:
+        if self._uses_combs:
             self._judge_on(self._all())
 
     def improve(self, candidates: Array, blur: float = 0.0, *, thorough: bool = True) -> None:
@@ -90,11 +91,11 @@ class Evidence:
             return False
         # Growing by half at least keeps the refits few.
         if not self._extend(min(max(size, 1.5 * self.size), self._largest_sketch) - self.size):
-            if not self._is_short and self._largest_sketch < size:
-                self._is_short = True
+            if not self._uses_combs and self._largest_sketch < size:
+                self._uses_combs = True
                 self._judge_on(self._all())
             return False
-        self._judge_on(self._all() if self._is_short else self._sketch)
+        self._judge_on(self._all() if self._uses_combs else self._sketch)
         self._keep(self._selector.improve(self.fit, self._candidates))
         return True
 
@@ -124,7 +125,7 @@ class Evidence:
 
     def pooled(self) -> ClusterFit:
         """The clusters, fitted to the combs as well if the sketch alone is too small for ε."""
-        if self._is_short or not self._combs or self.size >= self._regression_size(len(self.fit.carriers)):
+        if self._uses_combs or not self._combs or self.size >= self._regression_size(len(self.fit.carriers)):
             return self.fit
         if self._pooled is None or self._pooled[0] is not self.fit or self._pooled[1] != len(self._combs):
             fit = self._selector_on(self._all()).fit(self.fit.carriers, self.fit.terms)
@@ -137,12 +138,13 @@ class Evidence:
         is_exact = self.fit.rss <= self._problem.goal
         needed = self._regression_size(len(self.fit.carriers))
         if is_white or is_exact or self.size + self.spare < needed:
-            self._keep(self.pooled())
-            self._is_short = self.fit.samples is not self._sketch
+            fit = self.pooled()
+            self._keep(fit if fit is self.fit else self._selector_on(fit.samples).simplified(fit))
+            self._uses_combs = self.fit.samples is not self._sketch
             if not is_exact and self._extend(needed - len(self.fit.samples.times)):
                 self._judge_on(self._all())
         else:
-            self._is_short = False
+            self._uses_combs = False
             if (
                 self._extend(needed + constants.UNEVEN_NOISE_POINTS - self.size)
                 or self.fit.samples is not self._sketch
@@ -153,11 +155,14 @@ class Evidence:
     def refit_on(self, duration: float) -> None:
         """Fit the clusters that were found to [0, duration] alone: a fresh sketch, if the budget allows."""
         size = self._regression_size(len(self.fit.carriers)) + constants.UNEVEN_NOISE_POINTS
-        self._combs, self._is_short = [], False
+        self._combs, self._uses_combs = [], False
         if self.spare >= size:
             self._sketch = self._reader.sketch(size, duration, self._rng)
         else:
             self._sketch = self._reader.everything(duration)
+        if not self.size:
+            self._keep(ClusterFit(self._sketch, np.empty(0), np.empty(0, dtype=int)))
+            return
         self._judge_on(self._sketch)
         self._balance()
 
@@ -167,7 +172,7 @@ class Evidence:
             if doublings:
                 if self.work.is_spent or not self._extend(self.size):
                     return
-                self._judge_on(self._all() if self._is_short else self._sketch)
+                self._judge_on(self._all() if self._uses_combs else self._sketch)
             eigenvalues = gram_eigenvalues(self.fit)
             self.distortion = distortion_of(eigenvalues)
             # With no noise to average, it is enough that no signal of the family can hide from the points.
@@ -194,6 +199,8 @@ class Evidence:
     def _selector_on(self, samples: Samples) -> Selector:
         problem = self._problem
         heavy_share = constants.KEPT_TAPS / self.survey_size
+        nyquist = 0.5 / self._reader.clock.tick if self._reader.clock else math.inf
+        mirror = partial(mirrored, duration=samples.duration, nyquist=nyquist)
         impartial = None if samples is self._sketch else np.isin(samples.times, self._sketch.times)
         return Selector(
             samples,
@@ -201,7 +208,7 @@ class Evidence:
             floor=problem.goal / 4,
             capacity=problem.capacity,
             heavy_share=heavy_share,
-            is_real=self._reader.signal.is_real,
+            mirror=mirror if self._reader.signal.is_real else None,
             work=self.work,
             impartial=impartial,
         )
@@ -213,11 +220,3 @@ class Evidence:
     def _keep(self, fit: ClusterFit) -> None:
         self.fit = fit
         self.history[len(self._reader.log)] = Draft.of(fit)
-
-
-def gram_eigenvalues(fit: ClusterFit) -> Array:
-    """The least to the greatest factor by which a fit's points misjudge the energy of a signal of its family."""
-    if not len(fit.carriers):
-        return np.ones(1)
-    family = MixedFamily(fit.carriers, fit.terms, fit.samples.duration)
-    return np.linalg.eigvalsh(family.gram(fit.samples.times, fit.samples.root_weights**2))

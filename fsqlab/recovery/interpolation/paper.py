@@ -10,17 +10,17 @@ Widths are in cycles over the duration. docs/paper-method.md sets each constant 
 """
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
-from fsqlab.recovery.cluster_fit import ClusterFit, Samples, energy
+from fsqlab.recovery.cluster_fit import ClusterFit, Samples, energy, gram_eigenvalues
 from fsqlab.recovery.filters import GFilter, HFilter
 from fsqlab.recovery.interpolation.hashing import MAX_SHIFT, Hashing
 from fsqlab.recovery.interpolation.location import Located, draw_shifts, locate
 from fsqlab.recovery.interpolation.reader import Reader
-from fsqlab.recovery.interpolation.result import Round
-from fsqlab.sampling.families import MixedFamily
+from fsqlab.recovery.interpolation.result import Recovery, Round
+from fsqlab.sampling.families.base import distortion_of
 from fsqlab.sampling.families.legendre import wave_series
 from fsqlab.support.types import Array
 
@@ -54,16 +54,6 @@ MAX_K, MAX_ENTRIES = 16, 1.5e7
 Plan = list[tuple[Hashing, Array]]
 
 
-@dataclass(frozen=True, eq=False)
-class PaperRecovery:
-    """The fit in the reader's scale, each hashing, the sketch's distortion, and what went wrong if known."""
-
-    fit: ClusterFit
-    rounds: tuple[Round, ...]
-    distortion: float
-    trouble: str | None
-
-
 def recover(
     reader: Reader,
     k: int,
@@ -74,7 +64,7 @@ def recover(
     shrink: float,
     rng: np.random.Generator,
     max_samples: int | None = None,
-) -> PaperRecovery:
+) -> Recovery:
     """Run the four steps. The arguments are those of `interpolate`, which has checked them."""
     eps, terms = min(eps, MAX_EPS), envelope_terms(delta)
     _check_limits(k, eps, terms)
@@ -109,7 +99,7 @@ def recover(
     if rounds:
         left = reader.scale * math.sqrt(fit.rss)
         rounds[-1] = replace(rounds[-1], carriers=fit.carriers, residual_norm=left)
-    return PaperRecovery(fit, tuple(rounds), _distortion(fit), trouble)
+    return Recovery(fit, tuple(rounds), distortion_of(gram_eigenvalues(fit)), trouble)
 
 
 def envelope_terms(delta: float) -> int:
@@ -196,13 +186,6 @@ def _draw_plan(n_bins: int, bandlimit: float, duration: float, rng: np.random.Ge
 
 def _reads(plan: Plan) -> int:
     return sum(len(hashing.taps) * len(shifts) for hashing, shifts in plan)
-
-
-def _distortion(fit: ClusterFit) -> float:
-    if not len(fit.carriers):
-        return 0.0
-    family = MixedFamily(fit.carriers, fit.terms, fit.samples.duration)
-    return family.distortion(fit.samples.times, fit.samples.root_weights**2)
 
 
 def _check_limits(k: int, eps: float, terms: int) -> None:

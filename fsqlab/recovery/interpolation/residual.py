@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.fft import fft
+from scipy.fft import fft, fftfreq
 from scipy.special import gammainccinv
 
 from fsqlab.recovery.cluster_fit import ClusterFit, energy
@@ -29,8 +29,8 @@ _FALSE_ALARM, _DEVIATIONS = 3e-5, 4.0
 _LEAST_REPEATED = 0.25
 # A stretch is crowded if it holds this share of the residual's energy, beyond 1.5 times its own.
 _CROWDED_SHARE = 0.2
-# In an eighth of a cycle of the bandlimit, a tone of the band changes by at most this share of its energy.
-_EIGHTH_CYCLE_CHANGE = 2 - math.sqrt(2)
+# In a sixteenth of a cycle of the bandlimit, a tone of the band changes by at most this share of its energy.
+_CHANGE_IN_BAND = 2 - 2 * math.cos(math.pi / 8)
 # A budget keeps at most this share for the check.
 _BUDGET_SHARE = 0.06
 
@@ -71,7 +71,8 @@ class Check:
         count = int(min(REPEATS, len(residual), reader.left / (TICKS_PER_REPEAT if reader.clock else 1)))
         worst = np.argsort(-np.abs(residual))[:count]
         self._times, self._residual = reads.times[worst], residual[worst]
-        self._change = 0.0
+        # What the repeats differed by, and on a clock the least frequency that the run's tone could have.
+        self._change = self._run_frequency = 0.0
         self.is_white: bool | None
         if self.power <= floor and len(residual) > 2 * fit.terms.sum() + FEWEST_REPEATS:
             self.is_white = True
@@ -90,8 +91,6 @@ class Check:
     def _later(self, lag: float) -> Array:
         """The residual at the worst points moved by `lag`, toward the middle of the duration."""
         times = self._times + np.where(self._times < self._duration / 2, lag, -lag)
-        if self._reader.clock:
-            times = self._reader.clock.snap(times)
         return peel(self._fit, times, self._reader.read("survey", times))
 
     def _repeats(self) -> bool:
@@ -113,20 +112,23 @@ class Check:
         is_loud = np.median(np.abs(run) ** 2) > 3 * self.power
         # Fisher's test of the tallest peak of a periodogram, with about three chances for each point.
         n = len(run) / (2 if self._reader.signal.is_real else 1)
-        share = np.abs(fft(run, 4 * len(run))).max() ** 2 * (len(run) / n) / (len(run) * energy(run) + 1e-300)
-        return bool(is_loud or 3 * n * max(0.0, 1 - share) ** (n - 1) < _FALSE_ALARM)
+        power = np.abs(fft(run, 4 * len(run))) ** 2
+        share = power.max() / (n * energy(run) + np.finfo(float).tiny)
+        has_tone = 3 * n * max(0.0, 1 - share) ** (n - 1) < _FALSE_ALARM
+        if has_tone:
+            self._run_frequency = (abs(fftfreq(len(power))[power.argmax()]) - 1 / len(run)) / tick
+        return bool(is_loud or has_tone)
 
     def is_beyond(self, bandlimit: float) -> bool:
-        """Whether the residual changes faster than any tone of the band can. This reads the points again."""
-        lag, clock = min(1 / (8 * bandlimit), self._duration / 4), self._reader.clock
-        if self._reader.left < len(self._times) or not len(self._times):
+        """Whether the residual changes faster than any tone of the band can. This may read more points."""
+        if self._reader.clock:
+            return self._run_frequency > bandlimit
+        if self._reader.left < len(self._times):
             return False
-        if clock:
-            lag = math.floor(lag / clock.tick) * clock.tick
-        if not lag or (clock and self.is_white):
-            return False
-        change = energy(self._later(lag) - self._residual) - self._change
-        return change > 1.1 * _EIGHTH_CYCLE_CHANGE * energy(self._residual)
+        later = self._later(min(1 / (16 * bandlimit), self._duration / 4))
+        # White noise changes as much as it did in the repeats, and a few points measure that only roughly.
+        change = energy(later - self._residual) - 2 * self._change
+        return change > 1.2 * _CHANGE_IN_BAND * energy(self._residual)
 
 
 def crowded_stretch(fit: ClusterFit, *, is_real: bool) -> Stretch | None:

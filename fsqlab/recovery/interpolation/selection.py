@@ -6,6 +6,7 @@ be told apart one polynomial envelope replaces them, and one that turns out to b
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
 
@@ -14,18 +15,16 @@ from numpy.typing import ArrayLike
 
 from fsqlab.recovery.cluster_fit import ClusterFit, Samples, inner, refine
 from fsqlab.recovery.interpolation import constants
-from fsqlab.recovery.interpolation.envelopes import EnvelopeScan, groups, mirrored, pencil_frequencies
+from fsqlab.recovery.interpolation.envelopes import EnvelopeScan, groups, pencil_frequencies
+from fsqlab.recovery.interpolation.greedy import correlations, greedy_choices
 from fsqlab.recovery.interpolation.work import Work
-from fsqlab.signals.phases import in_blocks, phasors, turns
+from fsqlab.signals.phases import phasors
 from fsqlab.support.types import Array
 
 # Where to look for a neighbour of a tone, in cycles over the duration.
 _NEIGHBOURS = np.array([-3.0, -2.25, -1.5, -0.8, 0.8, 1.5, 2.25, 3.0])
+# A candidate, and the two lobes of a cancelling pair that is centred on it.
 _FLANKS = np.array([-0.7, 0.0, 0.7])
-# A candidate of which less than this lies outside the fit's span is a tone that is already there.
-_NEW_DIRECTION = 1e-9
-# Candidates are tried until the best explains no more than noise would: this many points' worth of the residual.
-_LEAST_GAIN = 2.0
 # Impartial points give a true tone about its whole size, and a false one about none of it.
 _CORROBORATED = 0.55
 _MAX_PASSES = 30
@@ -57,8 +56,9 @@ class Selector:
     A term must be significant, and must also be heavy: it must explain `heavy_share` of the residual. Without
     that, a larger sketch would resolve ever more of a burst or a chirp, and fit it.
 
-    If candidates were found from some of these very points, `impartial` marks the others. A false candidate fits
-    the points that suggested it, so a lone tone is kept only if the others show it too.
+    For a real signal, `mirror` gives every cluster its image. If candidates were found from some of these very
+    points, `impartial` marks the others: a false candidate fits the points that suggested it, so a lone tone is
+    kept only if the others show it too.
     """
 
     def __init__(
@@ -69,12 +69,12 @@ class Selector:
         floor: float,
         capacity: int,
         heavy_share: float,
-        is_real: bool,
+        mirror: Callable[[Array, Array], tuple[Array, Array]] | None,
         work: Work,
         impartial: Array | None = None,
     ) -> None:
         self.samples, self.k, self.floor, self._impartial = samples, k, floor, impartial
-        self._is_real, self._work = is_real, work
+        self._mirror, self._work = mirror, work
         self.size = len(samples.times)
         self.capacity = min(capacity, self.size // 3)
         self._term_cost = max(constants.TERM_COST, heavy_share * self.size)
@@ -112,12 +112,15 @@ class Selector:
     ) -> ClusterFit:
         """Fit the kept clusters together with new ones."""
         clusters = np.append(fit.carriers[kept], carriers), np.append(fit.terms[kept], terms)
-        return self.fit(*(mirrored(*clusters, self.samples.duration) if self._is_real else clusters))
+        return self.fit(*(self._mirror(*clusters) if self._mirror else clusters))
 
     def improve(
         self, fit: ClusterFit, candidates: Array, *, blur: float = 0.0, thorough: bool = True
     ) -> ClusterFit:
-        """The best fit found from `fit` and from candidate frequencies that may each be off by `blur`."""
+        """The best fit found from `fit` and from candidate frequencies that may each be off by `blur`.
+
+        Unless `thorough`, it looks no further when none of the candidates pays as it stands.
+        """
         first = fit
         if blur * self.samples.duration > 0.4 and len(candidates):
             fit = self._better(fit, self._with_wide_cluster(fit, candidates, blur))
@@ -139,10 +142,14 @@ class Selector:
                 is_disturbed = is_disturbed if fit is before else self._neighbours(fit)[1]
                 fit = self._better(fit, self._with_envelopes(fit, is_disturbed))
             if fit is before:
-                fit = self._better(fit, self._with_envelopes_resolved(fit))
+                fit = self.simplified(fit)
             if fit is before:
                 break
         return fit
+
+    def simplified(self, fit: ClusterFit) -> ClusterFit:
+        """The fit without the envelopes and neighbours that a smaller sketch let in by chance."""
+        return self._better(fit, self._with_envelopes_resolved(fit))
 
     def _better(self, fit: ClusterFit, other: ClusterFit | None) -> ClusterFit:
         return other if other is not None and self.cost(other) < self.cost(fit) - 0.5 else fit
@@ -151,24 +158,10 @@ class Selector:
         """Whether some clusters are so alike that their amplitudes mean nothing."""
         return bool(np.abs(fit.whitener).max(initial=0.0) > 30)
 
-    def _correlations(self, fit: ClusterFit, freqs: Array) -> Array:
-        """The residual's energy along a tone at each frequency."""
-        weighted = fit.residual.conj() * self.samples.root_weights
-        size = np.abs(weighted).max() or 1.0
-        parts = (np.array([weighted.real, weighted.imag]) / size).astype(np.float32)
-
-        def power(block: Array) -> Array:
-            # This only ranks candidates, and sin and cos are ten times faster in single precision.
-            angles = turns(block, self.samples.times).astype(np.float32) * np.float32(2 * np.pi)
-            cosines, sines = parts @ np.cos(angles), parts @ np.sin(angles)
-            return np.asarray((cosines[0] - sines[1]) ** 2 + (cosines[1] + sines[0]) ** 2, dtype=float)
-
-        return size**2 * in_blocks(power, freqs, self.size)
-
     def _sharpened(self, fit: ClusterFit, candidates: Array, blur: float) -> Array:
         """The strongest tone within `blur` of each candidate."""
         trials = candidates[:, None] + np.arange(-1.5 * blur, 1.5 * blur, 0.5 / self.samples.duration)
-        best = self._correlations(fit, trials.ravel()).reshape(trials.shape).argmax(axis=1)
+        best = correlations(fit, trials.ravel()).reshape(trials.shape).argmax(axis=1)
         return trials[np.arange(len(trials)), best]
 
     @cached_property
@@ -195,27 +188,13 @@ class Selector:
         if room <= 0:
             return None
         if len(candidates) > (most := 3 * self.k + 16):
-            candidates = candidates[np.argpartition(-self._correlations(fit, candidates), most)[:most]]
-        columns = phasors(candidates, self.samples.times) * self.samples.root_weights[:, None]
-        if len(fit.carriers):
-            columns = fit.orthogonal_part(columns)
-        # A Cholesky factor of the candidates' Gram matrix, which grows by one row with each choice.
-        gram, along = inner(columns, columns), inner(columns, fit.residual)
-        norms, factor = gram.diagonal().real.copy(), np.zeros((room, len(candidates)), dtype=complex)
-        order, rss, costs = [], fit.rss, [self._misfit(fit.rss)]
-        for n in range(room):
-            gains = (along.real**2 + along.imag**2) / np.where(norms > _NEW_DIRECTION, norms, np.inf)
-            best = int(gains.argmax())
-            if gains[best] * self.size <= _LEAST_GAIN * rss or rss <= self.floor:
-                break
-            factor[n] = (gram[:, best] - factor[:n, best].conj() @ factor[:n]) / math.sqrt(norms[best])
-            along = along - factor[n] * (along[best] / math.sqrt(norms[best]))
-            norms -= factor[n].real ** 2 + factor[n].imag ** 2
-            rss -= gains[best]
-            order.append(best)
-            costs.append(self._misfit(rss) + (n + 1) * self._term_cost)
-        count = int(np.argmin(costs))
-        return self._with(fit, slice(None), candidates[order[:count]], [1] * count) if count else None
+            candidates = candidates[np.argpartition(-correlations(fit, candidates), most)[:most]]
+        choices = list(greedy_choices(fit, candidates, room, self.floor))
+        energies = [fit.rss, *(rss for _, rss in choices)]
+        count = int(np.argmin([self._misfit(rss) + n * self._term_cost for n, rss in enumerate(energies)]))
+        if not count:
+            return None
+        return self._with(fit, slice(None), [freq for freq, _ in choices[:count]], [1] * count)
 
     def _best_envelope(self, target: Array, carriers: Array, most: int) -> tuple[float, float, int]:
         """The cost, carrier and number of terms of the one cluster that best explains `target`."""
@@ -250,15 +229,14 @@ class Selector:
         return self._with(fit, kept, carriers, terms)
 
     def _with_envelopes_resolved(self, fit: ClusterFit) -> ClusterFit | None:
-        """Replace each group that has an envelope by pure tones, wherever that lowers the cost."""
-        if fit.terms.max(initial=1) < 3:
+        """Replace each group by pure tones, or by fewer of them, wherever that lowers the cost."""
+        crowds = [group for group in groups(fit) if fit.terms[group].sum() > 1]
+        if not crowds:
             return None
         parts, kept = fit.parts(), np.ones(len(fit.carriers), dtype=bool)
         found: list[float] = []
         least = self._term_cost * max(fit.rss, self.floor / 10) / self.size
-        for group in groups(fit):
-            if fit.terms[group].max() < 3:
-                continue
+        for group in crowds:
             # A tone's weight in the pencil understates it when others are near, so try a lower bar too.
             for bar in (least, least / 30):
                 freqs = pencil_frequencies(fit, group, bar)
