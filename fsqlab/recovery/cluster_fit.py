@@ -239,5 +239,9 @@ def gram_eigenvalues(fit: ClusterFit) -> Array:
     """The factors, least first, by which a fit's points misjudge the energies of its family's signals."""
     if not len(fit.carriers):
         return np.ones(1)
-    family = MixedFamily(fit.carriers, fit.terms, fit.samples.duration)
+    try:
+        family = MixedFamily(fit.carriers, fit.terms, fit.samples.duration)
+    except ValueError:
+        # The family is past the limits of an exact basis, which is no reason to lose the fit.
+        return np.full(1, np.nan)
     return np.linalg.eigvalsh(family.gram(fit.samples.times, fit.samples.root_weights**2))

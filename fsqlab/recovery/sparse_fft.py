@@ -1,4 +1,4 @@
-"""The largest bins of a DFT, without knowing where they are: the search of `interpolate`, then a set query."""
+"""The largest bins of a DFT, wherever they are: the search of `interpolate`, then a set query."""
 
 import math
 import warnings
@@ -108,9 +108,9 @@ def sparse_fft(x: Any, k: int, *, eps: float = 0.1, rng: Seed = None) -> SparseF
 
     Notes
     -----
-    Taken as a spectrum that is zero elsewhere, the answer differs from the DFT by at most 1 + ε times what the
-    true k largest bins do. That is measured, in nine trials of ten or more at 10 dB or better, and not proved:
-    see docs/benchmarks/sparse_fft.md. A spike that is not read cannot be noticed.
+    Taken as a spectrum that is zero elsewhere, the answer differs from the DFT by at most 1 + ε times what
+    the true k largest bins do. That is measured, in nine trials of ten or more at 10 dB or better, and not
+    proved: see docs/benchmarks/sparse_fft.md. A spike that is not read cannot be noticed.
 
     Examples
     --------
@@ -165,7 +165,8 @@ def _largest_bins(clusters: Sequence[Cluster], n: int, k: int) -> Array:
     """The k largest bins of the clusters' own DFT, which is known in closed form."""
     centres = np.array([cluster.carrier * n for cluster in clusters])
     degrees = np.array([cluster.degree for cluster in clusters], dtype=int)
-    # A tone between bins falls off as one over the distance, so its share of the k bins is that of its amplitude.
+    # A tone between bins falls off as one over the distance, so its share of the k bins is that of its
+    # amplitude.
     sizes = np.array([cluster.amplitude for cluster in clusters])
     reaches = np.ceil(k * sizes / (sizes.sum() or 1.0)).astype(int) + degrees + 1
     near = [round(f) + np.arange(-reach, reach + 1) for f, reach in zip(centres, reaches, strict=True)]
@@ -174,7 +175,7 @@ def _largest_bins(clusters: Sequence[Cluster], n: int, k: int) -> Array:
     shapes = np.array([cluster.coefficients[0] for cluster in clusters], dtype=complex)[:, None] * np.sinc(
         cycles
     )
-    for i in np.flatnonzero(degrees):
+    for i in np.flatnonzero(degrees).tolist():
         shapes[i] = clusters[i].coefficients @ wave_series(np.pi * cycles[i], degrees[i] + 1)
     spectrum = (shapes * unit(cycles / 2)).sum(axis=0)
     return bins[np.argsort(-np.abs(spectrum), kind="stable")[:k]]
@@ -188,7 +189,9 @@ def _doubt(found: Recovery, powers: Array, variances: Array, reader: Reader) -> 
     share = max(0.0, (powers - variances).sum()) / energy(reads.target)
     if share < _SPARSE_SHARE:
         return f"found no sparse spectrum: its k={len(powers)} bins hold {share:.0%} of the energy"
-    # Whatever the search left unexplained is harmless if all of it together would not make a bin of the answer.
+    # Whatever the search left unexplained is harmless if all of it together would not make a bin of the
+    # answer.
     if found.trouble and found.fit.rss > powers.min():
-        return f"left {found.fit.rss / energy(found.fit.samples.target):.2g} of the energy unexplained, and it is not noise"
+        left = found.fit.rss / energy(found.fit.samples.target)
+        return f"left {left:.2g} of the energy unexplained, and it is not noise"
     return None

@@ -66,7 +66,7 @@ class CountedSignal:
 
     @property
     def _remedy(self) -> str:
-        return f"Write it with numpy's functions, which work on a whole array, or pass np.vectorize({self._name})"
+        return f"Write it with numpy's functions, which take arrays, or pass np.vectorize({self._name})"
 
     def _takes_a_scalar(self, points: Array) -> bool:
         """Whether a callable that failed on its first array gives a number for the first point alone."""

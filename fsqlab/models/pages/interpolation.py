@@ -18,7 +18,8 @@ from fsqlab.models.settings import LogNumber
 from fsqlab.models.study import Study
 from fsqlab.models.timeline import Timeline
 from fsqlab.recovery.filters import paper_constants
-from fsqlab.recovery.interpolation import Interpolation, constants
+from fsqlab.recovery.interpolation import Interpolation
+from fsqlab.recovery.interpolation.hashing import WINDOW
 from fsqlab.signals.noise import Sum
 from fsqlab.signals.tones import Tones
 from fsqlab.support.types import Signal
@@ -145,7 +146,7 @@ def _constants(y: Any, k: int, eps: float) -> Figure:
     paper = paper_constants(k, eps=eps, delta=challenge.DELTA)
     bands = max((len(each.hashing.taps) for each in y.rounds), default=0)
     rows = [
-        ("bandwidth of H, in cycles over T", constants.WINDOW.bandwidth, paper["bandwidth"]),
+        ("bandwidth of H, in cycles over T", WINDOW.bandwidth, paper["bandwidth"]),
         ("bins", bands, paper["bins"]),
         ("degree of a cluster's polynomial", max((c.degree for c in y.clusters), default=0), paper["degree"]),
         ("samples, at least one for each term", y.n_samples, k * math.ceil(paper["degree"])),

@@ -56,7 +56,8 @@ def interpolate(
         The paper's F: every frequency lies in [−F, F]. Tones may be arbitrarily close. With `step` it is at
         most the Nyquist frequency 1/(2 step), which is then the default.
     duration : float
-        The paper's T: by default 1, or the time of an array's last entry. bandlimit × duration is at most 1e12.
+        The paper's T: by default 1, or the time of an array's last entry. bandlimit × duration is at most
+        1e12.
     step : float, optional
         Read only at whole multiples of this time, and at none twice.
     max_samples : int, optional

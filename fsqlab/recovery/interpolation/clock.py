@@ -7,8 +7,9 @@ import numpy as np
 
 from fsqlab.support.types import Array
 
-# Tones that are a simple fraction of the clock's rate apart collide under every step that shares a factor with
-# its denominator. Such tones are common: they are the harmonics of any period of a whole number of ticks.
+# Tones that are a simple fraction of the clock's rate apart collide under every step that shares a factor
+# with its denominator. Such tones are common: they are the harmonics of any period of a whole number of
+# ticks.
 _LARGEST_FACTOR = 64
 
 

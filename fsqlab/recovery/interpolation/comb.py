@@ -52,7 +52,7 @@ def on_ticks(shifts: Array, hashing: Hashing, clock: Clock | None) -> Array:
 def locating_shifts(
     hashing: Hashing, bandlimit: float, ratio: float, clock: Clock | None, rng: np.random.Generator
 ) -> Array:
-    """The shifts of `draw_shifts`. On a clock the least is one tick or more, which no tone in the band wraps."""
+    """The shifts of `draw_shifts`. On a clock none is under a tick, which no tone in the band wraps."""
     shifts = draw_shifts(hashing, bandlimit, ratio, rng)
     if clock is not None:
         shifts[1:] = np.maximum(shifts[1:], clock.tick / hashing.step)
@@ -85,9 +85,9 @@ class Comb:
 
     def joined(self, other: "Comb") -> "Comb":
         """This comb with the shifts of another reading of the same hashing."""
-        names = ("shifts", "times", "values")
-        return replace(
-            self, **{name: np.concatenate([getattr(self, name), getattr(other, name)]) for name in names}
+        shifts = np.concatenate([self.shifts, other.shifts])
+        return Comb(
+            self.hashing, shifts, np.vstack([self.times, other.times]), np.vstack([self.values, other.values])
         )
 
     def less(self, fit: ClusterFit) -> "Comb":

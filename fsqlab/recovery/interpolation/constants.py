@@ -5,7 +5,8 @@ reasoning given beside each, and were then checked on the families of `fsqlab.si
 seeds than those that `benchmarks/bench_interpolate.py` reports. Frequencies are in cycles over the duration.
 """
 
-# A larger ε counts as this: with a narrower survey, k equal tones would pass for noise even when there is none.
+# A larger ε counts as this: with a narrower survey, k equal tones would pass for noise even when there is
+# none.
 MAX_EPS = 0.125
 # The search stops at this share of δ‖x‖, which leaves room for the points that it did not see.
 GOAL_SHARE = 0.3

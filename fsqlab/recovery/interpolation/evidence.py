@@ -110,7 +110,7 @@ class Evidence:
         self._selector = self._selector_on(self.fit.samples)
 
     def is_exact(self) -> bool:
-        """Whether the fit meets the goal. If it does so only on the sketch, that has missed something and grows."""
+        """Whether the fit meets the goal. A sketch on which it does so, against the other reads, grows."""
         goal = self._problem.goal
         if self._reader.is_silent:
             self.grow(constants.SILENCE_POINTS)
@@ -177,7 +177,7 @@ class Evidence:
             self.distortion = distortion_of(eigenvalues)
             # With no noise to average, it is enough that no signal of the family can hide from the points.
             if (
-                self.distortion <= constants.MAX_DISTORTION
+                not self.distortion > constants.MAX_DISTORTION
                 or self.fit.rss <= self._problem.delta**2 / 2 * eigenvalues[0]
             ):
                 return

@@ -1,8 +1,8 @@
 """The matrix pencil: the few tones in rows of evenly spaced values, however they crowd.
 
 Every window of a row is a combination of the same vectors (1, z, z², …), one for each node
-z = exp(2πi f · step). The windows' covariance has one large eigenvalue for each node and the noise's power for
-the rest, and the large eigenvectors moved by one tap differ by a matrix whose eigenvalues are the nodes.
+z = exp(2πi f · step). The windows' covariance has one large eigenvalue for each node and the noise's power
+for the rest, and the large eigenvectors moved by one tap differ by a matrix whose eigenvalues are the nodes.
 """
 
 import numpy as np

@@ -18,8 +18,8 @@ def least_eps(k: int) -> float:
 class Problem:
     """The arguments of `interpolate`, checked.
 
-    With `only_locate` the caller wants the frequencies soon, and will fit the amplitudes itself. The search then
-    spends reads to save time, and skips its last regression.
+    With `only_locate` the caller wants the frequencies soon, and will fit the amplitudes itself. The search
+    then spends reads to save time, and skips its last regression.
     """
 
     k: int

@@ -12,14 +12,16 @@ from fsqlab.signals.access import CountedSignal
 from fsqlab.signals.norms import edge_dense_points, weighted_norm
 from fsqlab.support.types import Array
 
+# No value is handed on as more than this many times the scale.
 _LARGEST = 1e30
 
 
 class Reader:
     """Logs every read by its stage, and keeps to the budget and the clock.
 
-    It hands values on as complex numbers divided by `scale`, the norm of the first batch that is not all zero, so that their
-    squares neither overflow nor vanish. On a clock, a tick that is asked for again is not read again.
+    It hands values on as complex numbers divided by `scale`, the norm of the first batch that is not all
+    zero, so that their squares neither overflow nor vanish. On a clock, a tick that is asked for again is not
+    read again.
     """
 
     def __init__(
@@ -108,7 +110,7 @@ def evenly_weighted(times: Array, values: Array, duration: float) -> Samples:
 
 
 def pool(parts: Sequence[Samples]) -> Samples:
-    """One sketch from several of the same duration, each weighted by its size. A time that recurs counts once."""
+    """One sketch from several of one duration, each weighted by its size. A repeated time counts once."""
     weights = np.concatenate([part.root_weights**2 * len(part.times) for part in parts])
     times, first, place = np.unique(
         np.concatenate([part.times for part in parts]), return_index=True, return_inverse=True

@@ -1,8 +1,8 @@
 """Whether what a fit leaves is white noise, and if not, what it looks like.
 
 White noise is the one thing that is different an instant later. So the points that are fitted worst are read
-again, a few roundings of the time away. Tones beyond the band, tones too many to tell apart, bursts and decays
-all come back the same, though no spectrum of a few points would show them.
+again, a few roundings of the time away. Tones beyond the band, tones too many to tell apart, bursts and
+decays all come back the same, though no spectrum of a few points would show them.
 """
 
 import math
@@ -17,7 +17,8 @@ from fsqlab.recovery.cluster_fit import ClusterFit, energy
 from fsqlab.recovery.interpolation.reader import Reader, peel
 from fsqlab.support.types import Array
 
-# This many repeats notice structure that holds about half of the residual's energy, or any burst that was hit.
+# This many repeats notice structure that holds about half of the residual's energy, or any burst that was
+# hit.
 REPEATS, FEWEST_REPEATS = 12, 4
 # In durations: 256 roundings of a time, and a twentieth of a cycle of the widest band allowed.
 _INSTANT = 2.0**-44

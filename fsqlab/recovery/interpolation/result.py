@@ -158,7 +158,8 @@ class Interpolation(Result):
     is_real : bool
         Whether x returned real values. If so, calling the result does too.
     times, values, stages : ndarray
-        Every point read, in order, and whether it was for the "sketch", a "hash", or a "survey" of the residual.
+        Every point read, in order, and whether it was for the "sketch", a "hash", or a "survey" of the
+        residual.
     sketch_times, sketch_weights : ndarray
         The points of the final regression.
     distortion : float

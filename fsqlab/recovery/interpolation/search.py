@@ -114,7 +114,7 @@ class Search:
         return self._checked[1]
 
     def _look_again(self, *, retry: bool) -> Sighting | None:
-        """What the fit leaves in the widest comb so far. With `retry`, try to locate it there, for no reads."""
+        """What the fit leaves in the widest comb so far. With `retry`, try to locate that there."""
         if self._widest is None:
             return None
         comb = self._widest.less(self.evidence.fit)
@@ -131,7 +131,7 @@ class Search:
         return Sighting(count, float((powers[strong // 2] / rest - 1) * strong / count / pencil.width))
 
     def _look_widely(self, seen: Sighting | None) -> Sighting | None:
-        """What the survey shows. If the budget has little room for one, the rest is better spent on a comb."""
+        """What the survey shows. The last of a budget is better spent on a comb than on a survey."""
         evidence = self.evidence
         if self._survey is None:
             if evidence.spare < 2 * evidence.survey_size:
@@ -176,8 +176,8 @@ class Search:
         ratio = max(constants.MIN_RATIO, ratio / (1 + failures / 2))
         if any(self._round(0.0, self.problem.duration, taps, ratio, seen.count) for _ in range(attempts)):
             return
-        # The first round was sized by a guess at the noise. After a later one fails, what the survey showed may
-        # have been chance, or the sketch may have been too unlucky to confirm it.
+        # The first round was sized by a guess at the noise. After a later one fails, what the survey showed
+        # may have been chance, or the sketch may have been too unlucky to confirm it.
         if len(self._rounds) > attempts:
             self._failures += 1
             if self._survey is not None:

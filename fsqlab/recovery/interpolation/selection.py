@@ -46,7 +46,7 @@ def has_k_tones(fit: ClusterFit, k: int) -> bool:
 
 
 def most_carriers(k: int) -> int:
-    """The most carriers that a fit may have: enough beyond k to show that there are more, or to hold a decoy."""
+    """The most carriers in a fit: enough beyond k to show that there are more, or to hold a decoy."""
     return k + k // 2 + 4
 
 
@@ -56,9 +56,9 @@ class Selector:
     A term must be significant, and must also be heavy: it must explain `heavy_share` of the residual. Without
     that, a larger sketch would resolve ever more of a burst or a chirp, and fit it.
 
-    For a real signal, `mirror` gives every cluster its image. If candidates were found from some of these very
-    points, `impartial` marks the others: a false candidate fits the points that suggested it, so a lone tone is
-    kept only if the others show it too.
+    For a real signal, `mirror` gives every cluster its image. If candidates were found from some of these
+    very points, `impartial` marks the others: a false candidate fits the points that suggested it, so a lone
+    tone is kept only if the others show it too.
     """
 
     def __init__(
@@ -127,8 +127,8 @@ class Selector:
             candidates = self._sharpened(fit, candidates, blur)
         fit = self._better(fit, self._with_tones(fit, candidates))
         if thorough and fit.rss > self.floor and not has_k_tones(fit, self.k) and len(candidates):
-            # Tones that cancel are found at their centre, where a lone tone explains nothing. And a weak tone may
-            # pay only now that the strong ones have been moved into place.
+            # Tones that cancel are found at their centre, where a lone tone explains nothing. And a weak tone
+            # may pay only now that the strong ones have been moved into place.
             around = (candidates[:, None] + _FLANKS / self.samples.duration).ravel()
             fit = self._better(fit, self._with_tones(fit, around))
         for _ in range(_MAX_PASSES if thorough or fit is not first else 0):
@@ -172,7 +172,8 @@ class Selector:
         """Beside each carrier, the frequency where the residual is strongest, and whether it might pay."""
         power = np.abs(inner(fit.carrier_columns(), self._offsets.conj() * fit.residual[:, None])) ** 2
         freqs = fit.carriers + _NEIGHBOURS[power.argmax(axis=1)] / self.samples.duration
-        # A neighbour pays more than this shows, since much of it lies in the span; but none is expected beside k.
+        # A neighbour pays more than this shows, since much of it lies in the span; but none is expected
+        # beside k.
         worth = self._term_cost * (1.5 if has_k_tones(fit, self.k) else 0.6)
         return freqs, power.max(axis=1) > worth * fit.rss / self.size
 

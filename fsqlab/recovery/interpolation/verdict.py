@@ -8,8 +8,9 @@ from fsqlab.recovery.interpolation.reader import Reader
 from fsqlab.recovery.interpolation.residual import Check
 from fsqlab.recovery.interpolation.selection import is_spent
 
-# Noise may be smooth, as rounding error and a crowd of faint tones are. A residual that is not white, but shows
-# no tone in a survey and no burst, passes for such noise while it holds less than this share of the variance.
+# Noise may be smooth, as rounding error and a crowd of faint tones are. A residual that is not white, but
+# shows no tone in a survey and no burst, passes for such noise while it holds less than this share of the
+# variance.
 _SMOOTH_NOISE_SHARE = 0.02
 # With fewer entries than this for each tone, and a few more, a fit cannot be told from one to noise.
 _ENTRIES_PER_TONE, _SPARE_ENTRIES = 3, 8
@@ -33,7 +34,7 @@ def trouble(
     k, lone = problem.k, int((fit.terms == 1).sum())
     fewest = _ENTRIES_PER_TONE * k + _SPARE_ENTRIES
     if reader.clock and reader.clock.n_ticks < fewest and check.power > problem.delta**2:
-        return f"has only {reader.clock.n_ticks} values, and needs {fewest} to tell k={k} tones from noise. Lower k"
+        return f"has only {reader.clock.n_ticks} values, and k={k} tones in noise need {fewest}. Lower k"
     if check.is_white is None:
         return f"could not check its result within max_samples={reader.budget}. Raise max_samples"
     is_noise = check.is_white or (
@@ -55,9 +56,10 @@ def _cause(reader: Reader, problem: Problem, fit: ClusterFit, check: Check, is_c
         more = f" and, since {lone} tones were found, perhaps k" if lone > k else ""
         return f" when max_samples={reader.budget} ran out. Raise max_samples{more}"
     if not check.is_white and check.stretch is not None:
+        start, stop = check.stretch.start, check.stretch.stop
         return (
-            f", much of it between t={check.stretch.start:.3g} and t={check.stretch.stop:.3g}. x may not be a sum "
-            "of tones: it may have a burst, a step or a fast decay there. If it is one, raise k"
+            f", much of it between t={start:.3g} and t={stop:.3g}. x may not be a sum of tones: it may have "
+            "a burst, a step or a fast decay there. If it is a sum of tones, raise k"
         )
     if lone >= k:
         return f" beside {lone} tones, so x has more than k={k}, or is not a sum of steady tones. Raise k"
@@ -66,8 +68,8 @@ def _cause(reader: Reader, problem: Problem, fit: ClusterFit, check: Check, is_c
             " when it reached its limit of work. x may not be a sum of tones; if it is, raise eps or lower k"
         )
     return (
-        f", and it is not white noise. x may have more than k={k} tones, or may not be a sum of tones, like a "
-        f"sweep. Raise k, and check {cover}"
+        f", and it is not white noise. x may have more than k={k} tones, or may not be a sum of tones, "
+        f"like a sweep. Raise k, and check {cover}"
     )
 
 

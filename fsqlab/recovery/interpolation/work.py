@@ -1,4 +1,7 @@
-"""The limits that keep any search within about a minute and 4 GB. They count, so that a seed fixes the result."""
+"""The limits that keep any search within about a minute and 4 GB.
+
+They count arithmetic and not seconds, so that a seed fixes the result on any machine.
+"""
 
 from fsqlab.recovery.cluster_fit import ClusterFit
 

@@ -31,7 +31,7 @@ def test_no_signal_outside_the_model_is_wrong_and_called_converged(options):
         (random_tones("well separated", k=8, rng=0), {"k": 3}, "Raise k"),
         (random_tones("40 dB spread", k=8, rng=0), {"k": 3}, "Raise k"),
         (random_tones("well separated", k=30, rng=0), {"k": 3}, "more than k=3"),
-        (lambda t: X(t) * np.exp(-200 * t), {"k": 4}, "between t=0 and t=0.0.*not be a sum of tones"),
+        (lambda t: X(t) * np.exp(-200 * t), {"k": 4}, r"and t=0\.0.*not be a sum of tones"),
         (Chirp(1.0, 1e3, 5e5), {"k": 4}, "not be a sum of tones, like a sweep"),
         (Sum(X, WhiteNoise(0.2)), {"k": 4, "max_samples": 30}, "max_samples=30"),
         (
