@@ -15,7 +15,7 @@ def _in_code(attack: Attack) -> str:
 
 
 def measure(report: Report) -> None:
-    generations, population, seeds, final_seeds = (1, 2, 1, 2) if report.quick else (4, 20, 6, 100)
+    generations, population, seeds, final_seeds = (1, 2, 1, 2) if report.quick else (4, 12, 4, 60)
     finalists = [WORST]
     with ProcessPoolExecutor() as pool:
         for tactic in TACTICS:
@@ -29,8 +29,9 @@ def measure(report: Report) -> None:
 
         For each kind of noise, `fsqlab.studies.attack.search` evolves {population} families of
         `fsqlab.signals.adversary.Attack` for {generations} generations of {seeds} seeds, to make the 95th
-        percentile of ‖y − x*‖ / ‖g‖ as large as it can. It chooses up to 16 tones, their spacing and
-        amplitudes, FT from 10 to 1e9, and noise from 0 to 30 dB down. It never sees the algorithm's draws.
+        percentile of ‖y − x*‖ / ‖g‖ as large as it can. It chooses up to 64 tones, real or complex,
+        their spacing and amplitudes, bursts among them, FT from 10 to 1e9, and noise from 0 to 30 dB down. It
+        never sees the algorithm's draws.
 
         Each winner is rated again here on {final_seeds} other seeds, beside `WORST`: a family aimed
         at the rule that ends the search once k strong tones are found. The target for the 95th

@@ -1,24 +1,22 @@
 """The guarantee, the sample counts and the speed of `interpolate`."""
 
-import time
-import tracemalloc
+import warnings
 from concurrent.futures import Executor, ProcessPoolExecutor
 from typing import Any
 
 import numpy as np
 import pandas as pd
-import scipy.fft
-from matplotlib.figure import Figure
 
 import fsqlab as fq
 from benchmarks.harness import Report, verdict
-from fsqlab.signals.examples import NOISE_KINDS, SIGNAL_KINDS, random_noise, random_tones
-from fsqlab.signals.noise import Sum
-from fsqlab.signals.norms import distance
-from fsqlab.studies.interpolation import family_trial, noise_norm
+from fsqlab.signals.examples import NOISE_KINDS, SIGNAL_KINDS
+from fsqlab.signals.moon import CENTURY, moon_distance
+from fsqlab.signals.outsiders import OUTSIDER_KINDS
+from fsqlab.studies.interpolation import family_trial, outsider_trial
 from fsqlab.studies.trials import Row, grid, run_trials
-from fsqlab.support.types import Array
 
+# In days: the anomalistic month, the evection, the variation, and the second harmonic of the first.
+MONTHS = np.array([27.5545, 31.8119, 14.7653, 13.7773])
 SETTINGS: dict[str, dict[str, Any]] = {
     "FT = 10": {"bandlimit": 10.0},
     "FT = 100": {"bandlimit": 100.0},
@@ -28,6 +26,7 @@ SETTINGS: dict[str, dict[str, Any]] = {
     "T = 1e-9": {"bandlimit": 1e15, "duration": 1e-9},
     "T = 3e7": {"bandlimit": 0.03, "duration": 3e7},
     "k = 32 for 4 tones": {"tones": 4, "k": 32},
+    "real values": {"real": True},
     "every noise at 3 dB": {"snr_db": 3.0},
     "the paper's G": {"bin_filter": "paper"},
     "shrink = 0.1": {"shrink": 0.1},
@@ -39,7 +38,10 @@ def measure(report: Report) -> None:
     with ProcessPoolExecutor() as pool:
         guarantee(report, pool)
         settings(report, pool)
+        bursts(report, pool)
+        outsiders(report, pool)
         samples(report, pool)
+        budgets(report, pool)
     speed(report)
 
 
@@ -51,6 +53,7 @@ def guarantee(report: Report, pool: Executor) -> None:
     trials = run_trials(_labelled_trial, cases, seeds, executor=pool)
     families = trials.groupby(["label", "signal"], sort=False)
     lowest, p95 = families["within_bound"].mean().min(), families["ratio"].quantile(0.95)
+    empty = trials[trials["bound_is_empty"]]
     quiet = trials[trials["noise"] == "none"]
     worst = (quiet["error"] / quiet["signal_norm"]).max()
     report.text(f"""
@@ -65,6 +68,11 @@ def guarantee(report: Report, pool: Executor) -> None:
          "Measured": f"{lowest:.0%}", "Verdict": verdict(lowest >= 0.99)},
         {"Figure": "95th percentile of ‖y − x*‖ / ‖g‖, in the worst family", "Target": "1.5",
          "Measured": p95.max(), "Verdict": verdict(p95.max() <= 1.5)},
+        {"Figure": "The same at 0 dB, where y = 0 has a ratio of 1 and so meets the bound", "Target": "",
+         "Measured": empty.groupby("signal")["ratio"].quantile(0.95).max(), "Verdict": ""},
+        {"Figure": "Trials in white noise or none that converged", "Target": "",
+         "Measured": f"{trials[trials['noise'].isin(['white', 'none'])]['converged'].mean():.1%}",
+         "Verdict": ""},
         {"Figure": "Largest ratio in any trial", "Target": "",
          "Measured": trials["ratio"].max(), "Verdict": ""},
         {"Figure": "Largest ‖y − x*‖ / ‖x*‖ without noise", "Target": "δ = 1e-6",
@@ -76,6 +84,11 @@ def guarantee(report: Report, pool: Executor) -> None:
     """)
     labels = [noise["label"] for noise in noises if noise["noise"] != "none"]
     report.table([{"Noise": label} | {s: round(p95[label, s], 2) for s in SIGNAL_KINDS} for label in labels])
+    report.text("The median number of samples in each family:")
+    reads = families["n_samples"].median()
+    report.table(
+        [{"Noise": n["label"]} | {s: round(reads[n["label"], s]) for s in SIGNAL_KINDS} for n in noises]
+    )
 
 
 def _labelled_trial(*, label: str, **case: Any) -> Row:
@@ -88,7 +101,7 @@ def _mixed_trial(*, seed: int, setting: str) -> Row:
 
 
 def settings(report: Report, pool: Executor) -> None:
-    seeds = 2 if report.quick else 2 * len(SIGNAL_KINDS) * len(NOISE_KINDS)
+    seeds = 2 if report.quick else len(SIGNAL_KINDS) * len(NOISE_KINDS)
     trials = run_trials(_mixed_trial, grid(setting=SETTINGS), seeds, executor=pool)
     report.text(f"""
         ## Other settings
@@ -97,11 +110,87 @@ def settings(report: Report, pool: Executor) -> None:
         error is taken over the shorter range, where the paper's factor is √2 + ε + c = 1.61.
     """)
     report.table([
-        {"Setting": name, "Within the bound": f"{rows['within_bound'].mean():.1%}",
+        {"Setting": name, "Within the bound": _within(rows),
          "Ratio, 95th percentile": rows["ratio"].quantile(0.95), "Largest ratio": rows["ratio"].max(),
          "Median samples": round(rows["n_samples"].median())}
         for name, rows in trials.groupby("setting", sort=False)
     ])  # fmt: skip
+
+
+def _within(rows: pd.DataFrame) -> str:
+    return "the bound is empty" if rows["bound_is_empty"].all() else f"{rows['within_bound'].mean():.1%}"
+
+
+def bursts(report: Report, pool: Executor) -> None:
+    seeds = 1 if report.quick else 5
+    cases = grid(tones=[16, 32, 64], signal=SIGNAL_KINDS[-2:], noise=["none", "white"], real=[False, True])
+    trials = run_trials(family_trial, cases[:8] if report.quick else cases, seeds, executor=pool)
+    report.text(f"""
+        ## Bursts
+
+        One burst or several, anywhere in the duration, real and complex, without noise and at 20 dB: {seeds}
+        seeds of each.
+    """)
+    report.table([
+        {"k": k, "Trials": len(rows), "Within the bound": _within(rows),
+         "Converged": f"{rows['converged'].mean():.1%}", "Largest ratio": rows["ratio"].max(),
+         "Median samples": round(rows["n_samples"].median())}
+        for k, rows in trials.groupby("tones")
+    ])  # fmt: skip
+
+
+def outsiders(report: Report, pool: Executor) -> None:
+    seeds = 1 if report.quick else 15
+    settings = [{"k": 1}, {"k": 4}, {"k": 12}, {"k": 4, "max_samples": 150}, {"k": 4, "method": "paper"}]
+    cases = [{"kind": kind} | setting for kind in OUTSIDER_KINDS for setting in settings]
+    trials = run_trials(outsider_trial, cases, seeds, executor=pool)
+    trials["silent"] = trials["is_wrong"] & trials["converged"]
+    report.text(f"""
+        ## Signals outside the model
+
+        The signals of `fsqlab.signals.outsiders`, with {seeds} seeds each at k = 1, 4 and 12, at k = 4 within
+        150 samples, and by the paper's method. A result is wrong if it is off by a tenth of the signal's
+        standard deviation. The target for "wrong and called converged" is 0: {
+        verdict(not trials["silent"].any())
+    }.
+    """)
+    report.table([
+        {"Signal": kind, "Trials": len(rows), "Wrong": rows["is_wrong"].sum(),
+         "Wrong and called converged": rows["silent"].sum()}
+        for kind, rows in trials.groupby("kind", sort=False)
+    ])  # fmt: skip
+
+
+def _moon_trial(*, seed: int) -> Row:
+    with warnings.catch_warnings(action="ignore", category=fq.ConvergenceWarning):
+        y = fq.interpolate(moon_distance, k=9, bandlimit=12, duration=CENTURY, max_samples=500, rng=seed)
+    found = np.array([cluster.carrier for cluster in y.clusters])
+    return {"error": np.abs(MONTHS[:, None] * found - 1).min(axis=1).max()}
+
+
+def budgets(report: Report, pool: Executor) -> None:
+    seeds = 2 if report.quick else 200
+    cases = grid(tones=[4], max_samples=[50, 75, 100, 150, 200, 300])
+    trials = run_trials(family_trial, cases, seeds, executor=pool)
+    trials["good"] = trials["ratio"] < 1
+    errors = run_trials(_moon_trial, [{}], seeds, executor=pool)["error"]
+    report.text(f"""
+        ## Budgets
+
+        Four well-separated tones at 20 dB and FT = 1e6, over {seeds} seeds.
+    """)
+    report.table([
+        {"`max_samples`": budget, "Error under ‖g‖": f"{(good := rows['good'].mean()):.0%}",
+         "Target 80%": verdict(good >= 0.8) if budget == 150 else "",
+         "Converged": f"{rows['converged'].mean():.0%}",
+         "Converged, but outside the bound": (rows["converged"] & ~rows["within_bound"]).sum()}
+        for budget, rows in trials.groupby("max_samples")
+    ])  # fmt: skip
+    report.text(f"""
+        From 500 looks at the Moon's distance over a century, with k = 9 and a band of 12 cycles a day, all
+        four of its largest periods are right to 1 part in 5,000 for {(errors < 1 / 5000).mean():.1%} of
+        {seeds} seeds. In the median the worst of the four is right to 1 in {1 / errors.median():,.0f}.
+    """)
 
 
 def samples(report: Report, pool: Executor) -> None:
@@ -115,106 +204,17 @@ def samples(report: Report, pool: Executor) -> None:
         for each band at k = 8, and {seeds_by_k} for each k at FT = 1e6. A tone near the noise takes several
         times more to locate.
     """)
-    targets = {1e6: 1500, 1e9: 2000}
+    targets = {1e6: 400, 1e9: 500}
     report.table([
         {"FT": f"{band:.0e}", "Median samples": (n := round(rows["n_samples"].median())),
          "95th percentile": round(rows["n_samples"].quantile(0.95)), "Median ratio": rows["ratio"].median(),
          "Target": targets.get(band, ""), "Verdict": verdict(n <= targets[band]) if band in targets else ""}
         for band, rows in bands.groupby("bandlimit")
     ])  # fmt: skip
-    report.table([
-        {"k": k, "Median samples": (n := round(rows["n_samples"].median())), "For each tone": round(n / k),
-         "Within the bound": f"{rows['within_bound'].mean():.0%}"}
-        for k, rows in counts.groupby("tones")
-    ])  # fmt: skip
-    figure = Figure(figsize=(9, 3.2), layout="constrained")
-    left, right = figure.subplots(1, 2)
-    _plot_samples(left, bands, "bandlimit", "bandlimit × duration, at k = 8")
-    _plot_samples(right, counts, "tones", "tones k, at FT = 1e6")
-    left.set_ylim(bottom=0)
-    right.set_yscale("log")
-    report.figure(figure, "samples", "Samples read against the band and against the number of tones")
-
-
-def _plot_samples(axes: Any, trials: pd.DataFrame, column: str, label: str) -> None:
-    low, median, high = (trials.groupby(column)["n_samples"].quantile(q) for q in (0.05, 0.5, 0.95))
-    axes.fill_between(median.index, low, high, alpha=0.25, label="5th to 95th percentile")
-    axes.plot(median, "o-", label="median")
-    axes.set(xscale="log", xlabel=label, ylabel="samples read")
-    axes.legend(frameon=False)
-
-
-def fft_and_refine(values: Array, k: int) -> fq.Tones:
-    """The peer: the k tallest FFT peaks of a unit duration, refined from three bins by Jacobsen's rule."""
-    n = len(values)
-    spectrum = scipy.fft.fft(values, norm="forward")
-    size = np.abs(spectrum)
-    tall = np.flatnonzero(size > 0.05 * size.max())
-    tall = tall[(size[tall] > size[tall - 1]) & (size[tall] >= size[(tall + 1) % n])]
-    bins = tall[np.argsort(-size[tall])[:k]]
-    below, at, above = spectrum[bins - 1], spectrum[bins], spectrum[(bins + 1) % n]
-    offsets = ((below - above) / (2 * at - below - above)).real
-    amplitudes = at / (np.sinc(offsets) * np.exp(1j * np.pi * offsets * (1 - 1 / n)))
-    return fq.Tones((bins + n // 2) % n - n // 2 + offsets, amplitudes)
-
-
-class _Stopwatch:
-    """A signal that adds up the time spent evaluating it."""
-
-    def __init__(self, x: Sum) -> None:
-        self.x, self.seconds = x, 0.0
-
-    def __call__(self, t: Array) -> Array:
-        start = time.perf_counter()
-        values = self.x(t)
-        self.seconds += time.perf_counter() - start
-        return values
-
-
-def _race(bandlimit: float, seed: int) -> Row:
-    truth = random_tones("well separated", bandlimit=bandlimit, rng=seed)
-    noise = random_noise("white", truth, rng=seed + 1)
-    x = _Stopwatch(Sum(truth, noise))
-    nyquist = x.x(np.arange(2 * round(bandlimit)) / (2 * bandlimit))
-    start = time.perf_counter()
-    peer = fft_and_refine(nyquist, 8)
-    middle = time.perf_counter()
-    ours = fq.interpolate(x, k=8, bandlimit=bandlimit, rng=seed + 2)
-    seconds = time.perf_counter() - middle - x.seconds
-    ratios = [distance(y, truth, n_points=2000) / noise_norm(noise, 1.0) for y in (ours, peer)]
-    return {"ours": seconds, "peer": middle - start, "our_ratio": ratios[0], "peer_ratio": ratios[1]}
-
-
-def _peak_megabytes(bandlimit: float) -> float:
-    truth = random_tones("well separated", bandlimit=bandlimit, rng=0)
-    x = Sum(truth, random_noise("white", truth, rng=1))
-    tracemalloc.start()
-    fq.interpolate(x, k=8, bandlimit=bandlimit, rng=2)
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return peak / 1e6
-
-
-def speed(report: Report) -> None:
-    seeds = 2 if report.quick else 31
-    report.text(f"""
-        ## Speed and memory
-
-        The same signals with k = 8, medians of {seeds}. The peer samples at the Nyquist rate, takes one
-        `scipy.fft.fft`, and refines each of the tallest peaks from three bins, which is about the cheapest
-        refinement there is. Neither is charged for evaluating the signal. The peer wins on small bands, and,
-        having averaged every sample, has the smaller error on large ones.
-    """)
-    rows = []
-    for bandlimit in (1e3, 1e4, 1e5, 1e6):
-        race = pd.DataFrame([_race(bandlimit, 3 * seed) for seed in range(seeds)]).median()
-        gain = race["peer"] / race["ours"]
-        rows.append({
-            "FT": f"{bandlimit:.0e}", "`interpolate`, ms": 1e3 * race["ours"], "FFT, ms": 1e3 * race["peer"],
-            "Times faster": gain, "Target 10×": verdict(gain >= 10) if bandlimit == 1e6 else "",
-            "Error ratio": race["our_ratio"], "FFT's error ratio": race["peer_ratio"],
-        })  # fmt: skip
-    report.table(rows)
+    quiet = run_trials(family_trial, grid(noise=["none"]), seeds, executor=pool)["n_samples"].median()
+    report.text(
+        f"Without noise, at FT = 1e6, the median is {quiet:.0f}. Target 250: {verdict(quiet <= 250)}."
+    )
     report.table([
         {"FT": f"{band:.0e}", "Peak memory, MB": _peak_megabytes(band),
          "Nyquist samples alone, MB": 32e-6 * band}

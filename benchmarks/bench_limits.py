@@ -17,13 +17,18 @@ from fsqlab.recovery.snapping import spread
 from fsqlab.sampling.bss import most_rounds, rand_bss
 from fsqlab.sampling.families import MixedFamily, exponentials
 from fsqlab.sampling.sketches import Sampler
+from fsqlab.signals.examples import random_tones
 from fsqlab.signals.lattice import Lattice
+from fsqlab.signals.noise import Sum, WhiteNoise
 
 rng = np.random.default_rng(0)
 random, arange = rng.random, np.arange
 
 def flat(t):
     return np.full(len(t), 1j)
+
+def noisy(kind, k):
+    return Sum(random_tones(kind, k=k, rng=0), WhiteNoise(0.1))
 
 def largest(family, method="leverage"):
     sampler = Sampler(family, method)
@@ -40,6 +45,19 @@ peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit
 print(json.dumps([outcome, time.process_time() - start, peak / 1e9]))
 """
 CALLS = {
+    "interpolation of 512 tones at the least eps": (
+        "fq.interpolate(noisy('well separated', 512), k=512, bandlimit=1e12, eps=0.039, rng=0)"
+    ),
+    "interpolation of 512 tones in bursts": (
+        "fq.interpolate(noisy('several bursts', 512), k=512, bandlimit=1e6, rng=0)"
+    ),
+    "interpolation of 22 tones at eps = 1e-4": (
+        "fq.interpolate(noisy('40 dB spread', 22), k=22, bandlimit=1e12, eps=1e-4, rng=0)"
+    ),
+    "interpolation of pure noise at eps = 1e-4": (
+        "fq.interpolate(WhiteNoise(1.0), k=2, bandlimit=1e6, eps=1e-4, rng=0)"
+    ),
+    "sparse FFT of a random walk, for 512 bins": "fq.sparse_fft((random(2**24) - 0.5).cumsum(), 512, rng=0)",
     "uniform sketch of 512 close tones": "fq.sketch(0.01 * arange(512), method='uniform')",
     "sketch of 512 tones to a distortion near the limit": "fq.sketch(1e9 * random(512), eps=0.12, rng=0)",
     "largest sketch and fit, a chain of 512 tones": "largest(exponentials(0.9 * arange(512)))",

@@ -150,14 +150,21 @@ def sparse_fft(x: Any, k: int, *, eps: float = 0.1, rng: Seed = None) -> SparseF
         warnings.warn(
             f"sparse_fft {doubt}. Raise k, or take the whole FFT.", ConvergenceWarning, stacklevel=3
         )
-    order = np.argsort(-np.abs(query.values), kind="stable")
+    order = _largest(query.values, k)
     values, errors = query.values[order] * reader.scale, query.errors[order] * reader.scale
     return SparseFFT(bins[order], values, errors, signal.n_samples, doubt is None, False)
 
 
+def _largest(values: Array, k: int) -> Array:
+    """Where the k largest values stand, largest first."""
+    sizes = -np.abs(values)
+    places = np.sort(np.argpartition(sizes, k - 1)[:k])
+    return places[np.argsort(sizes[places], kind="stable")]
+
+
 def _exact(array: Any, n: int, k: int) -> SparseFFT:
     spectrum = scipy.fft.fft(gather(array, np.arange(n)))
-    bins = np.argsort(-np.abs(spectrum), kind="stable")[:k]
+    bins = _largest(spectrum, k)
     return SparseFFT(bins, spectrum[bins], np.zeros(k), n, True, True)
 
 
@@ -178,7 +185,7 @@ def _largest_bins(clusters: Sequence[Cluster], n: int, k: int) -> Array:
     for i in np.flatnonzero(degrees).tolist():
         shapes[i] = clusters[i].coefficients @ wave_series(np.pi * cycles[i], degrees[i] + 1)
     spectrum = (shapes * unit(cycles / 2)).sum(axis=0)
-    return bins[np.argsort(-np.abs(spectrum), kind="stable")[:k]]
+    return bins[_largest(spectrum, k)]
 
 
 def _doubt(found: Recovery, powers: Array, variances: Array, reader: Reader) -> str | None:

@@ -127,7 +127,7 @@ def corner_spike(k: int, *, d: int = 1, duration: float = 1.0, cycles: float = 0
     """The signal ((1 + exp(2πi⟨f₀, t⟩)) / 2)ᵏ of k + 1 tones, and its peak over its energy, in closed form.
 
     It shows that the bound on a box must grow exponentially with d. The tone f₀ turns `cycles` times along
-    the box's diagonal; the paper's 0.01 is too slow to make a spike.
+    the box's diagonal; the paper's 0.01 makes a spike only from k ≈ 10⁴.
 
     Examples
     --------

@@ -5,8 +5,8 @@ import io
 import numpy as np
 import pytest
 
-from fsqlab.models import upload
 from fsqlab.models.pages.data import DataModel
+from fsqlab.models.parts import upload
 from fsqlab.models.parts.upload import Receiver, Upload
 from fsqlab.models.state import LabState
 
