@@ -3,25 +3,51 @@
 import sys
 import warnings
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from fsqlab.cli.errors import BadInput, plain_errors
 from fsqlab.cli.output import aligned, check_target, note
 
+if TYPE_CHECKING:
+    from fsqlab.io import Record
+    from fsqlab.recovery.records import FoundTones
+
 _COLUMN: dict[str, Any] = {"metavar": "COL"}
+
+
+def _text(found: "FoundTones", record: "Record") -> str:
+    """The table of tones, then any fundamentals, then the candidates if they matter."""
+    from fsqlab.io import writing
+
+    parts = [aligned(writing.tone_table(found, record)) if len(found) else "No tone stands above the noise."]
+    if found.fundamentals:
+        parts.append("\n".join(writing.fundamental_sentences(found, record)))
+    if writing.candidates_matter(found):
+        parts.append(
+            "Tall peaks that are not significant:\n" + aligned(writing.candidate_table(found, record))
+        )
+    return "\n\n".join(parts)
 
 
 @click.command()
 @click.argument("file", type=click.Path(allow_dash=True, path_type=Path))
-@click.option("-k", type=int, metavar="N", help="Report N tones. By default, all that are significant.")
+@click.option(
+    "-k", type=int, metavar="N", help="Report the N strongest. By default, all that are significant."
+)
 @click.option("--fmin", type=float, metavar="F", help="The lowest frequency to search.")
 @click.option("--fmax", type=float, metavar="F", help="The highest frequency to search.")
 @click.option("--time", **_COLUMN, help="The column of times. COL is a name, or a number from 1.")
 @click.option("--value", **_COLUMN, help="The column of values, or the audio channel.")
 @click.option("--imag", **_COLUMN, help="The column of imaginary parts, for complex values.")
 @click.option("--error", **_COLUMN, help="The column of standard errors; 'none' ignores it.")
+@click.option(
+    "--group",
+    **_COLUMN,
+    help="The column of instruments or filters, each with its own zero point; 'none' ignores it.",
+)
+@click.option("--keep-outliers", is_flag=True, help="Fit every row, even isolated spikes.")
 @click.option("--time-unit", metavar="UNIT", help="The unit of the times, such as s, hour or day.")
 @click.option("--rate", type=float, metavar="HZ", help="Samples per second, for a file without times.")
 @click.option("--start", metavar="S", help="Leave out rows before this time or date.")
@@ -43,6 +69,7 @@ def tones(
     k: int | None,
     fmin: float | None,
     fmax: float | None,
+    keep_outliers: bool,
     as_json: bool,
     plot: Path | None,
     **reading: Any,
@@ -85,15 +112,26 @@ def tones(
             bar.update()
 
         found = find_tones(
-            record.times, record.values, k=k, errors=record.errors, fmin=fmin, fmax=fmax, progress=progress
+            record.times,
+            record.values,
+            k=k,
+            errors=record.errors,
+            fmin=fmin,
+            fmax=fmax,
+            groups=record.groups,
+            outliers="keep" if keep_outliers else "drop",
+            progress=progress,
         )
-    note(writing.fit_summary(found, record), *found.notes, *(f"Warning: {x.message}." for x in caught))
+    note(
+        writing.fit_summary(found, record),
+        *found.notes,
+        *writing.baseline_notes(found, record),
+        *(f"Warning: {x.message}." for x in caught),
+    )
     if as_json:
         click.echo(writing.to_json(found, record))
     else:
-        click.echo(
-            aligned(writing.tone_table(found, record)) if len(found) else "No tone stands above the noise."
-        )
+        click.echo(_text(found, record))
     if plot is not None:
         from fsqlab.views.data_file import standalone_page
 

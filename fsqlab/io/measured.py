@@ -17,6 +17,6 @@ def read_measured(source: Source, value: str | None = None) -> tuple[Array, Arra
     if weighted and len(table.columns) < 3:
         raise ValueError("the file has no measured values; add them as a column beside time and weight")
     # A weight must be positive and present, as an error must, so it is read as one.
-    record = select(table, value=value, error="weight" if weighted else "none")
+    record = select(table, value=value, error="weight" if weighted else "none", group="none")
     weights = np.full(len(record), 1 / len(record)) if record.errors is None else record.errors
     return record.times, weights, record.values, record.describe().replace("error =", "weight =")

@@ -1,92 +1,59 @@
-"""`find_tones`: the checks at the door, and the stages in order."""
+"""`find_tones`: the checks at the door."""
 
 import warnings
-from operator import length_hint
+from typing import Any, Literal
 
-import numpy as np
 from numpy.typing import ArrayLike
 
+from fsqlab.recovery.records import inputs
 from fsqlab.recovery.records.band import choose_band
-from fsqlab.recovery.records.constants import MAX_SAMPLES, MIN_SAMPLES
 from fsqlab.recovery.records.report import build_result
 from fsqlab.recovery.records.result import FoundTones
-from fsqlab.recovery.records.search import Progress, Search
 from fsqlab.recovery.records.series import prepare
+from fsqlab.recovery.records.stages import analyse
+from fsqlab.recovery.records.work import Progress, Work
 from fsqlab.support import checks
 from fsqlab.support.limits import MAX_CYCLES, MAX_TONES
 from fsqlab.support.results import ConvergenceWarning
 from fsqlab.support.threads import one_blas_thread
-from fsqlab.support.types import Array
-
-
-def _column(name: str, value: ArrayLike, n: int | None = None, *, allow_complex: bool = False) -> Array:
-    if np.ma.is_masked(value):
-        raise ValueError(f"{name} must have no masked entries; leave those rows out of every array")
-    if (length := length_hint(value)) > MAX_SAMPLES:
-        raise ValueError(f"{name} must hold at most {MAX_SAMPLES:,} samples; got {length:,}")
-    array = checks.finite_array(name, value, allow_complex=allow_complex)
-    if array.ndim != 1 or n not in (None, len(array)):
-        wanted = "one-dimensional" if n is None else f"of shape ({n},), like times"
-        raise ValueError(f"{name} must be {wanted}; got shape {array.shape}")
-    return array
-
-
-def _checked(
-    times: ArrayLike, values: ArrayLike, errors: ArrayLike | None
-) -> tuple[Array, Array, Array | None]:
-    if getattr(getattr(times, "dtype", None), "kind", None) in ("M", "m"):
-        raise ValueError(
-            "times must be numbers; got dates or durations. For days, pass "
-            "(times - times[0]) / numpy.timedelta64(1, 'D')"
-        )
-    t = _column("times", times)
-    y = _column("values", values, len(t), allow_complex=True)
-    if len(t) < MIN_SAMPLES:
-        raise ValueError(f"times must hold at least {MIN_SAMPLES} samples; got {len(t)}")
-    if not 1e-200 < float(t.max()) - float(t.min()) < 1e200:
-        raise ValueError(f"times must span between 1e-200 and 1e200; got {t.min():g} to {t.max():g}")
-    if np.abs(y).max() > 1e300:
-        raise ValueError(f"values must be at most 1e300 in size; got {np.abs(y).max():g}")
-    if np.iscomplexobj(y) and not y.imag.any():
-        y = y.real
-    if errors is None:
-        return t, y, None
-    sigma = _column("errors", np.full(len(t), errors) if np.isscalar(errors) else errors, len(t))
-    if sigma.min() <= 0:
-        raise ValueError(f"errors must be above 0; got errors[{sigma.argmin()}]={sigma.min():g}")
-    # A point 1e8 times less certain than the best has no say either way, and its weight must not vanish.
-    return t, y, np.minimum(sigma, 1e8 * float(sigma.min()))
 
 
 def find_tones(
-    times: ArrayLike,
+    times: ArrayLike | Any,
     values: ArrayLike,
     *,
     k: int | None = None,
     errors: ArrayLike | None = None,
     fmin: float | None = None,
     fmax: float | None = None,
+    groups: ArrayLike | None = None,
+    outliers: Literal["drop", "keep"] = "drop",
     progress: Progress | None = None,
 ) -> FoundTones:
     """Find the tones in a record that is already measured, with standard errors.
 
-    Peaks of the residual's periodogram are tested against the noise near them, and then fitted together with
-    a polynomial trend by the paper's mixed Fourier-polynomial regression. Tones closer than one FFT bin are
-    separated where the data allow, and a tone that drifts or decays is one line with an envelope.
+    The record is first described, peak by peak, as steady, damped, drifting and broad lines over a baseline.
+    Each line is then judged against the noise that is left near it. A tall peak that fails is listed as a
+    candidate, with the reason, and lines at whole multiples of one frequency are listed as its harmonics.
 
     Parameters
     ----------
     times : array_like, shape (n,)
-        In any unit and order, even or not. Repeats are allowed.
+        In any unit and order, even or not. Repeats are allowed. Dates and durations, of numpy, Python or
+        pandas, are counted in days.
     values : array_like, shape (n,)
         Real or complex. A cosine is reported once, with a positive frequency and its full amplitude.
     k : int, optional
-        How many tones to report. By default, all that are significant.
+        Report the k strongest, significant or not. By default, all that are significant.
     errors : array_like, shape (n,), optional
         The standard error of each value. They set the weights; their overall size is taken from the residual.
     fmin, fmax : float, optional
         The band to search, in cycles per unit of time. By default it ends at the Nyquist frequency for even
         times, and well above the mean sampling rate for uneven ones.
+    groups : array_like, shape (n,), optional
+        A label for each value, such as its instrument or filter. Each group gets its own zero point.
+    outliers : {"drop", "keep"}
+        Whether to leave out brief spikes that stand far above their surroundings and do not recur.
     progress : callable, optional
         Called as ``progress(stage, n_lines)`` before each step. It may raise an exception to cancel.
 
@@ -98,7 +65,8 @@ def find_tones(
     -----
     As measured in docs/benchmarks/records.md: pure noise, white or red, yields no tone in over 95% of trials,
     and in white noise the frequencies reach the Cramér-Rao bound. Each round costs one FFT of the band and
-    time in proportion to n for each line.
+    one pass over the samples for each line. A search that reaches its limit of work warns, and returns the
+    strongest lines.
 
     Examples
     --------
@@ -108,11 +76,14 @@ def find_tones(
     >>> found.freqs.round(3).tolist(), found.amplitudes.round(1).tolist()
     ([4.2], [2.0])
     """
-    t, y, sigma = _checked(times, values, errors)
-    series = prepare(t, y, sigma)
+    t, epoch = inputs.checked_times(times)
+    y, sigma = inputs.checked_values(values, len(t)), inputs.checked_errors(errors, len(t))
+    labels, codes = inputs.checked_groups(groups, len(t))
+    checks.choice("outliers", outliers, ("drop", "keep"))
+    series = prepare(t, y, sigma, codes)
     if k is not None:
         k = checks.integer("k", k, at_most=min(MAX_TONES, max(1, (series.freedom - 3) // 3)))
-    highest = MAX_CYCLES / (series.duration * series.tick)
+    highest = MAX_CYCLES / series.span
     lowest = 0.0 if series.is_real else -highest
     if fmin is not None:
         fmin = checks.number("fmin", fmin, at_least=lowest, below=highest)
@@ -120,17 +91,15 @@ def find_tones(
         fmax = checks.number("fmax", fmax, above=lowest if fmin is None else fmin, at_most=highest)
     if progress is not None and not callable(progress):
         raise checks.refuse("progress", progress, "a callable that takes a stage and a number of lines")
-    report = progress or (lambda stage, n_lines: None)
+    work = Work(len(series), progress or (lambda stage, n_lines: None))
 
     with one_blas_thread():
-        report("taking the spectrum", 0)
-        search = Search(series, choose_band(series, fmin, fmax), k, report)
-        search.run()
-        report("measuring errors", len(search.model.lines))
-        found = build_result(search, k, sigma)
+        work.progress("taking the spectrum", 0)
+        findings = analyse(series, choose_band(series, fmin, fmax), k, work, drop_outliers=outliers == "drop")
+        found = build_result(findings, k, sigma, labels, epoch)
     if not found.converged:
         warnings.warn(
-            f"the search stopped at {len(found)} tones with peaks left in the residual; "
+            f"the search reached its limit at {len(found)} tones, with weaker peaks left in the residual; "
             "narrow the band with fmin and fmax, or ask for the strongest with k",
             ConvergenceWarning,
             stacklevel=2,

@@ -1,271 +1,227 @@
-"""Lines and a trend, fitted to a whole record.
-
-While the matrix is small, everything is one cluster fit. Past that, each group of neighbouring lines is
-fitted in a `Zoom`, against what the others leave, so that time and memory stay linear in the samples.
-"""
+"""A description of a record as it stands: its lines, its baseline, and the residual that they leave."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from copy import copy
+from dataclasses import replace
 
 import numpy as np
 
-from fsqlab.recovery.cluster_fit import ClusterFit, Samples, energy, refine
-from fsqlab.recovery.clusters import Cluster, legendre_columns, sum_clusters
-from fsqlab.recovery.records.constants import FAITHFUL, JOINT_ENTRIES, LONG, NEIGHBOURHOOD
-from fsqlab.recovery.records.envelopes import envelope_at
+from fsqlab.recovery.records.baseline import Baseline, Shape
+from fsqlab.recovery.records.constants import SLOWEST
+from fsqlab.recovery.records.fitting import Envelopes, Samples, fit_exponentials
+from fsqlab.recovery.records.lines import Line, total, total_on
 from fsqlab.recovery.records.series import Series
-from fsqlab.signals.phases import turns, unit
+from fsqlab.recovery.records.work import Work
+from fsqlab.recovery.records.zoom import Decimator
 from fsqlab.support.types import Array
 
-#: The two ends of a stretch of frequencies.
-Span = tuple[float, float]
-
-_MOST_SWEEPS = 8
-
-
-def reach(line: Cluster) -> float:
-    """How far in frequency a line's envelope extends on each side of its carrier."""
-    return line.degree / (np.pi * line.duration)
-
-
-def neighbourhoods(lines: Sequence[Cluster]) -> list[list[Cluster]]:
-    """The lines in order of frequency, grouped with those that are too close to judge apart."""
-    groups: list[list[Cluster]] = []
-    end = -np.inf
-    for line in sorted(lines, key=lambda line: line.carrier - reach(line)):
-        if line.carrier - reach(line) > end:
-            groups.append([])
-        groups[-1].append(line)
-        end = max(end, line.carrier + reach(line) + NEIGHBOURHOOD / line.duration)
-    return groups
-
-
-def extent(lines: Sequence[Cluster]) -> Span:
-    """The lowest and highest frequency that the lines reach."""
-    return min(x.carrier - reach(x) for x in lines), max(x.carrier + reach(x) for x in lines)
-
-
-def fit_lines(samples: Samples, lines: Sequence[Cluster], noise: float, shift: float = 0.0) -> ClusterFit:
-    """The cluster fit at the lines' carriers, less `shift`, and with their numbers of terms.
-
-    `noise` is the variance that noise gives one coefficient. An envelope's coefficients are expected to be no
-    larger than its line, which settles those that the times do not show.
-    """
-    carriers = np.array([line.carrier - shift for line in lines])
-    terms = np.array([line.degree + 1 for line in lines], dtype=int)
-    if terms.max(initial=1) == 1:
-        return ClusterFit(samples, carriers, terms)
-    sizes = np.array([line.amplitude**2 + 1e-300 for line in lines])
-    return ClusterFit(samples, carriers, terms, (terms > 1) * np.minimum(noise, 1e-3 * sizes) / sizes)
-
-
-def _pooled(series: Series, n_blocks: int, weighted: list[Array]) -> list[Array]:
-    """The weight of each block of time, and its mean of each weighted array.
-
-    Blocks are overlapping triangles, which let far less of a distant strong tone through than boxes do. They
-    shrink towards the ends, where a polynomial moves fastest.
-    """
-    nodes = series.duration * np.sin(np.linspace(0, np.pi / 2, n_blocks)) ** 2
-    starts = np.searchsorted(series.times, nodes[:-1])
-    counts = np.diff(starts, append=len(series))
-    rising = (series.times - np.repeat(nodes[:-1], counts)) / np.repeat(np.diff(nodes), counts)
-    used = np.flatnonzero(counts)
-    sums = []
-    for array in (series.weights, *weighted):
-        upper = np.add.reduceat(array * rising, starts[used])
-        sums.append(total := np.zeros(n_blocks, dtype=array.dtype))
-        total[used] = np.add.reduceat(array, starts[used]) - upper
-        total[used + 1] += upper
-    kept = sums[0] > 1e-9
-    return [sums[0][kept], *(total[kept] / sums[0][kept] for total in sums[1:])]
-
-
-@dataclass(frozen=True, eq=False)
-class Zoom:
-    """A few lines and the residual around them, as a small problem whose frequency 0 is `shift`."""
-
-    samples: Samples
-    shift: float
-    noise: float
-
-    def fit(self, lines: Sequence[Cluster]) -> ClusterFit:
-        return fit_lines(self.samples, lines, self.noise, self.shift)
-
-    def lines(self, fit: ClusterFit) -> list[Cluster]:
-        return [replace(line, carrier=line.carrier + self.shift) for line in fit.clusters()]
+# A zoom has this many blocks for each bin of its width, so that its triangles hardly blur that width.
+_BLOCKS_PER_BIN = 4
+# A record this short is not worth decimating.
+_SHORT = 300
+# All exponentials are fitted at once while samples × lines is at most this. Gaps tie distant lines together,
+# so with gaps that is worth more work.
+_JOINT, _JOINT_WITH_GAPS = 12_000, 60_000
+# Otherwise lines within this many bins of each other are fitted together, up to this many.
+_NEAR, _MOST_TOGETHER = 4.0, 16
+# A fit stops when a step would raise the log-likelihood by less than this: a tenth of a standard error.
+CONVERGED = 0.005
+#: A polynomial of degree d mimics tones of up to d/π cycles. A line needs some room above that.
+CYCLES_PER_DEGREE = 1.2 / np.pi
 
 
 class Model:
-    """The current lines and trend of a record. `settle` changes them.
+    """The lines and the baseline of a series.
 
     Attributes
     ----------
-    joint : ClusterFit
-        The fit of the trend and of the lines that are not zoomed.
-    parts : list of (ClusterFit, list of Cluster)
-        Every fit, `joint` first, with its lines.
     residual : ndarray
-        The values less the model, not weighted.
-    noise : float
-        The variance that the residual, were it white, would give one coefficient.
+        The values less the lines and the baseline, not weighted.
+    coefficients, offsets : ndarray
+        The baseline: the coefficients of `Shape.rows`, and each group's offset.
+    onset : float
+        The time at which the record suddenly becomes loud, where exponentials may start; or 0.
     """
 
-    def __init__(self, series: Series, degree: int) -> None:
-        self.series = series
-        self.degree = degree
-        self._root_weights = np.sqrt(series.weights)
-        self._zoomed: list[Cluster] = []
-        self._final: set[Cluster] = set()
-        self._rest = self.residual = series.values
-        self.noise = 0.0
-        self.parts: list[tuple[ClusterFit, list[Cluster]]] = []
-        self.settle([])
+    def __init__(self, series: Series, shape: Shape, onset: float, work: Work) -> None:
+        self.work = work
+        self.lines: list[Line] = []
+        self.reset(series, shape, onset)
+
+    def reset(self, series: Series, shape: Shape, onset: float) -> None:
+        """Go on with other weights, another shape of baseline, or another onset."""
+        self.series, self.onset = series, onset
+        self.lines = [replace(x, onset=onset) if x.onset else x for x in self.lines]
+        self._root_weights = np.sqrt(series.weights / series.sides)
+        self.baseline = Baseline(shape, series.times, self._root_weights, series.groups)
+        self._decimate = Decimator(series, (onset, *shape.steps), self.work)
+        self.work.add_pass(len(series), 20 * (2 + shape.degree))
+        self.offsets = np.zeros(1)
+        self.coefficients = np.zeros(len(shape.steps) + shape.degree)
+        self.residual = series.values - total_on(series, self.lines)
+        self.level()
+
+    def copy(self) -> "Model":
+        twin = copy(self)
+        twin.lines = list(self.lines)
+        return twin
 
     @property
-    def lines(self) -> list[Cluster]:
-        return [line for _, lines in self.parts for line in lines]
+    def shape(self) -> Shape:
+        return self.baseline.shape
 
     @property
-    def rss(self) -> float:
-        return energy(self.residual * self._root_weights)
+    def variance(self) -> float:
+        """The residual's weighted mean square."""
+        return float(np.vdot(self.residual, self.residual * self.series.weights).real) / len(self.series)
 
     @property
-    def spent(self) -> int:
-        """The number of real parameters."""
-        return sum(2 * line.degree + 3 for line in self.lines) + (self.degree + 1) * 2 // self.series.sides
+    def n_parameters(self) -> int:
+        return sum(x.n_parameters for x in self.lines) + self.baseline.size * 2 // self.series.sides
 
     @property
-    def trend(self) -> Array:
-        """The trend's coefficients, in Legendre polynomials of norm 1."""
-        return self.joint.solution[-self.degree - 1 :]
+    def spare(self) -> int:
+        """How many more real parameters the record can bear, keeping a quarter of it to measure the noise."""
+        return self.series.freedom - max(1, self.series.freedom // 4) - self.n_parameters
+
+    def level(self) -> None:
+        """Fit the baseline again, with the lines held."""
+        series = self.series
+        coefficients, offsets = self.baseline.solve(self.residual * self._root_weights)
+        self.coefficients, self.offsets = self.coefficients + coefficients, self.offsets + offsets
+        offsets = offsets if series.groups is None else offsets[series.groups]
+        self.residual = self.residual - (coefficients @ self.shape.rows(series.times) + offsets)
+        self.work.add_pass(len(series), 10 + 5 * self.shape.degree)
+
+    def trend(self, times: Array) -> Array:
+        """The baseline without its offsets."""
+        return self.coefficients @ self.shape.rows(times)
+
+    def coarse(self, n_blocks: int) -> tuple[Array, Array, Array]:
+        """Times, weights and the residual, in about this many blocks if the record is much longer."""
+        if len(self.series) < 2 * n_blocks:
+            return self.series.times, self.series.weights, self.residual
+        return self._decimate(self.residual, 0.0, n_blocks)
 
     @property
-    def trend_values(self) -> Array:
-        """The trend at the record's times."""
-        return np.asarray(self.joint.samples.baseline) @ self.trend
+    def slowest(self) -> float:
+        """The fewest cycles that a line can complete beside the trend."""
+        return SLOWEST + (self.shape.degree > 2) * CYCLES_PER_DEGREE * self.shape.degree
 
-    def evaluate(self, lines: Sequence[Cluster]) -> Array:
-        """The sum of lines at the record's times."""
-        times = self.series.times
-        total = np.zeros(len(times), dtype=self.series.values.dtype)
-        for line in lines:
-            if line.coefficients.any():
-                values = unit(turns(np.array([line.carrier]), times)[:, 0])
-                values *= envelope_at(line, times) if line.degree else line.coefficients[0]
-                total += values.real if self.series.is_real else values
-        return total
-
-    def samples(self, values: Array, degree: int) -> Samples:
-        """Values at the record's times, to be fitted with a trend of this degree."""
-        times, duration = self.series.times, self.series.duration
-        return Samples(
-            times, values, self._root_weights, duration, legendre_columns(times, duration, degree + 1)
+    def is_oscillation(self, line: Line) -> bool:
+        """Whether a line is fast enough to be told from the trend, and rings before it has died away."""
+        if not self.series.is_real and line.decay > 2 + self.shape.degree**2:
+            return True  # a complex decay at frequency 0 is a line like any other
+        return abs(line.freq) * (1 - line.onset) >= self.slowest and abs(line.freq) > max(
+            line.reach, abs(line.decay) / 3
         )
 
-    def room(self, freq: float) -> float:
-        """How many bins lie between a cosine and the nearest frequency at which it meets its mirror image."""
-        series = self.series
-        folded = abs(freq - round(2 * freq) / 2) if series.on_grid and series.is_real else abs(freq)
-        return folded * series.duration
-
-    def zoom(self, lines: Sequence[Cluster], low: float, high: float, *, exact: bool = False) -> Zoom:
-        """The problem of fitting `low` to `high` afresh, where `lines` now lie.
-
-        The residual is shifted down to frequency 0 and averaged in blocks of time, and the lines are added
-        back at the blocks' centres. Averaging therefore blurs only what is not yet fitted. `exact` keeps the
-        samples themselves where they are few, or where the band is near its mirror image.
-        """
-        series, duration = self.series, self.series.duration
-        n_blocks = 24 + int(7 * (high - low) * duration)
-        cramped = min(self.room(low), self.room(high)) < 4 and len(series) < 50_000
-        if exact and (cramped or len(series) < max(600, 2 * n_blocks)):
-            return Zoom(self.samples(self.residual + self.evaluate(lines), self.degree), 0.0, self.noise)
-        shift = (low + high) / 2
-        turned = unit(turns(np.array([-shift]), series.times)[:, 0])
-        turned *= self.residual * series.weights
-        weights, times, values = _pooled(series, n_blocks, [series.weights * series.times, turned])
-        values *= series.sides
-        values += sum_clusters([replace(line, carrier=line.carrier - shift) for line in lines], times)
-        return Zoom(Samples(times, values, np.sqrt(weights / series.sides), duration), shift, self.noise)
-
-    def settle(self, lines: Sequence[Cluster], degree: int | None = None, *, nats: float = 0.05) -> None:
-        """Fit these lines and a trend, moving the pure tones until a step would gain less than `nats`."""
-        self.degree = self.degree if degree is None else degree
-        joint, groups = self._divide(lines)
-        zoomed = [line for group in groups for line in group]
-        leaving = [line for line in self._zoomed if line not in zoomed]
-        entering = [line for line in zoomed if line not in self._zoomed]
-        if leaving or entering:
-            self._rest = self._rest + self.evaluate(leaving) - self.evaluate(entering)
-        tolerance = 2 * nats / self.series.freedom
-        for _ in range(_MOST_SWEEPS):
-            fit = fit_lines(self.samples(self._rest, self.degree), joint, self.noise)
-            self.joint = refine(
-                fit, tolerance=tolerance, floor=1e-28 * len(self.series), movable=self.free(fit)
+    def swap(self, old: Sequence[Line], new: Sequence[Line]) -> None:
+        """Put new lines in the place of old ones."""
+        changes = [*old, *(replace(x, coefficients=-x.coefficients) for x in new)]
+        if (
+            len(old) == len(new) == 1
+            and old[0].degree
+            and (old[0].freq, old[0].degree) == (new[0].freq, new[0].degree)
+        ):
+            changes = [replace(old[0], coefficients=old[0].coefficients - new[0].coefficients)]
+        self.lines = [x for x in self.lines if x not in old] + list(new)
+        if changes:
+            series = self.series
+            self.residual = self.residual + total_on(series, changes)
+            envelopes = sum(bool(x.degree) for x in changes)
+            each = (
+                0.15 * len(changes) + 5 * envelopes if series.is_complete else 25 * (len(changes) + envelopes)
             )
-            joint = self.joint.clusters()
-            self.residual = self.joint.residual / self._root_weights
-            # A long envelope is slow to fit, and the rest of the model hardly moves it.
-            settled = {
-                x[0]: (fit, x) for fit, x in self.parts[1:] if x[0].degree > LONG and x[0] in self._final
-            }
-            self.parts = [(self.joint, joint)]
-            moved = False
-            for group in groups:
-                if len(group) == 1 and group[0] in settled:
-                    self.parts.append(settled[group[0]])
-                else:
-                    moved |= self._settle_group(group)
-            groups = [group for _, group in self.parts[1:]]
-            if not moved:
-                break
-        self._zoomed = [line for group in groups for line in group]
-        self.noise = self.rss / len(self.series) ** 2
+            self.work.add_pass(len(series), 3 + each, calls=2 + 5 * envelopes)
 
-    def free(self, fit: ClusterFit, shift: float = 0.0) -> Array:
-        """Which carriers may move. An envelope does the moving for its own, and Nyquist holds its tone."""
-        return (fit.terms == 1) & np.array([self.room(carrier + shift) > 0 for carrier in fit.carriers], bool)
+    def whole(self, lines: Sequence[Line]) -> Samples:
+        """The problem of fitting these lines afresh, on every sample."""
+        values = (self.residual + total_on(self.series, lines)) * self._root_weights
+        return Samples(
+            self.series.times, self.baseline.remove(values), self._root_weights, self.baseline, 0.0, self.work
+        )
 
-    def _divide(self, lines: Sequence[Cluster]) -> tuple[list[Cluster], list[list[Cluster]]]:
-        """The lines to fit jointly, and the groups to fit apart."""
-        n = len(self.series)
-        if 2 * n * sum(line.degree + 1 for line in lines) <= JOINT_ENTRIES:
-            return list(lines), []
-        joint, groups = [], []
-        for group in neighbourhoods(lines):
-            if min(self.room(line.carrier) for line in group) < 2:
-                joint += group
-            else:
-                groups.append(group)
-        return joint, sorted(groups, key=lambda group: -max(line.amplitude for line in group))
+    def zoom(self, lines: Sequence[Line], low: float, high: float) -> Samples:
+        """The problem of fitting these lines afresh, between `low` and `high`.
 
-    def _settle_group(self, group: list[Cluster]) -> bool:
-        low, high = extent(group)
-        zoom = self.zoom(group, low, high)
-        shifted = [replace(line, carrier=line.carrier - zoom.shift) for line in group]
-        samples = zoom.samples
-        before = energy((samples.values - sum_clusters(shifted, samples.times)) * samples.root_weights)
-        start = zoom.fit(group)
-        # What is left in a zoom is the noise near its lines: about one nat for each block.
-        tolerance = 0.02 * start.terms.sum() / len(samples.times)
-        fit = refine(start, tolerance=0.1 * tolerance, movable=start.terms == 1)
-        slack = FAITHFUL * energy(samples.target) if start.terms.max() > LONG else 1e-26 * len(self.series)
-        if before - fit.rss <= tolerance * fit.rss + slack:
-            self.parts.append((start, group))
-            self._final.update(group)
-            return False
-        lines = zoom.lines(fit)
-        change = self.evaluate(group) - self.evaluate(lines)
-        self._rest, self.residual = self._rest + change, self.residual + change
-        self.parts.append((fit, lines))
-        return True
+        The residual is decimated, and the lines are added back at the blocks' mean times. Decimation thus
+        blurs only what is not yet fitted, and that shrinks each time.
+        """
+        series, shift = self.series, (low + high) / 2
+        width = high - low
+        # Near its mirror image a cosine is kept real, and near 0 the baseline must be free to move.
+        if series.mirror_distance(shift) < width + self.shape.degree:
+            mirror = (
+                round(shift / series.nyquist) * series.nyquist if series.n_steps and series.is_real else 0.0
+            )
+            shift, width, stays = mirror, width + 2 * abs(shift - mirror), True
+        else:
+            stays = False
+        n_blocks = _BLOCKS_PER_BIN * width + 16 + 4 * self.shape.degree * stays
+        if len(series) < max(_SHORT, 2 * n_blocks):
+            return self.whole(lines)
+        times, weights, values = self._decimate(self.residual, shift, n_blocks)
+        is_real = series.is_real and stays
+        root_weights = np.sqrt(weights / (series.sides if stays else series.sides**2))
+        values = values.real if is_real else values * series.sides + 0j
+        values = (values + total([x.shifted(-shift) for x in lines], times, is_real=is_real)) * root_weights
+        baseline = Baseline(self.shape, times, root_weights) if not shift else None
+        return Samples(
+            times, baseline.remove(values) if baseline else values, root_weights, baseline, shift, self.work
+        )
 
-    def gains(self) -> Array:
-        """How much the residual's energy would rise without each line, the other frequencies held."""
-        gains = []
-        for fit, _ in self.parts:
-            width = 2 if fit.samples.is_real else 1
-            for start, terms in zip(fit.starts, fit.terms, strict=True):
-                rows = slice(width * start, width * (start + terms))
-                gains.append(energy(np.linalg.lstsq(fit.whitener[rows], fit.solution[rows], rcond=1e-9)[0]))
-        return np.array(gains)
+    @property
+    def is_joint(self) -> bool:
+        """Whether all the exponentials are fitted at once."""
+        size = len(self.series) * sum(not x.degree for x in self.lines)
+        return size <= (_JOINT if self.series.is_complete else _JOINT_WITH_GAPS)
+
+    def refit(self, lines: Sequence[Line], noise: float, *, jointly: bool = False) -> float:
+        """Fit some exponentials, or one envelope, with the rest held. Returns the power that was gained."""
+        low, high = extent(lines)
+        samples = self.whole(lines) if jointly else self.zoom(lines, low - _NEAR, high + _NEAR)
+        before = samples.less(lines).target
+        if lines[0].degree:
+            fit = Envelopes(samples, lines[0].freq, lines[0].degree, noise).fit(lines[0].degree)
+            (new,) = fit.lines
+            fit.lines[0] = replace(
+                lines[0],
+                coefficients=new.coefficients,
+                power=new.power,
+                gain=new.gain,
+                covariance=new.covariance,
+            )
+        else:
+            fit = fit_exponentials(samples, lines, CONVERGED * noise)
+        gain = float(np.vdot(before, before).real) - fit.power
+        if gain > CONVERGED * noise:
+            self.swap(lines, fit.lines)
+        else:  # not worth a pass over the record
+            kept = [
+                replace(x, power=y.power, gain=y.gain, covariance=y.covariance)
+                for x, y in zip(lines, fit.lines, strict=True)
+            ]
+            self.lines = [x for x in self.lines if x not in lines] + kept
+        return gain
+
+    def clusters(self) -> list[list[Line]]:
+        """The sets of lines that are fitted together, strongest first."""
+        exponentials = [x for x in self.lines if not x.degree]
+        sets = [[x] for x in self.lines if x.degree]
+        if self.is_joint:
+            sets.append(exponentials)
+        else:
+            sets.append([x for x in exponentials if x.multiple])
+            end = -np.inf
+            for line in sorted((x for x in exponentials if not x.multiple), key=lambda x: x.freq):
+                if line.freq - line.half_width > end or len(sets[-1]) == _MOST_TOGETHER:
+                    sets.append([])
+                sets[-1].append(line)
+                end = line.freq + line.half_width + _NEAR
+        return sorted(filter(None, sets), key=lambda lines: -max(x.gain for x in lines))
+
+
+def extent(lines: Sequence[Line]) -> tuple[float, float]:
+    """The lowest and highest frequency that the lines cover."""
+    return min(x.freq - x.half_width for x in lines), max(x.freq + x.half_width for x in lines)

@@ -1,218 +1,245 @@
-"""The search: take peaks from the residual's spectrum, fit, look at the lines' shapes, and prune."""
+"""Describe: take peaks in order of the power that they explain, and find the best lines for each.
 
-from collections.abc import Callable
-from dataclasses import replace
-from functools import partial
+Nothing is judged here. A peak is tried if it is tall for its surroundings, or simply among the tallest.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
-from fsqlab.recovery.clusters import Cluster
 from fsqlab.recovery.records import constants
-from fsqlab.recovery.records.aliases import better_alias
-from fsqlab.recovery.records.background import Blocks
+from fsqlab.recovery.records.aliases import swap_aliases
 from fsqlab.recovery.records.band import Band
-from fsqlab.recovery.records.candidates import Candidates
-from fsqlab.recovery.records.model import Model, Span, extent, fit_lines, neighbourhoods, reach
-from fsqlab.recovery.records.reshaping import Reshaper, is_delicate, shaper_for
-from fsqlab.recovery.records.series import Series
-from fsqlab.recovery.records.survey import Survey, carriers
-from fsqlab.recovery.records.trend import choose_trend, least_degree, slowest_line
+from fsqlab.recovery.records.lines import Line
+from fsqlab.recovery.records.model import Model
+from fsqlab.recovery.records.neighbourhood import MOST_LINES, Neighbourhood
+from fsqlab.recovery.records.noise import Noise
+from fsqlab.recovery.records.peaks import NARROW, Peaks, hump_around, separate, tall_peaks
+from fsqlab.recovery.records.trend import choose_trend
+from fsqlab.recovery.records.work import Progress
 from fsqlab.support.limits import MAX_TONES
+from fsqlab.support.types import Array
 
-#: Called with what is being done and the number of lines so far.
-Progress = Callable[[str, int], None]
+__all__ = ["Progress", "describe", "polish"]
 
-# Up to this many samples, a few tones can hide each other by passing for noise.
-_SHORT = 128
-_MOST_GAMBLES = 24
+# Peaks on trial are taken for this many rounds, and this many of them in all get a close look.
+_TRIAL_ROUNDS, _TRIAL_LOOKS = 5, 4
+# Another such round follows only if the last has left less than this share of the variance.
+_WORTH_GOING_ON = 0.85
+# Peaks under this share of the tallest wait for a later round, so that the work goes to the strongest first.
+_ONE_ROUND = 1e-3
+# A neighbourhood runs this many bins past its lines.
+_MARGIN = 6.0
+# A neighbourhood is looked at again once its noise has fallen by this factor.
+_QUIETER = 4.0
+# One exponential will do for a hump, for now, if it takes this share of the hump's power.
+_MOST_OF_A_HUMP = 0.6
 
 
-class Search:
-    """Finds the lines of a series: the `k` strongest, or all that are significant.
+@dataclass(frozen=True)
+class _Look:
+    """A stretch that has been described as well as it can be, in noise of this level."""
 
-    Lines are added hopefully, and judged at the end against the noise that is left once all are fitted.
+    low: float
+    high: float
+    floor: float
+    is_close: bool
+
+
+def polish(model: Model, noise: Noise, sweeps: int, settled: Sequence[Line] = ()) -> None:
+    """Refit each cluster of lines in turn, and again while it still moves by more than its error.
+
+    Envelopes are slow to fit and hardly move, so those that are `settled` are left alone.
     """
-
-    def __init__(self, series: Series, band: Band, k: int | None, progress: Progress) -> None:
-        self.series, self.band, self._k, self._progress = series, band, k, progress
-        self._bin = 1 / series.duration
-        self._blocks = Blocks(series, band)
-        self.model = Model(series, least_degree(series))
-        self.survey = Survey(self.model, self._blocks)
-        #: The periodogram of the record less a straight line.
-        self.first_power = self.survey.noise.power
-        self.converged = True
-        self._reshaper = Reshaper(lambda: progress("looking at close tones", len(self.model.lines)))
-        #: Where a peak has been tried, and the residual's variance at the time.
-        self._tried: list[tuple[float, float]] = []
-        #: The numbers of lines and the degrees of trend that have been tried.
-        self._trends: set[tuple[int, int]] = set()
-        self._swaps = self._gambles = 0
-
-    def run(self) -> None:
-        rounds = 0
-        while self._swap_alias() or self._grow() or self._retrend(may_add=True) or self._gamble():
-            rounds += 1
-            is_costly = rounds * len(self.series) * len(self.survey.lines) > constants.MAX_WORK
-            if rounds >= (constants.MIN_ROUNDS if is_costly else constants.MAX_ROUNDS):
-                self.converged = False
-                break
-        self._prune()
-        # A shape that was chosen while other tones were unfitted may have been chosen in too much noise.
-        groups = [group for group in neighbourhoods(self.model.lines) if is_delicate(group)]
-        if self._reshape([(x, extent(x)) for x in groups if self._reshaper.is_due(self.survey, x)], []):
-            self._prune()
-        # A search that spent its room or its rounds on doubtful lines has missed nothing.
-        self.converged = self.converged or not Candidates(self.survey).has_significant_peak()
-        self._fill()
-        self._pin_to_nyquist()
-
-    @property
-    def _spare(self) -> int:
-        """How many more real parameters the record can bear."""
-        return self.series.freedom - max(1, self.series.freedom // 4) - self.model.spent
-
-    def _tone(self, freq: float) -> Cluster:
-        if self.model.room(freq) < 0.25:  # at Nyquist itself a tone has no slope to follow
-            freq -= 0.25 * self._bin
-        return Cluster(float(freq), np.zeros(1, dtype=complex), self.series.duration)
-
-    def _adopt(self, lines: list[Cluster], degree: int | None = None, doing: str = "fitting") -> None:
-        """Fit these lines, drop any that the fit has moved somewhere meaningless, and survey the residual."""
-        self._progress(doing, len(lines))
-        # A step is judged against the whole residual, which red noise makes far louder than a line's own.
-        quietest = self.survey.noise.smooth(carriers(lines)).min(initial=np.inf)
-        nats = 0.02 * float(np.clip(quietest / (self.survey.variance + 1e-300), 1e-6, 1))
-        self.model.settle(lines, degree, nats=nats)
-        while len(lines := self._meaningful()) < len(self.model.lines):
-            self.model.settle(lines, nats=nats)
-        self.survey = Survey(self.model, self._blocks)
-
-    def _meaningful(self) -> list[Cluster]:
-        """The lines that are neither part of the trend nor inside another line."""
-        kept: list[Cluster] = []
-        for line in sorted(self.model.lines, key=lambda line: (-line.degree, -line.amplitude)):
-            inside = any(abs(line.carrier - x.carrier) < 0.005 * self._bin + 0.7 * reach(x) for x in kept)
-            if abs(line.carrier) >= slowest_line(self.model.degree) * self._bin and not inside:
-                kept.append(line)
-        return kept
-
-    def _is_new(self, freq: float) -> bool:
-        """Whether a peak here is untried, or was last tried against a far louder residual."""
-        variance = self.survey.variance
-        return not any(abs(freq - at) < 0.5 * self._bin and variance > then / 4 for at, then in self._tried)
-
-    def _weakest_wanted(self) -> float:
-        """With k lines in hand, the power that a new one must exceed to be among the strongest."""
-        lines = self.survey.lines
-        if self._k is None or len(lines) < self._k:
-            return 0.0
-        good = self.band.holds(carriers(lines)) & (self.survey.margins >= 1)
-        powers = np.sort([self.survey.power_of(line) for line in lines] * good)
-        return float(powers[-self._k])
-
-    def _grow(self) -> bool:
-        """Add the clear peaks, and reshape the neighbourhoods that have a peak or a hump left in them."""
-        found = Candidates(self.survey)
-        is_due = partial(self._reshaper.is_due, self.survey)
-        tones, humps, groups = found.choose(self._is_new, is_due, self._weakest_wanted())
-        room = max(0, min(MAX_TONES - len(self.survey.lines), self._spare // 3))
-        if not room and (tones or humps):
-            self.converged = False
-        tones = tones[: room if self._k is None else min(room, self._k)]
-        humps = humps[: room - len(tones)]
-        self._tried += [(freq, self.survey.variance) for freq in tones + [freq for freq, _ in humps]]
-        jobs = [(group, found.span(group)) for group in groups]
-        jobs += [([self._tone(freq)], span) for freq, span in humps]
-        return self._reshape(jobs, [self._tone(freq) for freq in tones])
-
-    def _reshape(self, jobs: list[tuple[list[Cluster], Span]], tones: list[Cluster]) -> bool:
-        lines = self._reshaper.reshape(self.survey, jobs, tones, self._spare - 3 * len(tones))
-        if lines is not None:
-            self._adopt(lines)
-        return lines is not None or any(not self._reshaper.is_due(self.survey, group) for group, _ in jobs)
-
-    def _retrend(self, *, may_add: bool) -> bool:
-        lines, degree = choose_trend(self.survey, may_add=may_add)
-        state = (len(lines), degree)
-        if state in self._trends and may_add:  # the slow tone has had its turn
-            return self._retrend(may_add=False)
-        if state == (len(self.model.lines), self.model.degree) or state in self._trends:
-            return False
-        self._trends.add(state)
-        self._adopt(lines, degree, "fitting the trend")
-        return True
-
-    def _swap_alias(self) -> bool:
-        """Move a tone to an alias that fits better, now that other tones are out of the way."""
-        lines = self.survey.lines
-        if self._swaps > 4 + 3 * len(lines) or not (len(self.band.window.echoes) or self.band.high > 0.5):
-            return False
-        for line, nat in zip(lines, self.survey.nats_at_lines(), strict=True):
-            if (better := better_alias(self.model, self.band, line, nat)) is not None:
-                self._swaps += 1
-                self._adopt([x for x in lines if x not in better[0]] + [self._tone(better[1])])
-                return True
-        return False
-
-    def _gamble(self) -> bool:
-        """Try the tallest peak though it is not clear: tones can hide each other by passing for noise."""
-        survey = self.survey
-        patience = 4 if len(self.series) <= _SHORT else 1
-        is_full = self._spare < 3 or len(survey.lines) >= MAX_TONES
-        if is_full or self._gambles >= _MOST_GAMBLES or (survey.margins < 1).sum() >= patience:
-            return False
-        needed = min(0.7 * survey.nats, 0.06 * len(self.series)) * survey.variance
-        freq = Candidates(survey).tallest(max(needed, survey.floor, self._weakest_wanted()))
-        if freq is None or not self._is_new(freq):
-            return False
-        self._gambles += 1
-        self._tried.append((freq, survey.variance))
-        self._adopt([*survey.lines, self._tone(freq)])
-        return True
-
-    def _prune(self) -> None:
-        """Drop what is not significant, weakest first, since each drop raises the noise for the rest."""
-        for _ in range(constants.MAX_ROUNDS):
-            margins, lines = self.survey.margins, self.survey.lines
-            if (margins < 1).any():
-                # In a long record one line hardly changes the noise at another.
-                worst = margins < 1 if len(self.series) > 4 * _SHORT else margins == margins.min()
-                self._trends.clear()
-                self._adopt([x for x, drop in zip(lines, worst, strict=True) if not drop], doing="pruning")
-            elif not self._retrend(may_add=False):
-                return
-
-    def _fill(self) -> None:
-        """Make up the `k` tones that were asked for: split a short envelope, or take the best peak left."""
-        may_split, wanted = True, self._k or 0
-        for _ in range(2 * wanted):
-            lines = self.model.lines
-            if self.band.holds(carriers(lines)).sum() >= wanted:
-                return
-            shaped = [line for line in lines if 0 < line.degree < 4]
-            if shaped and may_split:
-                line = max(shaped, key=lambda line: line.amplitude)
-                pair = shaper_for(self.survey, [line], extent([line]), 6).as_pair(line)
-                may_split = pair is not None
-                if pair is not None:
-                    self._adopt([x for x in lines if x is not line] + pair)
-                    continue
-            freq = Candidates(self.survey).likeliest(self._is_new)
-            if freq is None:
-                return
-            self._tried.append((freq, 0.0))
-            self._adopt([*lines, self._tone(freq)])
-
-    def _pin_to_nyquist(self) -> None:
-        """Just under Nyquist, amplitude trades against frequency without bound; prefer Nyquist if it fits."""
-        lines = self.model.parts[0][1]
-        for line in lines:
-            if self.model.room(line.carrier) < 0.5 and abs(line.carrier) > self._bin and not line.degree:
-                pinned = replace(line, carrier=round(2 * line.carrier) / 2)
-                trial = fit_lines(
-                    self.model.joint.samples, [pinned if x is line else x for x in lines], self.model.noise
+    moving = [x for x in model.lines if not (x.degree and x in settled)]
+    for _ in range(sweeps):
+        moved: list[float] = []
+        for lines in model.clusters():
+            if any(x in moving for x in lines):
+                level = float(
+                    min(
+                        noise.floor(np.array([x.freq for x in lines])).min(),
+                        model.variance if model.is_joint else np.inf,
+                    )
                 )
-                if trial.rss - self.model.joint.rss < 5 * self.survey.nat(line.carrier, line.carrier):
-                    self._adopt([pinned if x is line else x for x in self.model.lines])
-                    return
+                level = max(level, noise.least / 100)
+                if model.refit(lines, level, jointly=model.is_joint and not lines[0].degree) > 0.5 * level:
+                    moved += [x.freq for x in lines]
+        model.lines = [_folded(x, model, noise.band) for x in model.lines]
+        model.swap(_strays(model), [])
+        model.level()
+        if not moved or (model.is_joint and not any(x.degree for x in model.lines)):
+            return
+        moving = [x for x in model.lines if np.abs(np.subtract(moved, x.freq)).min() < 1 + x.half_width]
+
+
+def _folded(line: Line, model: Model, band: Band) -> Line:
+    """The same samples from a frequency in the Nyquist band, if a fit has carried a line just past it."""
+    series = model.series
+    if abs(line.freq) <= series.nyquist or max(band.high, -band.low) > series.nyquist:
+        return line
+    if series.is_real:
+        return replace(line, freq=series.n_steps - line.freq, coefficients=line.coefficients.conj())
+    return line.shifted(-np.sign(line.freq) * series.n_steps)
+
+
+def _strays(model: Model) -> list[Line]:
+    """The lines that a fit has carried into the trend, or onto another line."""
+    lines = sorted(model.lines, key=lambda x: x.freq)
+    twins = [y for x, y in pairwise(lines) if y.freq - x.freq < 0.005 and abs(x.decay - y.decay) < 0.1]
+    return [x for x in lines if x in twins or not model.is_oscillation(x)]
+
+
+def _weakest_wanted(model: Model, noise: Noise, k: int | None) -> float:
+    """With k lines in the band, the power that a new one must exceed to be among the strongest."""
+    gains = sorted(x.power for x in model.lines if noise.band.holds(x.freq))
+    return gains[-k] if k and len(gains) >= k else 0.0
+
+
+class _Search:
+    """The state of `describe` between rounds."""
+
+    def __init__(self, model: Model, band: Band, k: int | None) -> None:
+        self.model, self.band, self.k = model, band, k
+        self.looks: list[_Look] = []
+        self.trial_looks = 0
+        #: The residual's variance before each round that had peaks on trial.
+        self.trials: list[float] = []
+        self.is_full = False
+
+    def _was_looked_at(self, freqs: Array, floors: Array, is_close: Array) -> Array:
+        seen = np.zeros(len(freqs), dtype=bool)
+        for look in self.looks:
+            seen |= (
+                (freqs > look.low)
+                & (freqs < look.high)
+                & (floors * _QUIETER > look.floor)
+                & (look.is_close | ~is_close)
+            )
+        return seen
+
+    def _bounded(self, low: float, high: float) -> tuple[float, float]:
+        """A stretch cut off at the trend and at the nearest mirror."""
+        series, middle = self.model.series, (low + high) / 2
+        if not series.is_real:
+            return max(low, middle - series.nyquist), min(high, middle + series.nyquist)
+        below = (
+            middle // series.nyquist * series.nyquist
+            if series.n_steps and middle > series.nyquist + 1
+            else 0.0
+        )
+        return max(low, below + 0.5), min(high, below + series.nyquist)
+
+    def _add(self, freq: float, half: float, floor: float, needed: float) -> bool:
+        """Give a new peak one line, if that takes the power `needed`."""
+        model = self.model
+        self.looks.append(_Look(freq - 0.7, freq + 0.7, floor, is_close=False))
+        if model.spare < 4 - (not model.lines) or len(model.lines) >= MAX_TONES:
+            self.is_full |= len(model.lines) >= MAX_TONES
+            return True
+        lines = Neighbourhood(model, [], *self._bounded(freq - 2 * half, freq + 2 * half), floor).first_line(
+            needed
+        )
+        model.swap([], lines)
+        return bool(lines)
+
+    def _look_closely(self, noise: Noise, freq: float, half: float) -> tuple[float, float]:
+        """Describe afresh the neighbourhood of a peak and the lines beside it."""
+        model, lines = self.model, []
+        low, high = freq - 1.5 * half + 1, freq + 1.5 * half - 1
+        movable = sorted(
+            (x for x in model.lines if not x.multiple), key=lambda x: abs(x.freq - freq) - x.half_width
+        )
+        for line in movable[: MOST_LINES // 2 if half <= NARROW else MOST_LINES]:
+            wide = 1.5 * line.half_width + 1
+            # An envelope is slow to describe, so it is held unless the peak's own hump meets it.
+            is_near = (
+                abs(line.freq - freq) < wide + half
+                if line.degree
+                else low - wide - _MARGIN / 2 < line.freq < high + wide + _MARGIN / 2
+            )
+            if is_near:
+                low, high = min(low, line.freq - wide), max(high, line.freq + wide)
+                lines.append(line)
+        first, last = self._bounded(low - _MARGIN, high + _MARGIN)
+        neighbourhood = Neighbourhood(model, lines, first, last, noise.floor_between(first, last))
+        new = neighbourhood.best_lines()
+        if len(model.lines) + len(new) - len(lines) <= MAX_TONES:
+            model.swap(lines, new)
+        if neighbourhood.is_finished:
+            floor = max(neighbourhood.floor, float(noise.floor(freq)))
+            self.looks.append(_Look(low - _MARGIN / 2, high + _MARGIN / 2, floor, is_close=True))
+        return first, last
+
+    def _next_peaks(self, noise: Noise) -> Peaks:
+        model, weakest = self.model, _weakest_wanted(self.model, noise, self.k)
+        may_try = not self.trials or (
+            len(self.trials) < _TRIAL_ROUNDS and noise.variance < _WORTH_GOING_ON * self.trials[-1]
+        )
+        peaks = tall_peaks(model, noise, weakest, with_trials=may_try)
+        peaks = peaks[~self._was_looked_at(peaks.freqs, noise.floor(peaks.freqs), peaks.is_beside)]
+        if self.trial_looks >= _TRIAL_LOOKS:
+            peaks = peaks[~(peaks.on_trial & peaks.is_beside)]
+        peaks = peaks[peaks.power > _ONE_ROUND * peaks.power.max(initial=0.0)]
+        if len(peaks.freqs):
+            return peaks[np.array(separate(model, self.band, peaks.freqs, peaks.power, self.k or MAX_TONES))]
+        # A description that was chosen in more noise than is now left may no longer be the best.
+        freqs = np.array([x.freq for x in model.lines if (not x.is_steady or x.noise) and not x.multiple])
+        yes = np.ones(len(freqs), dtype=bool)
+        floors = noise.floor(freqs)
+        return Peaks(freqs, floors, floors, yes, ~yes)[
+            ~self._was_looked_at(freqs, floors + noise.leaked(freqs), yes)
+        ]
+
+    def round(self, noise: Noise) -> bool:
+        """Act on each peak, tallest first, and say whether there was any."""
+        model, peaks = self.model, self._next_peaks(noise)
+        self.trials += [noise.variance] * bool(peaks.on_trial.any())
+        done: list[tuple[float, float]] = []
+        for freq, power, floor, is_beside, on_trial in zip(
+            *(x.tolist() for x in vars(peaks).values()), strict=True
+        ):
+            if model.work.is_spent:
+                break
+            if any(low < freq < high for low, high in done):
+                continue
+            model.work.progress("fitting", len(model.lines))
+            half, tallest, total = hump_around(model, noise, freq, floor) or (NARROW, power, power)
+            if tallest > 1.5 * power:  # the peak lies on the slope of a taller one
+                if not is_beside and power < 30 * float(noise.level(np.array([freq])).power[0]):
+                    self.looks.append(_Look(freq - 0.7, freq + 0.7, floor, is_close=False))
+                    continue
+                half = NARROW
+            needed = power / 3 if half <= 1.5 * NARROW else _MOST_OF_A_HUMP * total
+            if not is_beside and (self._add(freq, half, floor, needed) or half <= 1.5 * NARROW):
+                done.append((freq - half, freq + half))
+            elif not on_trial or self.trial_looks < _TRIAL_LOOKS:
+                self.trial_looks += on_trial
+                done.append(self._look_closely(noise, freq, half))
+        return bool(len(peaks.freqs))
+
+
+def describe(model: Model, band: Band, k: int | None) -> tuple[Noise, bool]:
+    """Add to the model until no peak is left to try.
+
+    Returns the noise that is left, and whether that end was reached within the limits of work and of lines.
+    """
+    search, noise = _Search(model, band, k), Noise(model, band)
+    for _ in range(constants.MAX_ROUNDS):
+        before = list(model.lines)
+        has_acted = search.round(noise)
+        if has_acted:
+            polish(model, noise, sweeps=3, settled=before)
+            model.work.progress("fitting", len(model.lines))
+            swap_aliases(model, band, noise)
+            noise = Noise(model, band)
+        if choose_trend(model, noise):
+            polish(model, noise, sweeps=1, settled=model.lines)
+            noise = Noise(model, band)
+        elif not has_acted:
+            return noise, not search.is_full
+        if model.work.is_spent:
+            break
+    return noise, False

@@ -1,6 +1,6 @@
-"""A record in the units that the search works in: sorted times from 0, and values of size about 1."""
+"""A record in the units that the stages work in: sorted times from 0 to 1, and values of size about 1."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -10,18 +10,24 @@ from fsqlab.support.types import Array
 _EPS = float(np.finfo(float).eps)
 # A grid is used while it has at most this many places for each sample.
 _SPARSEST_GRID = 16
+# Fewer distinct values than this are the signal itself, as in a square wave, and say nothing of rounding.
+_FEWEST_LEVELS = 7
 
 
 @dataclass(frozen=True, eq=False)
 class Series:
-    """The user's time is ``origin + tick * times``, and their value ``offset + scale * values``.
+    """The user's time is ``origin + span * times``, and their value ``offset + scale * values``.
 
     Attributes
     ----------
     weights : ndarray
-        Inverse variances, with a mean of 1.
-    on_grid : bool
-        Whether the times are whole numbers: even steps, perhaps with gaps and repeats.
+        Inverse variances with a mean of 1; 0 for an outlier.
+    groups : ndarray of int or None
+        Each sample's group, from 0.
+    rows : ndarray of int
+        Each sample's row in the user's arrays.
+    n_steps : int
+        If the times lie on an even grid, perhaps with gaps and repeats, its number of steps; otherwise 0.
     value_step, time_step : float
         How coarsely the values and the times were rounded.
     """
@@ -29,26 +35,18 @@ class Series:
     times: Array
     values: Array
     weights: Array
+    groups: Array | None
+    rows: Array
     origin: float
-    tick: float
+    span: float
     offset: complex
     scale: float
-    on_grid: bool
+    n_steps: int
     value_step: float
     time_step: float
 
     def __len__(self) -> int:
         return len(self.times)
-
-    @property
-    def duration(self) -> float:
-        return float(self.times[-1])
-
-    @cached_property
-    def typical_step(self) -> float:
-        """The median step between distinct times."""
-        steps = np.diff(self.times)
-        return float(np.median(steps[steps > 0]))
 
     @property
     def is_real(self) -> bool:
@@ -60,36 +58,85 @@ class Series:
         return 2 if self.is_real else 1
 
     @property
+    def nyquist(self) -> float:
+        return self.n_steps / 2 if self.n_steps else np.inf
+
+    @cached_property
+    def typical_step(self) -> float:
+        """The median step between distinct times."""
+        steps = np.diff(self.times)
+        return float(np.median(steps[steps > 0]))
+
+    @cached_property
+    def is_complete(self) -> bool:
+        """Whether every place of a grid has exactly one sample."""
+        return len(self) == self.n_steps + 1 and bool(np.diff(self.times).min() > 0)
+
+    @property
+    def is_dense(self) -> bool:
+        """Whether the samples trace a curve: nearly even, with gaps over less than half of the record."""
+        return (
+            self.typical_step * len(self) > 0.5
+            and np.quantile(np.diff(self.times), 0.9) < 2.5 * self.typical_step
+        )
+
+    @cached_property
+    def is_weighted(self) -> bool:
+        return bool(np.ptp(self.weights) > 0)
+
+    @cached_property
     def freedom(self) -> int:
         """How many real numbers the values hold."""
-        return 2 * len(self) // self.sides
+        return 2 * int(np.count_nonzero(self.weights)) // self.sides
+
+    @cached_property
+    def precision(self) -> float:
+        """The faintest amplitude that arithmetic on these values can be trusted with."""
+        largest = float(np.abs(self.values[self.weights > 0]).max())
+        return max(1e-10 * largest, 8 * _EPS * abs(self.offset) / self.scale, 1e-100)
+
+    def without(self, outliers: Array) -> "Series":
+        """The same series, with no weight on the samples of this mask."""
+        weights = np.where(outliers, 0.0, self.weights)
+        return replace(self, weights=weights / weights.mean())
+
+    def mirror_distance(self, freq: float) -> float:
+        """How far a cosine is from the nearest frequency at which it meets its mirror image."""
+        if self.n_steps and self.is_real:
+            return abs(freq - round(freq / self.nyquist) * self.nyquist)
+        return abs(freq)
 
 
-def prepare(times: Array, values: Array, errors: Array | None) -> Series:
+def prepare(times: Array, values: Array, errors: Array | None = None, groups: Array | None = None) -> Series:
     """Sort and rescale checked arrays, and restore an even grid that rounding has blurred."""
-    if (np.diff(times) < 0).any():
-        order = np.argsort(times, kind="stable")
-        times, values, errors = times[order], values[order], None if errors is None else errors[order]
-    weights = np.ones(len(times)) if errors is None else (errors.min() / errors) ** 2
-    weights /= weights.mean()
+    rows = np.arange(len(times))
+    if (np.diff(times) <= 0).any():
+        rows = np.lexsort((values.real, times))
+        times, values = times[rows], values[rows]
+    weights = np.ones(len(times)) if errors is None else (errors.min() / errors[rows]) ** 2
 
     last_place = _EPS * float(np.abs(times[[0, -1]]).max())
-    grid = _grid(times, last_place)
-    origin, tick, places = grid or (times[0], (times[-1] - times[0]) / len(times), None)
+    origin, step, places = _grid(times, last_place) or (times[0], 0.0, times - times[0])
+    span = float(places[-1] * (step or 1.0))
 
-    offset = values[len(values) // 2]
-    scale = float(np.abs(values - offset).max()) or 1.0
+    # The centre and the scale ignore the extremes, so that one wild value costs the others no digits.
+    some = _few(values)
+    offset = some[np.argsort(some.real)[len(some) // 2]]
+    sizes = np.abs(values - offset)
+    scale = max(float(np.quantile(_few(sizes), 0.9)), 1e-30 * float(sizes.max())) or 1.0
     return Series(
-        times=(times - origin) / tick if places is None else places,
+        times=places / places[-1],
         values=(values - offset) / scale,
-        weights=weights,
+        weights=weights / weights.mean(),
+        groups=None if groups is None else groups[rows],
+        rows=rows,
         origin=float(origin),
-        tick=float(tick),
+        span=span,
         offset=offset.item(),
         scale=scale,
-        on_grid=grid is not None,
-        value_step=_value_step(values.real, scale) / scale,
-        time_step=last_place / tick,
+        n_steps=int(places[-1]) if step else 0,
+        value_step=_value_step(values.real) / scale,
+        time_step=last_place / span,
     )
 
 
@@ -97,17 +144,23 @@ def _few(numbers: Array) -> Array:
     return numbers[:: -(-len(numbers) // 2000)]
 
 
-def _rounding(numbers: Array) -> float:
-    """The last decimal place in use, or that of single precision; 0 for numbers that were never rounded."""
-    numbers = _few(numbers)
+def _single_step(numbers: Array) -> float:
+    """The last place of numbers that were stored in single precision; otherwise 0."""
     largest = float(np.abs(numbers).max())
+    if not 1e-30 < largest < 1e30 or (numbers == np.rint(numbers)).all():
+        return 0.0
+    return 2.0**-23 * largest if (numbers.astype(np.float32) == numbers).all() else 0.0
+
+
+def _time_rounding(times: Array) -> float:
+    """The last decimal place in use, or that of single precision; 0 for times that were never rounded."""
+    times = _few(times)
+    largest, single = float(np.abs(times).max()), _single_step(times)
     if not 1e-30 < largest < 1e30:
         return 0.0
-    single = 2.0**-23 * largest if (numbers.astype(np.float32) == numbers).all() else 0.0
-    places = 10.0 ** (np.floor(np.log10(largest)) - np.arange(13))
-    for place in places:
-        if all(np.abs(part / place - np.rint(part / place)).max() < 0.01 for part in (numbers[-4:], numbers)):
-            return float(place if place >= 1 else max(place, single))
+    for place in 10.0 ** (np.floor(np.log10(largest)) - np.arange(13)):
+        if all(np.abs(part / place - np.rint(part / place)).max() < 0.01 for part in (times[-4:], times)):
+            return float(max(place, single))
     return single
 
 
@@ -127,18 +180,30 @@ def _grid(times: Array, last_place: float) -> tuple[float, float, Array] | None:
         return times[0], step, places
     correction = (centred @ miss) / (centred @ centred)
     miss -= correction * places
-    if np.ptp(miss) <= min(1.2 * _rounding(times), 0.4 * step):
+    if np.ptp(miss) <= min(1.2 * _time_rounding(times), 0.4 * step):
         return times[0] + miss.mean(), step + correction, places
     return None
 
 
-def _value_step(values: Array, scale: float) -> float:
-    """The step of the converter or the printout that the values came through."""
-    levels = np.unique(_few(values))
-    step = _rounding(values)
-    if len(levels) > 1:
-        gaps = np.diff(levels)
-        if gaps.min() > 1e-9 * scale and np.abs(gaps / gaps.min() - np.rint(gaps / gaps.min())).max() < 0.01:
-            step = max(step, float(gaps.min()))
-    # A few levels are the signal itself, as in a square wave.
-    return max(step if len(levels) > 6 else 0.0, 8 * _EPS * float(np.abs(levels).max()))
+def _value_step(values: Array) -> float:
+    """The step of the converter or the printout that the values came through, or 0.
+
+    It is the greatest common divisor of the gaps between values, by Euclid's algorithm. Gaps do not depend on
+    where zero is, so values that merely lie near a round number are not taken for rounded ones.
+    """
+    levels = np.unique(np.concatenate([_few(values), values[:500]]))
+    if len(levels) < _FEWEST_LEVELS:
+        return 0.0
+    doubt = 4 * _EPS * float(np.abs(levels).max())
+    gaps = np.diff(levels)
+    gaps = np.sort(gaps[gaps > 100 * doubt])
+    gaps = gaps[: max(_FEWEST_LEVELS, len(gaps) // 2)]
+    step = float(gaps.min(initial=np.inf))
+    while len(gaps) >= _FEWEST_LEVELS - 1 and doubt / step * (gaps[-1] / step) < 0.01:
+        multiples = np.rint(gaps / step)
+        remainders = np.abs(gaps - multiples * step)
+        uneven = np.flatnonzero(remainders > 0.02 * step)
+        if not len(uneven):
+            return step
+        step, doubt = float(remainders[uneven[0]]), doubt * (1 + multiples[uneven[0]])
+    return _single_step(levels)

@@ -1,19 +1,29 @@
 """The degree of the trend, and whether the slowest lines are only part of it."""
 
+from dataclasses import dataclass, replace
+
 import numpy as np
 
-from fsqlab.recovery.cluster_fit import ClusterFit, Samples, refine
-from fsqlab.recovery.clusters import Cluster, legendre_columns
-from fsqlab.recovery.records.constants import MAX_TREND_DEGREE, PRICE_OF_LINE, PRICE_OF_TERM, SLOWEST
-from fsqlab.recovery.records.model import Model, fit_lines
+from fsqlab.recovery.records import likelihood
+from fsqlab.recovery.records.baseline import Baseline, Shape
+from fsqlab.recovery.records.constants import MAX_TREND_DEGREE, SLOWEST
+from fsqlab.recovery.records.fitting import Samples, fit_exponentials
+from fsqlab.recovery.records.lines import Line, total
+from fsqlab.recovery.records.model import CYCLES_PER_DEGREE, Model
+from fsqlab.recovery.records.noise import Noise
 from fsqlab.recovery.records.series import Series
-from fsqlab.recovery.records.shapes import nested_misfits, worthwhile
-from fsqlab.recovery.records.survey import Survey
+from fsqlab.signals.phases import unit
 
-# A longer record is averaged down to about this many points, which a trend cannot tell from the rest.
-_MOST_POINTS = 600
-# A polynomial of degree d mimics tones of up to d/π cycles. A line needs some room above that.
-_BINS_PER_DEGREE = 1.3 / np.pi
+# A longer record is averaged down to about this many blocks, which a trend cannot tell from the rest.
+_BLOCKS = 200
+# The trend's columns may hold this many numbers.
+_MOST_ENTRIES = 12_000_000
+# The noise is taken from this many cycles up, since a trend and red noise are one thing below that.
+_NOISE_FROM = 6.0
+# This many terms past the highest degree show how large the terms of noise are.
+_FURTHER = 6
+# So many slow tones are tried in the place of a wavy trend.
+_MOST_ADDED = 3
 
 
 def least_degree(series: Series) -> int:
@@ -21,74 +31,103 @@ def least_degree(series: Series) -> int:
     return int(len(series) >= 12)
 
 
-def slowest_line(degree: int) -> float:
-    """The fewest cycles that a line can complete beside a trend of this degree."""
-    return SLOWEST + (degree > 2) * 0.9 * _BINS_PER_DEGREE * degree
+def highest_degree_beside(freq: float) -> int:
+    return max(2, int((abs(freq) - SLOWEST) / CYCLES_PER_DEGREE))
 
 
-def _coarse(model: Model, slow: list[Cluster]) -> Samples:
+@dataclass(frozen=True, eq=False)
+class _Option:
+    cost: float
+    shape: Shape
+    lines: list[Line]
+
+
+class _SlowPart:
     """The residual with the trend and the slow lines put back."""
-    series = model.series
-    times, weights, residual = series.times, series.weights, model.residual
-    if len(series) > 2 * _MOST_POINTS:
-        starts = np.arange(0, len(series), len(series) // _MOST_POINTS)
-        weights = np.add.reduceat(series.weights, starts)
-        times, residual = (np.add.reduceat(series.weights * x, starts) / weights for x in (times, residual))
-    values = residual + legendre_columns(times, series.duration, model.degree + 1) @ model.trend
-    for line in slow:
-        values += line(times).real if series.is_real else line(times)
-    baseline = legendre_columns(times, series.duration, least_degree(series) + 1)
-    return Samples(times, values, np.sqrt(weights), series.duration, baseline)
+
+    def __init__(self, model: Model, slow: list[Line], most: int, noise: float) -> None:
+        self._model, self._most, self._noise = model, most, noise
+        series = model.series
+        self._times, weights, residual = model.coarse(_BLOCKS)
+        self._root_weights = np.sqrt(weights / series.sides)
+        self._values = residual + model.trend(self._times) + total(slow, self._times, is_real=series.is_real)
+        self._groups = series.groups if len(self._times) == len(series) else None
+
+    def samples(self, shape: Shape) -> Samples:
+        baseline = Baseline(shape, self._times, self._root_weights, self._groups)
+        target = baseline.remove(self._values * self._root_weights)
+        return Samples(self._times, target, self._root_weights, baseline, 0.0, self._model.work)
+
+    def best(self, lines: list[Line], least: Shape) -> _Option:
+        """These lines, each free in size and phase, beside the best degree of trend from `least` up."""
+        samples, series = self.samples(least), self._model.series
+        most = min([self._most, *(highest_degree_beside(x.freq) for x in lines)])
+        waves = np.array([x(self._times) for x in lines]).reshape(-1, len(self._times))
+        waves = np.vstack([waves.real, waves.imag]) if series.is_real else waves
+        powers = replace(least, degree=self._most + _FURTHER, steps=()).rows(self._times)[least.degree :]
+        assert samples.baseline is not None
+        basis, _ = np.linalg.qr(samples.baseline.remove(np.vstack([waves, powers]) * self._root_weights).T)
+        parts = basis.conj().T @ samples.target
+        gains = np.abs(parts[len(waves) :]) ** 2
+        self._model.work.add_fit(*basis.T.shape)
+
+        def cost(extra: int) -> float:
+            # Terms that are no larger than those after them are red noise, not a trend.
+            left = gains[extra:].sum()
+            noise = max(self._noise, left * series.sides / len(gains[extra:]))
+            total = len(gains) / series.sides * np.log(noise) + left / noise
+            total += sum(likelihood.penalty(x, noise) * (1 + x.degree / 2) for x in lines)
+            return float(total + likelihood.trend_penalty(gains[:extra], noise, series.sides))
+
+        least_cost, extra = min((cost(extra), extra) for extra in range(most - least.degree + 1))
+        least_cost += np.linalg.norm(samples.target - basis @ parts) ** 2 / self._noise
+        least_cost += likelihood.LINE * (len(least.steps) + bool(least.start))
+        return _Option(float(least_cost), replace(least, degree=least.degree + extra), lines)
+
+    def with_tones(self, lines: list[Line], least: Shape, fastest: float) -> list[_Option]:
+        """The options that add slow tones, one at a time."""
+        samples, options = self.samples(least), []
+        freqs = np.arange(0.8, fastest, 0.3)
+        freqs = freqs if samples.is_real else np.concatenate([freqs, -freqs])
+        waves = unit(-np.outer(freqs, self._times)) * self._root_weights
+        fit = fit_exponentials(samples, lines, 0.1 * self._noise)
+        for _ in range(_MOST_ADDED):
+            new = Line(float(freqs[np.abs(waves @ fit.residual).argmax()]))
+            fit = fit_exponentials(samples, [*fit.lines, new], 0.1 * self._noise)
+            if min(abs(x.freq) for x in fit.lines) < SLOWEST:
+                break
+            options.append(self.best(fit.lines, least))
+        return options
 
 
-def _slow_tone(samples: Samples, slow: list[Cluster], degree: int) -> list[Cluster]:
-    """`slow` and the one further tone that best replaces a trend of this degree, over a parabola."""
-    curved = Samples(
-        samples.times,
-        samples.values,
-        samples.root_weights,
-        samples.duration,
-        legendre_columns(samples.times, samples.duration, 3),
+def choose_trend(model: Model, noise: Noise, *, may_add: bool = True) -> bool:
+    """Give the model its best trend, and say whether that changed it. Slow tones may replace a wavy one."""
+    series, now = model.series, model.shape
+    most = min(
+        MAX_TREND_DEGREE, len(series) // 12, _MOST_ENTRIES // len(series) + 1, now.degree + model.spare // 4
     )
-    bins = np.arange(0.8, degree / np.pi + 1, 0.5)
-    bins = bins if samples.is_real else np.concatenate([bins, -bins])
-    carriers = [line.carrier for line in slow]
-    terms = np.array([line.degree + 1 for line in slow] + [1])
-    fits = [ClusterFit(curved, np.array([*carriers, at / samples.duration]), terms) for at in bins]
-    best = refine(min(fits, key=lambda fit: fit.rss), tolerance=1e-3, steps=8, movable=terms == 1)
-    return [*slow, Cluster(float(best.carriers[-1]), np.zeros(1, dtype=complex), samples.duration)]
+    most = min([most, *(highest_degree_beside(x.freq) for x in model.lines if x.multiple)])
+    if most <= least_degree(series):
+        return False
+    slow = [x for x in model.lines if abs(x.freq) < SLOWEST + CYCLES_PER_DEGREE * most and not x.multiple]
+    slow.sort(key=lambda x: abs(x.freq))
+    level = float(noise.curve(max(_NOISE_FROM, now.degree / 2)))
+    part = _SlowPart(model, slow, most, level)
 
-
-def choose_trend(survey: Survey, *, may_add: bool) -> tuple[list[Cluster], int]:
-    """The lines to keep and the degree of the trend. With `may_add`, a slow tone may replace a wavy trend."""
-    model, series = survey.model, survey.model.series
-    least = least_degree(series)
-    most = min(MAX_TREND_DEGREE, len(series) // 12, 12_000_000 // len(series) + 1)
-    most = min(most, model.degree + (series.freedom - model.spent) // 6)
-    if most <= least:
-        return survey.lines, model.degree
-
-    def cycles(line: Cluster) -> float:
-        return abs(line.carrier) * series.duration
-
-    slow = sorted((x for x in survey.lines if cycles(x) < SLOWEST + _BINS_PER_DEGREE * most), key=cycles)
-    samples = _coarse(model, slow)
-    columns = legendre_columns(samples.times, series.duration, most + 1)[:, least + 1 :]
-    columns = columns * samples.root_weights[:, None]
-    beyond = np.array([max(6, 0.5 * model.degree) / series.duration])
-    nat = series.sides * max(float(survey.noise.broad(beyond)[0]), survey.floor / survey.nats)
-
-    def judge(lines: list[Cluster]) -> tuple[float, int, list[Cluster]]:
-        allowed = min([most, *(max(2, int((cycles(x) - SLOWEST) / _BINS_PER_DEGREE)) for x in lines)])
-        fit = fit_lines(samples, lines, model.noise)
-        misfits = nested_misfits(fit, columns[:, : allowed - least]) / nat
-        extra = worthwhile(misfits, PRICE_OF_TERM)
-        price = PRICE_OF_TERM * extra + sum(PRICE_OF_LINE + PRICE_OF_TERM * line.degree for line in lines)
-        return misfits[extra] + price, least + extra, lines
-
-    options = [judge(slow[first:]) for first in range(len(slow) + 1)]
-    _, degree, kept = min(options, key=lambda option: option[0])
-    if may_add and degree > 3:
-        options.append(judge(_slow_tone(samples, kept, degree)))
-        _, degree, kept = min(options, key=lambda option: option[0])
-    return [line for line in survey.lines if line not in slow] + kept, degree
+    # A transient can move the baseline too, which then jumps at the onset and bends from there.
+    steps = tuple(x for x in now.steps if x != now.start)
+    shapes = [Shape(least_degree(series), steps)]
+    if model.onset:
+        apart = tuple(x for x in steps if abs(x - model.onset) > 0.01)
+        shapes.append(Shape(1, (*apart, model.onset), model.onset))
+    options = [part.best(slow[first:], shape) for shape in shapes for first in range(len(slow) + 1)]
+    best = min(options, key=lambda option: option.cost)
+    if best.shape == now and len(best.lines) == len(slow):
+        return False
+    if may_add and best.shape.degree > 3 and model.spare > 3 * _MOST_ADDED:
+        tones = [x for x in slow if not x.degree]
+        added = part.with_tones(tones, shapes[0], 1.5 + CYCLES_PER_DEGREE * best.shape.degree)
+        best = min([best, *added], key=lambda option: option.cost)
+    model.lines = [x for x in model.lines if x not in slow] + best.lines
+    model.reset(series, best.shape, model.onset)
+    return True

@@ -21,7 +21,6 @@ Y = np.cos(T)
         ({"values": np.ma.masked_less(Y, 0)}, "masked"),
         ({"times": T[:3], "values": Y[:3]}, "at least 4"),
         ({"times": 0 * T}, "times must span"),
-        ({"times": T.astype("datetime64[D]")}, "timedelta64"),
         ({"times": np.broadcast_to(0.0, 10**9)}, "at most 10,000,000"),
         ({"errors": 0 * T}, "errors must be above 0"),
         ({"k": 0}, "k must be"),

@@ -51,12 +51,12 @@ def test_estimates_and_errors_match_a_plain_nonlinear_fit(rng, cosines):
     np.testing.assert_allclose(stated, errors, rtol=0.1)
 
 
-@pytest.mark.parametrize(("kind", "low", "high"), [("gaps", 0.0, 0.5), ("random", 0.3, 2.0)])
+@pytest.mark.parametrize(("kind", "low", "high"), [("gaps", 0.0, None), ("random", 30, 200)])
 def test_the_periodogram_is_the_direct_sum(rng, kind, low, high):
     series = prepare(draw_times(kind, 100, rng), rng.normal(size=100), rng.uniform(1, 2, 100))
-    periodogram = Periodogram(series, low, high)
+    periodogram = Periodogram(series, low, high or series.nyquist)
     freqs = periodogram.low + periodogram.step * np.arange(periodogram.size)
     direct = np.abs(np.exp(-2j * np.pi * np.outer(freqs, series.times)) @ (series.values * series.weights))
     np.testing.assert_allclose(
-        periodogram(series.values), direct**2 / 100, atol=1e-3 * direct.max() ** 2 / 100
+        periodogram(series.values * series.weights), direct**2 / 100, atol=1e-3 * direct.max() ** 2 / 100
     )

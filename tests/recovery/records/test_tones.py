@@ -203,7 +203,7 @@ def test_fitting_in_zooms_agrees_with_the_joint_fit(rng, cosines, monkeypatch):
     times = draw_times("random", 5000, rng)
     values = cosines(times, [0.11, 0.1103, 0.7, 1.9], 0.2) + np.exp(-times / 2000) * cosines(times, [0.4])
     joint = fq.find_tones(times, values)
-    monkeypatch.setattr(model, "JOINT_ENTRIES", 0)
+    monkeypatch.setattr(model, "_JOINT_WITH_GAPS", 0)
     apart = fq.find_tones(times, values)
     first, second = np.argsort(joint.freqs), np.argsort(apart.freqs)
     assert len(first) == len(second) == 5

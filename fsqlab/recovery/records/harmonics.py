@@ -1,0 +1,156 @@
+"""Fundamentals: frequencies of which several lines are whole multiples (the paper's rank-1 lattice)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fsqlab.recovery.records.measure import Measured
+from fsqlab.recovery.records.rhythm import Rhythm
+from fsqlab.support.types import Array
+
+# A fundamental is looked for under each of so many of the strongest lines, at up to this multiple.
+_ANCHORS, _HIGHEST_ANCHOR = 6, 8
+# Real waveforms are not steady enough for their harmonics to agree to better than this many bins.
+_SLACK = 0.1
+# The partials of a string or a pipe that rings freely stray from whole multiples by about this share.
+_INHARMONICITY = 0.004
+# The log-odds against chance that a lattice needs.
+_EVIDENCE = np.log(50)
+
+
+@dataclass(frozen=True, eq=False)
+class Family:
+    """A fundamental with its error, and the multiple and amplitude of each harmonic that is present.
+
+    `members` maps the index of each line that is a harmonic to its multiple.
+    """
+
+    freq: float
+    error: float
+    multiples: Array
+    amplitudes: Array
+    members: dict[int, int]
+
+    @property
+    def power(self) -> float:
+        return float(self.amplitudes @ self.amplitudes)
+
+
+def _tolerances(found: list[Measured]) -> Array:
+    """How far each line may be from a whole multiple."""
+    return np.array(
+        [
+            3 * x.freq[1]
+            + _SLACK
+            + (0 if x.kind == "tone" else x.width[0] / 4 + _INHARMONICITY * abs(x.freq[0]))
+            for x in found
+        ]
+    )
+
+
+def _lattice(freqs: Array, tolerances: Array, anchor: int, multiple: int) -> tuple[float, dict[int, int]]:
+    """The evidence that one line is this multiple of a fundamental, and the lines that are other multiples.
+
+    Each place in the lattice is taken to be filled with even odds. A line that falls in one gains the odds
+    against its falling there by chance.
+    """
+    members, evidence = {anchor: multiple}, {anchor: 0.0}
+    spacing = np.abs(freqs).max() / len(freqs)
+    freq, doubt = freqs[anchor] / multiple, tolerances[anchor] / multiple
+    # The nearest multiples come first, so that each sharpens the fundamental for the next.
+    for i in np.argsort(np.abs(freqs - freqs[anchor])).tolist():
+        m = round(freqs[i] / freq)
+        slack = np.hypot(tolerances[i], m * doubt)
+        if m >= 1 and abs(freqs[i] - m * freq) < slack < abs(freq) / 4 and i != anchor:
+            evidence[i] = 0.0 if m in members.values() else np.log(max(spacing, abs(freq)) / (2 * slack))
+            members[i] = m
+            share = (m * doubt / slack) ** 2
+            freq, doubt = freq + share * (freqs[i] / m - freq), doubt * np.sqrt(1 - share)
+    # Past a long run of empty places, a match is more likely chance.
+    order = sorted(members, key=members.__getitem__)
+    totals = np.cumsum([evidence[i] for i in order]) - np.log(2) * np.array([members[i] for i in order])
+    last = max(int(totals.argmax()), order.index(anchor))
+    members = {i: members[i] for i in order[: last + 1]}
+    distinct = sorted(set(members.values()))
+    # Any two frequencies are near multiples of something, so a fundamental that is absent needs three.
+    is_family = len(distinct) >= (2 if distinct[0] == 1 else 3) and np.gcd.reduce(distinct) == 1
+    return float(totals[last]) if is_family else -np.inf, members
+
+
+def _family(found: list[Measured], members: dict[int, int]) -> Family:
+    multiples = np.array(list(members.values()))
+    freqs, errors, amplitudes = np.array([(*found[i].freq, found[i].amplitude[0]) for i in members]).T
+    estimates, errors = freqs / multiples, errors / multiples + 1e-100
+    weights = (errors.min() / errors) ** 2
+    freq, error = weights @ estimates / weights.sum(), errors.min() / np.sqrt(weights.sum())
+    if any(found[i].kind != "tone" or found[i].line.multiple for i in members):
+        # Harmonics that wander or are fitted together share their error, and the strong ones set the pitch.
+        weights = amplitudes**2 / (amplitudes @ amplitudes)
+        freq, error = weights @ estimates, weights @ errors
+    # Harmonics that disagree by more than their errors say that the errors are too small.
+    scatter = np.sqrt(weights @ (estimates - freq) ** 2 / weights.sum() / (len(members) - 1))
+    distinct = np.unique(multiples)
+    sizes = np.sqrt(np.bincount(multiples, amplitudes**2)[distinct])
+    return Family(float(freq), float(max(error, scatter * (scatter > 2 * error))), distinct, sizes, members)
+
+
+def _from_lines(found: list[Measured]) -> list[Family]:
+    locked = {i: x.line.multiple for i, x in enumerate(found) if x.line.multiple and not x.line.degree}
+    families = [_family(found, locked)] if len(locked) > 1 else []
+    freqs, tolerances = np.array([x.freq[0] for x in found]), _tolerances(found)
+    left = [i for i, x in enumerate(found) if x.line.is_proven and not x.line.multiple]
+    if families:
+        freq = families[0].freq
+        more = {
+            i: round(freqs[i] / freq)
+            for i in left
+            if abs(freqs[i] - round(freqs[i] / freq) * freq) < tolerances[i]
+        }
+        families[0].members.update({i: m for i, m in more.items() if m})
+        left = [i for i in left if i not in more]
+    while len(left) > 1 and len(families) < _ANCHORS:
+        options = [
+            _lattice(freqs[left], tolerances[left], anchor, multiple)
+            for anchor in range(min(len(left), _ANCHORS))
+            for multiple in range(1, _HIGHEST_ANCHOR + 1)
+            if abs(freqs[left[anchor]]) > 1.5 * multiple
+        ]
+        # Among lattices that pass, the pitch is that which explains the most power with the fewest places.
+        passed = [option for option in options if option[0] > _EVIDENCE + np.log(len(left) / 2)]
+        if not passed:
+            break
+        shares = [sum(found[left[i]].amplitude[0] ** 2 for i in members) for _, members in passed]
+        passed = [option for option, share in zip(passed, shares, strict=True) if share > 0.9 * max(shares)]
+        _, members = max(passed, key=lambda option: option[0] - 3 * np.log(max(option[1].values())))
+        families.append(_family(found, {left[i]: m for i, m in members.items()}))
+        left = [i for i in left if i not in families[-1].members]
+    return families
+
+
+def find_families(found: list[Measured], rhythm: Rhythm | None) -> list[Family]:
+    """The fundamentals among some lines, which come strongest first; and that of the record's own rhythm."""
+    families = _from_lines(found)
+    if rhythm is not None:
+        ratios = np.array([line.freq[0] for line in found]) / rhythm.freq
+        members = {
+            i: round(r) for i, r in enumerate(ratios) if r > 0.5 and abs(r - round(r)) < min(0.06 * r, 0.3)
+        }
+        family = Family(rhythm.freq, rhythm.error, rhythm.multiples, rhythm.amplitudes, members)
+        if not any(abs(x.freq / family.freq - 1) < 0.03 and x.power > family.power / 2 for x in families):
+            families = [family, *(x for x in families if not x.members.keys() <= members.keys())]
+    return sorted(families, key=lambda family: -family.power)
+
+
+def folded_harmonics(freqs: Array, errors: Array, rate: float) -> dict[int, tuple[int, int]]:
+    """{tone: (stronger tone, multiple)} for cosines on a grid that are harmonics folded back at Nyquist."""
+    found: dict[int, tuple[int, int]] = {}
+    for parent in range(min(len(freqs), 3)):
+        for multiple in range(2, 8):
+            harmonic = multiple * freqs[parent]
+            miss = np.abs(freqs - abs(harmonic - round(harmonic / rate) * rate))
+            doubt = 3 * np.hypot(errors, multiple * errors[parent]) + 1e-12 * rate
+            plain = np.abs(freqs - np.rint(freqs / freqs[parent]) * freqs[parent]) < doubt
+            for tone in np.flatnonzero((miss < doubt) & (doubt < 1e-3 * rate) & ~plain):
+                if harmonic > rate / 2 and tone > parent:
+                    found.setdefault(int(tone), (parent, multiple))
+    return found

@@ -1,0 +1,316 @@
+"""The best description of one neighbourhood of frequencies.
+
+The rivals are steady tones, damped tones, and one envelope. Each leaves a residual that is taken as flat
+noise or as a hump of noise, whichever costs less. A hump that outweighs the lines in it is a broad line.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+from scipy import fft
+
+from fsqlab.recovery.records import likelihood
+from fsqlab.recovery.records.constants import MAX_TERMS
+from fsqlab.recovery.records.fitting import Envelopes, Fit, fit_exponentials
+from fsqlab.recovery.records.likelihood import Cells
+from fsqlab.recovery.records.lines import BINS_PER_DEGREE, PLAIN_DEGREE, Line, Lorentzian, decays
+from fsqlab.recovery.records.model import Model
+from fsqlab.signals.phases import unit
+from fsqlab.support.types import Array
+
+#: A residual peak of fewer times the noise than this could not pay for any change of description.
+WORTH_A_LOOK = 4.5
+#: Decimation blurs the residual, so that what is under this share of its tallest peak waits for a later look.
+FIDELITY = 1e-5
+#: A description has at most this many lines.
+MOST_LINES = 24
+# It grows this many times at one look, by the peaks within this factor of the tallest, and stops after this
+# many that did not pay.
+_MOST_STEPS, _AS_TALL, _PATIENCE = 6, 0.5, 2
+# Two lines are resolved when they are a bin apart, or this many standard errors.
+_RESOLVED = 5.0
+_MOST_CELLS = 96
+# A hump with less than this share of the power of the lines in it is only their skirt.
+_SKIRT = 0.1
+# A new line is damped at once if that takes this many times the power that a steady one would.
+_CLEARLY_DAMPED = 1.25
+# A rate that is free to move must not be exactly 0.
+_NO_DECAY_YET = 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class Description:
+    """Lines, the noise that they leave (a level and perhaps a hump), and the cost of it all."""
+
+    fit: Fit
+    level: float
+    hump: Lorentzian | None
+    cost: float
+
+    def noise_at(self, freq: float) -> float:
+        return self.level + (float(self.hump(freq)) if self.hump else 0.0)
+
+
+def _cheaper(first: Description, second: Description | None) -> Description:
+    return second if second and second.cost < first.cost else first
+
+
+class Neighbourhood:
+    """The frequencies from `low` to `high`, where `lines` now lie and the noise is at least `floor`."""
+
+    def __init__(self, model: Model, lines: Sequence[Line], low: float, high: float, floor: float) -> None:
+        self._model, self._lines, self._low, self._high = model, list(lines), low, high
+        self._spare = model.spare + sum(x.n_parameters for x in lines)
+        self._samples = samples = model.zoom(lines, low, high)
+
+        # Spectra here are FFTs of the samples moved to the nearest of some even slots.
+        centre, n_slots = (low + high) / 2, fft.next_fast_len(int(8 * (high - low)) + 32)
+        slots = np.rint(samples.times * n_slots).astype(np.intp)
+        self._starts = np.flatnonzero(np.diff(slots, prepend=-1))
+        self._slots, self._length = slots[self._starts], 2 * n_slots
+        self._turn = unit((samples.shift - centre) * samples.times) * samples.root_weights
+        self._offsets = np.arange(-int(high - low), int(high - low) + 1)
+        self._freqs = centre + self._offsets / 2
+        # Where the times have gaps, neighbouring bins are not independent: the spectral window says how far.
+        weights = samples.root_weights**2
+        window = np.abs(self._transform(weights[None])[0] / weights.sum()) ** 2
+        self._independent = min(1.0, 2 / window.sum())
+
+        self.floor = max(floor, FIDELITY * float(self._power(samples.less(lines).target).max()))
+        #: False if the best description was still growing when the look ended.
+        self.is_finished = True
+
+    def _transform(self, rows: Array) -> Array:
+        slots = np.zeros((len(rows), self._length), dtype=complex)
+        slots[:, self._slots] = np.add.reduceat(rows, self._starts, axis=1)
+        self._model.work.add_pass(slots.size, 20)
+        return fft.fft(slots, overwrite_x=True)[:, self._offsets]
+
+    def _power(self, residual: Array, shapes: Array | None = None) -> Array:
+        """The power that a line of each shape would take from a residual, at each half bin."""
+        shapes = np.ones((1, len(residual))) if shapes is None else shapes
+        norms = np.square(shapes) @ np.square(self._samples.root_weights) / (1 + self._samples.is_real)
+        return np.abs(self._transform(shapes * (residual * self._turn))) ** 2 / (norms[:, None] + 1e-290)
+
+    def _cells(self, residual: Array) -> Cells:
+        power = self._power(residual)[0]
+        size = -(-len(power) // _MOST_CELLS)
+        whole = len(power) // size * size
+        freqs, power = (x[:whole].reshape(-1, size).mean(axis=1) for x in (self._freqs, power))
+        return Cells(freqs, power, size * self._independent / 2)
+
+    def _strongest(
+        self, residual: Array, *, may_decay: bool, fitted: Sequence[Line] = ()
+    ) -> tuple[list[Line], float]:
+        """The exponential that would take most power from a residual, by a bank of matched filters.
+
+        Tones that are about as strong, and well apart from it and from those `fitted`, follow it.
+        """
+        rates = [0.0]
+        while may_decay and rates[-1] < (self._high - self._low) / 3:
+            rates.append(max(3.0, 3 * rates[-1]))
+        onsets = [0.0, self._model.onset] if may_decay and self._model.onset else [0.0]
+        bank = np.array([(rate, onset) for onset in onsets for rate in rates])
+        power = self._power(residual, decays(bank[:, 0], bank[:, 1], self._samples.times))
+        power[1:] /= _CLEARLY_DAMPED
+        shape, at = np.unravel_index(power.argmax(), power.shape)
+        lines: list[Line]
+        tallest, lines, others = (
+            float(power[shape, at]),
+            [],
+            power[0] * (not shape and self._independent > 0.7),
+        )
+        for line in fitted:
+            others[np.abs(self._freqs - line.freq) < 2.5] = 0
+        while not lines or others[at] > _AS_TALL * tallest:
+            freq = float(self._freqs[at])
+            # At its mirror image a cosine has no slope to follow.
+            freq -= 0.3 * (freq > 1 and self._model.series.mirror_distance(freq) < 0.2)
+            lines.append(Line(freq, decay=float(bank[shape, 0]), onset=float(bank[shape, 1])))
+            others[max(at - 4, 0) : at + 5] = 0
+            at = others.argmax()
+        return lines, tallest
+
+    def _fit(self, lines: Sequence[Line]) -> Fit:
+        """Exponentials, fitted well enough to be compared."""
+        return fit_exponentials(
+            self._samples, lines, 0.05 * self.floor, steps=10, share=0.01 / (self._high - self._low)
+        )
+
+    def _is_sound(self, fit: Fit) -> bool:
+        """Whether the lines have stayed in the neighbourhood, oscillate, and have not run into each other."""
+        freqs = np.sort([x.freq for x in fit.lines])
+        return bool((np.diff(freqs) > 0.02).all()) and all(
+            self._low - 1 < x.freq < self._high + 1
+            and x.decay < 3 * (self._high - self._low)
+            and self._model.is_oscillation(x)
+            for x in fit.lines
+        )
+
+    def first_line(self, needed: float) -> list[Line]:
+        """One exponential for a new peak, if it takes at least the power `needed`."""
+        (line, *_), power = self._strongest(self._samples.target, may_decay=True)
+        if power < needed / 2.5:
+            return []
+        for start in (line, Line(line.freq))[: 2 - line.is_steady]:
+            fit = fit_exponentials(self._samples, [start], max(self.floor, 1e-3 * power), steps=5)
+            if self._is_sound(fit):
+                return fit.lines if fit.lines[0].gain > needed else []
+        return []
+
+    def _describe(self, fit: Fit, gains: Array | None = None) -> Description:
+        """The cost of a fit. An envelope, which comes first, needs the `gains` of its terms."""
+
+        def costed(level: float, hump: Lorentzian | None, cost: float) -> Description:
+            noise = Description(fit, level, hump, 0.0).noise_at
+            for line in fit.lines:
+                if line.degree and gains is not None:
+                    cost += likelihood.envelope_penalty(gains, noise(line.freq))
+                else:
+                    cost += likelihood.penalty(line, noise(line.freq), may_start_late=bool(self._model.onset))
+            return Description(fit, level, hump, cost)
+
+        cells = self._cells(fit.residual)
+        level = cells.flat_level(self.floor, sum(x.n_parameters for x in fit.lines))
+        flat_cost = float(cells.cost(level))
+        flat = costed(level, None, flat_cost)
+        # No spectrum fits better than the periodogram itself.
+        if gains is not None or flat_cost - cells.cost(np.maximum(cells.power, self.floor)) < likelihood.HUMP:
+            return flat
+        centres = [cells.freqs[cells.power.argmax()], *(x.freq for x in fit.lines[:2])]
+        hump, cost = likelihood.fit_hump(cells, self.floor, centres)
+        self._model.work.add_pass(len(cells.freqs), 6000)
+        return min(flat, costed(self.floor, hump, cost + likelihood.HUMP), key=lambda x: x.cost)
+
+    def _is_resolved(self, description: Description) -> bool:
+        """Whether every two neighbouring lines are told apart, by their frequencies or their decay rates."""
+        lines = sorted(description.fit.lines, key=lambda x: x.freq)
+        for x, y in pairwise(lines):
+            spread = description.noise_at(x.freq) * (x.covariance[2, 2] + y.covariance[2, 2])
+            apart = np.hypot(x.freq - y.freq, (x.decay - y.decay) / (2 * np.pi))
+            if apart < 1 + min(x.half_width, y.half_width) and apart**2 < _RESOLVED**2 * spread:
+                return False
+        return True
+
+    def _grown(self, start: Sequence[Line], rival: float, *, may_decay: bool) -> Description | None:
+        """The best description that adds exponentials to `start`. It gives up sooner behind a `rival` cost."""
+        best, misses, lines = None, 0, list(start)
+        for step in range(_MOST_STEPS + 1):
+            if may_decay:
+                lines = [replace(x, decay=x.decay or _NO_DECAY_YET) for x in lines]
+            if sum(x.n_parameters for x in lines) > self._spare:
+                break
+            fit = self._fit(lines)
+            now = self._describe(fit) if lines and self._is_sound(fit) else None
+            is_better = now and self._is_resolved(now) and (best is None or now.cost < best.cost)
+            best = now if is_better else best
+            # Lines that only stand in for a hump or an envelope cost more with every step.
+            is_gaining = now is not None and is_better and (now.cost < rival or now.hump is None)
+            misses = 0 if is_gaining or not lines else misses + 1
+            new, power = self._strongest(fit.residual, may_decay=may_decay, fitted=fit.lines)
+            if misses >= _PATIENCE or power < WORTH_A_LOOK * self.floor or len(lines) >= MOST_LINES:
+                break
+            self.is_finished &= not (
+                step == _MOST_STEPS and is_gaining and best is not None and best.cost < rival
+            )
+            lines = [*fit.lines, *new][:MOST_LINES]
+        return best
+
+    def _simplified(self, best: Description) -> Description:
+        """Drop the lines and the decays that do not pay for themselves, least useful first."""
+        while True:
+            options: list[tuple[float, Line, list[Line]]] = []
+            for line in best.fit.lines:
+                noise = best.noise_at(line.freq)
+                cost = likelihood.penalty(line, noise)
+                options.append((line.gain / noise - cost, line, []))
+                if line.decay:
+                    options.append((likelihood.decay_surplus(line, noise), line, [replace(line, decay=0.0)]))
+            for surplus, line, rest in sorted(options, key=lambda option: option[0])[:3]:
+                if surplus > likelihood.LINE:
+                    return best
+                fit = self._fit([x for x in best.fit.lines if x is not line] + rest)
+                if self._is_sound(fit) and (simpler := self._describe(fit)).cost < best.cost:
+                    best = simpler
+                    break
+            else:
+                return best
+
+    def _enveloped(self, beside: Sequence[Line], hump: Lorentzian | None = None) -> Description | None:
+        """One envelope for all but the lines `beside` it. A `hump` says where it is, and how wide."""
+        samples = self._samples.less(beside)
+        power, series = self._power(samples.target)[0] / self.floor, self._model.series
+        spare = (self._spare - sum(x.n_parameters for x in beside) - 3) // 2
+        # A short envelope is best centred on the peak, and a long one on all that stands above the noise.
+        for weights, least, most in (
+            ((power / power.max()) ** 2, 1, PLAIN_DEGREE),
+            (np.log1p(power) ** 2, PLAIN_DEGREE + 1, MAX_TERMS - 1),
+        ):
+            carrier = hump.centre if hump else float(weights @ self._freqs / weights.sum())
+            # An envelope that came near its mirror image, or 0, could follow anything.
+            room = min(carrier - self._low, self._high - carrier, 0.6 * series.mirror_distance(carrier))
+            most = min(most, int(room / BINS_PER_DEGREE), spare, len(samples.times) // 4)
+            if most < least:
+                if least == 1:
+                    return None
+                break
+            envelopes = Envelopes(samples, carrier, most, self.floor)
+            gains = envelopes.gains
+            # A term is worth having if it takes more than twice what noise would give it (Akaike's rule).
+            degree = least + int(np.cumsum(gains / self.floor - 2)[least:].argmax())
+            if degree < PLAIN_DEGREE - 1:
+                break
+        fit = envelopes.fit(degree)
+        line = fit.lines[0]
+        if not self._model.is_oscillation(line):
+            return None
+        edges = np.abs(np.abs(self._freqs - line.freq) - 1.25 * line.reach - 2) < 0.25 * line.reach + 1.5
+        skirt = float(np.median(self._power(fit.residual)[0][edges])) / np.log(2) if edges.any() else 0.0
+        line = replace(line, skirt=skirt if skirt > 2 * self.floor else 0.0)
+        return self._describe(Fit([line, *beside], fit.residual), gains[: degree + 1])
+
+    def best_lines(self) -> list[Line]:
+        """The lines of the description that costs least."""
+        present = [x for x in self._lines if not x.degree] if all(not x.degree for x in self._lines) else []
+        best = self._describe(self._fit([]))
+        if all(abs(x.decay) < 3 and not x.onset for x in present):
+            best = _cheaper(
+                best, self._grown([replace(x, decay=0.0) for x in present], best.cost, may_decay=False)
+            )
+        damped = self._grown(present, best.cost, may_decay=True)
+        best = self._simplified(best)
+        # Idle decays are still charged for, so the damped description may yet win from some way behind.
+        if damped and damped.cost < best.cost + 3 * likelihood.DECAY * (len(damped.fit.lines) - 1):
+            best = _cheaper(best, self._simplified(damped))
+        lines, hump = best.fit.lines, best.hump
+        if len(lines) == 1 and not hump and self._power(best.fit.residual).max() < WORTH_A_LOOK * self.floor:
+            return lines
+
+        drifting = self._enveloped([])
+        if drifting and drifting.cost < best.cost:
+            return drifting.fit.lines
+        if hump is None:
+            return lines
+        within = [x for x in lines if abs(x.freq - hump.centre) < hump.width + 1]
+        if hump.power > _SKIRT * sum(x.gain for x in within):
+            beside = [x for x in lines if x not in within]
+            if broad := self.broad_line(beside, hump.centre):
+                return [
+                    broad,
+                    *(
+                        x
+                        for x in beside
+                        if abs(x.freq - broad.freq) > broad.reach or x.gain > 20 * hump(x.freq)
+                    ),
+                ]
+        return [replace(x, noise=best.noise_at(x.freq)) for x in lines]
+
+    def broad_line(self, beside: Sequence[Line], centre: float) -> Line | None:
+        """All but the lines `beside` it as one broad line, if that is a resonance and not red noise."""
+        cells = self._cells(self._samples.less(beside).target)
+        spectrum, _ = likelihood.fit_hump(cells, self.floor, [centre], zooms=5)
+        is_resonant = spectrum.width < abs(spectrum.centre) and self._low < spectrum.centre < self._high
+        broad = self._enveloped(beside, spectrum) if is_resonant else None
+        return replace(broad.fit.lines[0], spectrum=spectrum) if broad else None

@@ -1,0 +1,83 @@
+"""What was found, in words."""
+
+import numpy as np
+
+from fsqlab.recovery.records.aliases import Aliases
+from fsqlab.recovery.records.harmonics import Family
+from fsqlab.recovery.records.lines import Line
+from fsqlab.recovery.records.measure import Measured
+from fsqlab.recovery.records.noise import Noise
+from fsqlab.recovery.records.series import Series
+
+# Under this many cycles, red noise looks like a tone.
+_FEW_CYCLES = 6
+
+
+def _range(low: float, high: float) -> str:
+    digits = int(np.clip(np.log10(max(abs(low), abs(high)) / (high - low)) + 3, 3, 15))
+    return f"{low:.{digits}g} to {high:.{digits}g}"
+
+
+def time_text(series: Series, time: float) -> str:
+    """A time of a series in the user's unit, to a ten-thousandth of the record."""
+    places = int(np.ceil(4 - np.log10(series.span)))
+    return f"{round(series.origin + series.span * time, places) + 0.0:.15g}"
+
+
+def envelope_remark(found: Measured, series: Series) -> str:
+    """How a line changes; nothing for a pure tone."""
+    scale, span = series.scale, series.span
+    start = f" at time {time_text(series, found.onset)}" if found.onset else ""
+    low, high = found.amplitude_range
+    if found.kind == "damped":
+        quality = np.pi * abs(found.freq[0]) / found.decay[0]
+        return (
+            f"envelope: decays from {found.first_amplitude[0] * scale:.3g}{start}, "
+            f"Q {quality:.{0 if quality >= 100 else 1}f}, time constant {span / found.decay[0]:.3g}"
+        )
+    if found.kind == "broad":
+        return f"envelope: no steady phase, width {found.width[0] / span:.2g}"
+    if found.kind == "drifting":
+        remark = f"envelope: amplitude {low * scale:.3g}" + (f" to {high * scale:.3g}" if high > low else "")
+        remark += f", starts{start}" if start else ""
+        return remark + (
+            f", frequency {_range(*np.divide(found.freq_range, span))}" if found.width[0] > 0.5 else ""
+        )
+    return ""
+
+
+def harmonic_remark(index: int, families: list[Family], span: float) -> str:
+    for family in families:
+        if family.members.get(index, 1) > 1:
+            return f"harmonic {family.members[index]} of {family.freq / span:.6g}"
+    return ""
+
+
+def alias_remark(found: Aliases, span: float) -> str:
+    listed = ", ".join(f"{freq / span:.6g}" for freq in found.freqs[:2])
+    if found.is_ambiguous:
+        return f"ambiguous: the alias {found.freqs[0] / span:.6g} fits about as well"
+    return f"weaker aliases at {listed}" if listed else ""
+
+
+def candidate_reason(
+    line: Line, noise: Noise, families: list[Family], span: float, *, converged: bool
+) -> str:
+    """Why a peak is not a tone."""
+    freq = abs(line.freq)
+    for family in families:
+        multiple = round(line.freq / family.freq)
+        if multiple > 0 and abs(line.freq / family.freq - multiple) < min(0.05 * multiple, 0.25):
+            return f"near harmonic {multiple} of {family.freq / span:.4g}, but not steady"
+    if freq < _FEW_CYCLES and not (noise.is_white and line.gain < 10 * noise.curve(line.freq)):
+        return f"{freq:.1f} cycles: could be drift"
+    level = float(noise.level_at([line], cautious=True).power[0])
+    snr, needed = np.sqrt(line.gain / level), np.sqrt(float(noise.thresholds([line])[0]) / level)
+    if snr >= needed:
+        return (
+            "beside a stronger line, or not steady"
+            if converged
+            else "not examined: the search reached its limit"
+        )
+    where = "could be noise" if noise.is_white else "the noise around it is as strong"
+    return f"S/N {snr:.1f} where {needed:.1f} is needed: {where}"
