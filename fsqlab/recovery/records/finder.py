@@ -70,6 +70,7 @@ def find_tones(
 
     Examples
     --------
+    >>> import numpy as np
     >>> rng = np.random.default_rng(0)
     >>> t = np.sort(rng.uniform(0, 100, 300))
     >>> found = find_tones(t, 2 * np.cos(2 * np.pi * 4.2 * t) + rng.normal(0, 0.1, 300))

@@ -1,6 +1,6 @@
 """Fundamentals: frequencies of which several lines are whole multiples (the paper's rank-1 lattice)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -14,6 +14,8 @@ _ANCHORS, _HIGHEST_ANCHOR = 6, 8
 _SLACK = 0.1
 # The partials of a string or a pipe that rings freely stray from whole multiples by about this share.
 _INHARMONICITY = 0.004
+# Faint lines between the harmonics, such as aliases of higher ones, do not make the period longer.
+_FINER = 0.02
 # The log-odds against chance that a lattice needs.
 _EVIDENCE = np.log(50)
 
@@ -77,6 +79,13 @@ def _lattice(freqs: Array, tolerances: Array, anchor: int, multiple: int) -> tup
     return float(totals[last]) if is_family else -np.inf, members
 
 
+def _merit(found: list[Measured], evidence: float, members: dict[int, int]) -> float:
+    """The better lattice explains more power; a finer one must explain `_FINER` more for each octave."""
+    first, multiple = next(iter(members.items()))
+    power = sum(found[i].amplitude[0] ** 2 for i in members)
+    return float(np.log(power) + _FINER * np.log2(abs(found[first].freq[0]) / multiple) + 1e-6 * evidence)
+
+
 def _family(found: list[Measured], members: dict[int, int]) -> Family:
     multiples = np.array(list(members.values()))
     freqs, errors, amplitudes = np.array([(*found[i].freq, found[i].amplitude[0]) for i in members]).T
@@ -115,21 +124,37 @@ def _from_lines(found: list[Measured]) -> list[Family]:
             for multiple in range(1, _HIGHEST_ANCHOR + 1)
             if abs(freqs[left[anchor]]) > 1.5 * multiple
         ]
-        # Among lattices that pass, the pitch is that which explains the most power with the fewest places.
-        passed = [option for option in options if option[0] > _EVIDENCE + np.log(len(left) / 2)]
+        passed = [
+            (evidence, members)
+            for evidence, members in options
+            if evidence > _EVIDENCE + np.log(len(left) / 2)
+        ]
         if not passed:
             break
-        shares = [sum(found[left[i]].amplitude[0] ** 2 for i in members) for _, members in passed]
-        passed = [option for option, share in zip(passed, shares, strict=True) if share > 0.9 * max(shares)]
-        _, members = max(passed, key=lambda option: option[0] - 3 * np.log(max(option[1].values())))
+        _, members = max(passed, key=lambda option: _merit([found[i] for i in left], *option))
         families.append(_family(found, {left[i]: m for i, m in members.items()}))
         left = [i for i in left if i not in families[-1].members]
     return families
 
 
-def find_families(found: list[Measured], rhythm: Rhythm | None) -> list[Family]:
-    """The fundamentals among some lines, which come strongest first; and that of the record's own rhythm."""
-    families = _from_lines(found)
+def _with_timing_error(family: Family, step: float) -> Family:
+    """An edge that is sharper than the sampling is placed only to within a step, however faint the noise."""
+    highest = family.multiples[-1]
+    if len(family.multiples) < 8 or (highest * abs(family.freq) * step < 0.15 and highest < 100):
+        return family
+    # This is the error of a slope through the times of the edges, each uniform within its step.
+    edges = max(abs(family.freq), 2.0)
+    return replace(
+        family, error=float(np.hypot(family.error, abs(family.freq) * step * np.sqrt(edges / (edges**2 - 1))))
+    )
+
+
+def find_families(found: list[Measured], rhythm: Rhythm | None, step: float) -> list[Family]:
+    """The fundamentals among some lines, which come strongest first; and that of the record's own rhythm.
+
+    `step` is that of the grid of times, or 0.
+    """
+    families = [_with_timing_error(family, step) for family in _from_lines(found)]
     if rhythm is not None:
         ratios = np.array([line.freq[0] for line in found]) / rhythm.freq
         members = {

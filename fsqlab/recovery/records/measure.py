@@ -19,6 +19,8 @@ _MOST_TIMES = 2000
 _NEARLY_EXPONENTIAL = 0.06
 # A frequency drifts, and does not jitter, if it correlates this well over a line's coherence time.
 _SMOOTH = 0.6
+# A line whose phase strays by under a quarter of a radian is steady, whatever its amplitude does.
+_COHERENT = 0.97
 # The variance of a Gaussian process's amplitude, over its squared mean.
 _RAYLEIGH = 4 / np.pi - 1
 
@@ -204,7 +206,8 @@ def _enveloped(line: Line, times: Array, noise: float, snr: float) -> Measured:
     )
     if damped := _as_decay(found, times, size, (line.degree + 1) * noise / line.gain):
         return damped
-    if line.spectrum is None or _drifts_smoothly(inner, values, offsets):
+    coherence = abs(np.sum(size * values * np.exp(-2j * np.pi * offset * inner))) / power
+    if line.spectrum is None or coherence > _COHERENT or _drifts_smoothly(inner, values, offsets):
         return found
     return _as_broad(found, line.spectrum, size, noise)
 

@@ -13,7 +13,7 @@ from scipy import fft
 
 from fsqlab.recovery.records import likelihood
 from fsqlab.recovery.records.constants import MAX_TERMS
-from fsqlab.recovery.records.fitting import Envelopes, Fit, fit_exponentials
+from fsqlab.recovery.records.fitting import Envelopes, Fit, Samples, fit_exponentials
 from fsqlab.recovery.records.likelihood import Cells
 from fsqlab.recovery.records.lines import BINS_PER_DEGREE, PLAIN_DEGREE, Line, Lorentzian, decays
 from fsqlab.recovery.records.model import Model
@@ -141,8 +141,11 @@ class Neighbourhood:
 
     def _is_sound(self, fit: Fit) -> bool:
         """Whether the lines have stayed in the neighbourhood, oscillate, and have not run into each other."""
-        freqs = np.sort([x.freq for x in fit.lines])
-        return bool((np.diff(freqs) > 0.02).all()) and all(
+        for x, y in pairwise(sorted(fit.lines, key=lambda line: line.freq)):
+            # Modes do not grow. One that does, beside another, is half of a drift.
+            if y.freq - x.freq < (2 if min(x.decay, y.decay) < -0.5 else 0.02):
+                return False
+        return all(
             self._low - 1 < x.freq < self._high + 1
             and x.decay < 3 * (self._high - self._low)
             and self._model.is_oscillation(x)
@@ -195,7 +198,7 @@ class Neighbourhood:
         return True
 
     def _grown(self, start: Sequence[Line], rival: float, *, may_decay: bool) -> Description | None:
-        """The best description that adds exponentials to `start`. It gives up sooner behind a `rival` cost."""
+        """The best description that adds exponentials to `start`. Behind a `rival` it gives up sooner."""
         best, misses, lines = None, 0, list(start)
         for step in range(_MOST_STEPS + 1):
             if may_decay:
@@ -238,38 +241,44 @@ class Neighbourhood:
             else:
                 return best
 
+    def _envelopes(
+        self, samples: Samples, carrier: float, least: int, most: int
+    ) -> tuple[Envelopes, int] | None:
+        """The envelopes on a carrier and their best degree, if there is room for one of at least `least`."""
+        # An envelope that came near its mirror image, or 0, could follow anything.
+        room = min(
+            carrier - self._low, self._high - carrier, 0.6 * self._model.series.mirror_distance(carrier)
+        )
+        most = min(most, int(room / BINS_PER_DEGREE), len(samples.times) // 4)
+        if most < least:
+            return None
+        envelopes = Envelopes(samples, carrier, most, self.floor)
+        # A term is worth having if it takes more than twice what noise would give it (Akaike's rule).
+        return envelopes, least + int(np.cumsum(envelopes.gains / self.floor - 2)[least:].argmax())
+
     def _enveloped(self, beside: Sequence[Line], hump: Lorentzian | None = None) -> Description | None:
         """One envelope for all but the lines `beside` it. A `hump` says where it is, and how wide."""
         samples = self._samples.less(beside)
-        power, series = self._power(samples.target)[0] / self.floor, self._model.series
-        spare = (self._spare - sum(x.n_parameters for x in beside) - 3) // 2
-        # A short envelope is best centred on the peak, and a long one on all that stands above the noise.
-        for weights, least, most in (
-            ((power / power.max()) ** 2, 1, PLAIN_DEGREE),
-            (np.log1p(power) ** 2, PLAIN_DEGREE + 1, MAX_TERMS - 1),
-        ):
-            carrier = hump.centre if hump else float(weights @ self._freqs / weights.sum())
-            # An envelope that came near its mirror image, or 0, could follow anything.
-            room = min(carrier - self._low, self._high - carrier, 0.6 * series.mirror_distance(carrier))
-            most = min(most, int(room / BINS_PER_DEGREE), spare, len(samples.times) // 4)
-            if most < least:
-                if least == 1:
-                    return None
-                break
-            envelopes = Envelopes(samples, carrier, most, self.floor)
-            gains = envelopes.gains
-            # A term is worth having if it takes more than twice what noise would give it (Akaike's rule).
-            degree = least + int(np.cumsum(gains / self.floor - 2)[least:].argmax())
-            if degree < PLAIN_DEGREE - 1:
-                break
+        power = self._power(samples.target)[0] / self.floor + 1e-30
+        most = min((self._spare - sum(x.n_parameters for x in beside) - 3) // 2, MAX_TERMS - 1)
+        # A long envelope is best centred on all that stands above the noise, and a short one on the peak.
+        middle, top = (np.average(self._freqs, weights=x**2) for x in (np.log1p(power), power / power.max()))
+        found = self._envelopes(samples, hump.centre if hump else middle, PLAIN_DEGREE + 1, most)
+        if found is None or found[1] <= PLAIN_DEGREE + 3:
+            short = self._envelopes(samples, hump.centre if hump else top, 1, min(most, PLAIN_DEGREE))
+            found = short if short and (found is None or short[1] < PLAIN_DEGREE - 1) else found
+        if found is None:
+            return None
+        envelopes, degree = found
         fit = envelopes.fit(degree)
         line = fit.lines[0]
         if not self._model.is_oscillation(line):
             return None
         edges = np.abs(np.abs(self._freqs - line.freq) - 1.25 * line.reach - 2) < 0.25 * line.reach + 1.5
         skirt = float(np.median(self._power(fit.residual)[0][edges])) / np.log(2) if edges.any() else 0.0
+        skirt = max(skirt, float(hump(line.freq + line.reach + 1)) if hump else 0.0)
         line = replace(line, skirt=skirt if skirt > 2 * self.floor else 0.0)
-        return self._describe(Fit([line, *beside], fit.residual), gains[: degree + 1])
+        return self._describe(Fit([line, *beside], fit.residual), envelopes.gains[: degree + 1])
 
     def best_lines(self) -> list[Line]:
         """The lines of the description that costs least."""
@@ -293,18 +302,17 @@ class Neighbourhood:
             return drifting.fit.lines
         if hump is None:
             return lines
-        within = [x for x in lines if abs(x.freq - hump.centre) < hump.width + 1]
-        if hump.power > _SKIRT * sum(x.gain for x in within):
-            beside = [x for x in lines if x not in within]
-            if broad := self.broad_line(beside, hump.centre):
-                return [
-                    broad,
-                    *(
-                        x
-                        for x in beside
-                        if abs(x.freq - broad.freq) > broad.reach or x.gain > 20 * hump(x.freq)
-                    ),
-                ]
+        # Only a steady tone can be told from a hump on whose slopes it lies.
+        within = [
+            x
+            for x in lines
+            if abs(x.freq - hump.centre) < (1 if x.is_steady else 3) * hump.width + 1 + x.half_width
+        ]
+        beside = [x for x in lines if x not in within]
+        if hump.power > _SKIRT * sum(x.gain for x in within) and (
+            broad := self.broad_line(beside, hump.centre)
+        ):
+            return [broad, *beside]
         return [replace(x, noise=best.noise_at(x.freq)) for x in lines]
 
     def broad_line(self, beside: Sequence[Line], centre: float) -> Line | None:

@@ -15,7 +15,7 @@ from scipy.special import digamma, fdtri
 
 from fsqlab.recovery.records.band import Band
 from fsqlab.recovery.records.constants import FALSE_ALARM
-from fsqlab.recovery.records.lines import Line
+from fsqlab.recovery.records.lines import Line, Lorentzian
 from fsqlab.recovery.records.model import Model
 from fsqlab.support.types import Array
 
@@ -32,6 +32,8 @@ _FLANK = np.arange(1.5, 15, 0.67)
 _FLANK_COUNT = 10.0
 # One flank is believed at this many times the curve, which white noise reaches about once in 200.
 _RAISED = 2.8
+#: However sure it is, a hump is only the colour of the noise unless it is this many times its surroundings.
+PROMINENT = 5.0
 # The strongest line may be the first or the second harmonic. A line within so many bins of another is that.
 _RATIOS, _ON_A_HARMONIC = np.array([0.5, 1.5, 2, 3, 4, 5, 6]), 0.3
 
@@ -43,7 +45,7 @@ class Level:
     power: Array
     count: Array
 
-    def threshold(self, chance: Array | float, n_terms: Array | int = 1) -> Array:
+    def threshold(self, chance: Array | float, n_terms: Array | float = 1) -> Array:
         """The power that so many complex terms take from noise alone with this chance: an F-test."""
         return self.power * n_terms / fdtri(2 * self.count, 2 * n_terms, chance)
 
@@ -265,7 +267,22 @@ class Noise:
             is_harmonic = np.abs(freqs[:, None] - pitch * _RATIOS).min(axis=1) < _ON_A_HARMONIC
             chances[is_harmonic] = np.maximum(chances[is_harmonic], FALSE_ALARM / (2 * len(_RATIOS)))
         chances[[bool(x.multiple) for x in lines]] = FALSE_ALARM
-        return np.maximum(self.level_at(lines, cautious=True).threshold(chances, n_terms), self.least)
+        thresholds = self.level_at(lines, cautious=True).threshold(chances, n_terms)
+        for i, line in enumerate(lines):
+            if line.spectrum:
+                thresholds[i] = self._broad_threshold(line.spectrum, line.reach, chances[i])
+        return np.maximum(thresholds, self.least)
+
+    def _broad_threshold(self, spectrum: Lorentzian, reach: float, chance: float) -> float:
+        """A broad line's wings are no evidence against it, so its core is held against what is past them."""
+        centre, n_bins = spectrum.centre, 2 * spectrum.width + 1
+        away = max(reach, min(3 * spectrum.width, 0.5 * abs(centre)))
+        flanks = self._flanks(np.array([centre]), np.array([away]))
+        level = max(flanks.max(), self.curve(centre + np.array([-1.3, 1.3]) * away).max())
+        count = min(max(away, _FLANK_COUNT), 1 + 0.75 * abs(centre), self._most)
+        needed = float(Level(np.array(level), np.array(count)).threshold(chance * n_bins, n_bins))
+        # About three quarters of a Lorentzian lies within its width of the centre.
+        return max(needed, PROMINENT * n_bins * level) / 0.75
 
     def chance_at(self, freqs: Array) -> Array:
         """Each peak's share of the false alarms: half go evenly over the band, and half over its octaves."""

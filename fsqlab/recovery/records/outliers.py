@@ -94,5 +94,11 @@ def find_outliers(series: Series, band: Band, values: Array, margin: float) -> t
         np.clip(rows[:, None, None] + np.array([np.arange(-_LONGEST, 0), np.arange(_LONGEST)]), 0, n - 2)
     ]
     needed = score * np.maximum(1.3 * local, scatter)
-    mask[rows[(heights[rows] > needed) & (jumps.max(axis=2).min(axis=1) > needed / 1.5)]] = True
+    is_abrupt = jumps.max(axis=2).min(axis=1) > needed / 1.5
+    # A fit rings at a sharp edge, where the record itself has no spike.
+    around = series.values[np.clip(rows[:, None] + np.arange(-_LONGEST, _LONGEST + 1), 0, n - 1)]
+    middle = np.median(around.real, axis=1) + 1j * np.median(around.imag, axis=1)
+    is_in_record = np.abs(series.values[rows] - middle) * np.sqrt(series.weights[rows]) > heights[rows] / 3
+    is_in_record |= (rows == 0) | (rows == n - 1)
+    mask[rows[(heights[rows] > needed) & is_abrupt & is_in_record]] = True
     return mask, recur

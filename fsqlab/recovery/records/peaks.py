@@ -87,8 +87,9 @@ def tall_peaks(model: Model, noise: Noise, weakest: float, *, with_trials: bool)
     is_alone = found.is_beside | (found.power > 0.6 * needed * noise.level(found.freqs).power)
     is_alone[order[np.unique(found.freqs[order] // _STRETCH, return_index=True)[1]]] = True
     model.work.add_pass(len(order) + len(freqs) // 20, 2000)
+    on_trial = found.on_trial & (found.power > _AMONG_THE_TALLEST**-1 * (floors - found.floors))
     return Peaks(found.freqs, found.power, floors, found.is_beside, ~is_clear)[
-        (is_clear & is_alone) | found.on_trial
+        (is_clear & is_alone) | on_trial
     ]
 
 

@@ -130,7 +130,10 @@ def build_result(
     inside = sorted(
         (x for x in measure(model, noise) if band.holds(x.freq[0])), key=lambda x: -x.amplitude[0]
     )
-    listed, families = inside[:k], [x for x in find_families(inside, findings.rhythm) if x.freq <= band.high]
+    listed, families = (
+        inside[:k],
+        [x for x in find_families(inside, findings.rhythm, 0.5 / series.nyquist) if x.freq <= band.high],
+    )
     lines = [x.line for x in listed]
     levels = noise.level_at(lines, cautious=False).power
     aliases = [find_aliases(model, band, line, level) for line, level in zip(lines, levels, strict=True)]

@@ -75,8 +75,24 @@ def find_rhythm(model: Model) -> Rhythm | None:
         & (means[at] > means[at + 1])
     )
     present &= np.abs(np.bincount(cells, power * bins)[at] / sums[at] / (at / 2 * freq) - 1) < _MISS
+    # Past a run of absent harmonics, a hump is more likely chance.
+    present &= (
+        np.cumsum(present * (np.convolve(np.append(True, present), [0, 1, 1, 1, 1])[1 : len(at) + 1] == 0))
+        == 0
+    )
     multiples = at[present] // 2
     if len(multiples) < 2 or multiples[0] > len(multiples) - 1 or np.gcd.reduce(multiples) > 1:
+        return None
+    # If one steady tone fills the strongest band, the rate is steady, and the lines say all that there is.
+    strongest = at[present][sums[at][present].argmax()]
+    excess = len(series) * (sums[strongest] - freq / 2 * between[strongest // 2 - 1])
+    if any(
+        x.is_steady
+        and abs(x.freq - strongest / 2 * freq) < freq / 4
+        and x.power > 0.9 * excess
+        and not x.noise
+        for x in model.lines
+    ):
         return None
     floors = len(series) * np.minimum(means[at - 1], means[at + 1])[present]
     return Rhythm(

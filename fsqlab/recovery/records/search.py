@@ -15,7 +15,7 @@ from fsqlab.recovery.records.band import Band
 from fsqlab.recovery.records.lines import Line
 from fsqlab.recovery.records.model import Model
 from fsqlab.recovery.records.neighbourhood import MOST_LINES, Neighbourhood
-from fsqlab.recovery.records.noise import Noise
+from fsqlab.recovery.records.noise import PROMINENT, Noise
 from fsqlab.recovery.records.peaks import NARROW, Peaks, hump_around, separate, tall_peaks
 from fsqlab.recovery.records.trend import choose_trend
 from fsqlab.recovery.records.work import Progress
@@ -148,7 +148,7 @@ class _Search:
     def _look_closely(self, noise: Noise, freq: float, half: float) -> tuple[float, float]:
         """Describe afresh the neighbourhood of a peak and the lines beside it."""
         model, lines = self.model, []
-        low, high = freq - 1.5 * half + 1, freq + 1.5 * half - 1
+        low, high = freq - 2 * half + NARROW, freq + 2 * half - NARROW
         movable = sorted(
             (x for x in model.lines if not x.multiple), key=lambda x: abs(x.freq - freq) - x.half_width
         )
@@ -186,9 +186,10 @@ class _Search:
         if len(peaks.freqs):
             return peaks[np.array(separate(model, self.band, peaks.freqs, peaks.power, self.k or MAX_TONES))]
         # A description that was chosen in more noise than is now left may no longer be the best.
-        freqs = np.array([x.freq for x in model.lines if (not x.is_steady or x.noise) and not x.multiple])
+        shaped = [x for x in model.lines if (not x.is_steady or x.noise) and not x.multiple]
+        freqs = np.array([x.freq for x in shaped])
         yes = np.ones(len(freqs), dtype=bool)
-        floors = noise.floor(freqs)
+        floors = noise.floor(freqs) + np.array([x.skirt for x in shaped])
         return Peaks(freqs, floors, floors, yes, ~yes)[
             ~self._was_looked_at(freqs, floors + noise.leaked(freqs), yes)
         ]
@@ -215,6 +216,8 @@ class _Search:
             needed = power / 3 if half <= 1.5 * NARROW else _MOST_OF_A_HUMP * total
             if not is_beside and (self._add(freq, half, floor, needed) or half <= 1.5 * NARROW):
                 done.append((freq - half, freq + half))
+            elif not is_beside and total < PROMINENT * half * floor:
+                continue
             elif not on_trial or self.trial_looks < _TRIAL_LOOKS:
                 self.trial_looks += on_trial
                 done.append(self._look_closely(noise, freq, half))

@@ -10,6 +10,8 @@ from fsqlab.support.types import Array
 _EPS = float(np.finfo(float).eps)
 # A grid is used while it has at most this many places for each sample.
 _SPARSEST_GRID = 16
+# Any few times lie near some grid.
+_FEWEST_STEPS = 8
 # Fewer distinct values than this are the signal itself, as in a square wave, and say nothing of rounding.
 _FEWEST_LEVELS = 7
 
@@ -180,7 +182,7 @@ def _grid(times: Array, last_place: float) -> tuple[float, float, Array] | None:
         return times[0], step, places
     correction = (centred @ miss) / (centred @ centred)
     miss -= correction * places
-    if np.ptp(miss) <= min(1.2 * _time_rounding(times), 0.4 * step):
+    if len(moves) >= _FEWEST_STEPS and np.ptp(miss) <= min(1.2 * _time_rounding(times), 0.4 * step):
         return times[0] + miss.mean(), step + correction, places
     return None
 

@@ -22,6 +22,8 @@ _MOST_ENTRIES = 12_000_000
 _NOISE_FROM = 6.0
 # This many terms past the highest degree show how large the terms of noise are.
 _FURTHER = 6
+# Lines this few bins apart can together follow any curve.
+_PACKED = 1.7
 # So many slow tones are tried in the place of a wavy trend.
 _MOST_ADDED = 3
 
@@ -33,6 +35,12 @@ def least_degree(series: Series) -> int:
 
 def highest_degree_beside(freq: float) -> int:
     return max(2, int((abs(freq) - SLOWEST) / CYCLES_PER_DEGREE))
+
+
+def _is_a_bend(lines: list[Line]) -> bool:
+    """Whether lines are only a Fourier series for a curve: three or more, packed up from frequency 0."""
+    freqs = np.sort([abs(x.freq) for x in lines])[:3]
+    return len(freqs) == 3 and bool(np.diff(freqs, prepend=0).max() < _PACKED)
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,7 +102,7 @@ class _SlowPart:
         for _ in range(_MOST_ADDED):
             new = Line(float(freqs[np.abs(waves @ fit.residual).argmax()]))
             fit = fit_exponentials(samples, [*fit.lines, new], 0.1 * self._noise)
-            if min(abs(x.freq) for x in fit.lines) < SLOWEST:
+            if min(abs(x.freq) for x in fit.lines) < SLOWEST or _is_a_bend(fit.lines):
                 break
             options.append(self.best(fit.lines, least))
         return options
@@ -120,7 +128,8 @@ def choose_trend(model: Model, noise: Noise, *, may_add: bool = True) -> bool:
     if model.onset:
         apart = tuple(x for x in steps if abs(x - model.onset) > 0.01)
         shapes.append(Shape(1, (*apart, model.onset), model.onset))
-    options = [part.best(slow[first:], shape) for shape in shapes for first in range(len(slow) + 1)]
+    choices = [slow[first:] for first in range(len(slow) + 1) if not _is_a_bend(slow[first:])]
+    options = [part.best(lines, shape) for shape in shapes for lines in choices]
     best = min(options, key=lambda option: option.cost)
     if best.shape == now and len(best.lines) == len(slow):
         return False

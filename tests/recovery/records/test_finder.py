@@ -48,9 +48,10 @@ def test_progress_is_reported_and_can_cancel():
 
 @pytest.mark.parametrize("limit", ["search.MAX_TONES", "constants.MAX_ROUNDS"])
 def test_running_out_of_tones_or_rounds_is_said(monkeypatch, limit):
+    t = np.arange(10_000.0)
     monkeypatch.setattr(f"fsqlab.recovery.records.{limit}", 1)
     with pytest.warns(fq.ConvergenceWarning, match="peaks left"):
-        assert not fq.find_tones(T, Y + 0.01 * np.cos(2 * T)).converged
+        assert not fq.find_tones(t, np.cos(t) + 0.01 * np.cos(2 * t)).converged
 
 
 @settings(max_examples=80)
