@@ -84,7 +84,7 @@ class Chart(Exhibit):
 
     def columns(self, figure: Figure) -> list[Columns | None]:
         """Each layer's columns, or None where the figure has no such series."""
-        parts = dict(iter(figure.table.groupby("series", sort=False)))
+        parts = figure.by_series()
         columns = [
             layer.columns(rows, layer.x or self.x[0], layer.y or self.y[0]) if rows is not None else None
             for layer, rows in ((layer, parts.get(layer.series)) for layer in self.layers)

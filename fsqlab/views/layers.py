@@ -211,7 +211,10 @@ class Handle(Dots):
         return ""
 
     def columns(self, rows: pd.DataFrame, x: str, y: str) -> Columns:
-        return super().columns(rows.assign(**{y if self.sets_x else x: np.nan}) if self.line else rows, x, y)
+        if not self.line:
+            return super().columns(rows, x, y)
+        moving, free = (x, "y") if self.sets_x else (y, "x")
+        return super().columns(rows, moving, moving) | {free: np.full(len(rows), np.nan)}
 
 
 @dataclass(frozen=True, kw_only=True)
