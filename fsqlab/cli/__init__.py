@@ -6,6 +6,7 @@ import sys
 import click
 
 from fsqlab import __version__
+from fsqlab.cli.export import export
 from fsqlab.cli.plan import plan
 from fsqlab.cli.serve import serve
 from fsqlab.cli.tones import tones
@@ -31,3 +32,4 @@ def main(context: click.Context) -> None:
 main.add_command(serve)
 main.add_command(tones)
 main.add_command(plan)
+main.add_command(export)

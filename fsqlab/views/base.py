@@ -3,7 +3,6 @@
 import base64
 from collections.abc import Mapping
 from functools import partial
-from html import escape
 from typing import Any, ClassVar
 
 from fsqlab.models.base import Outcome, PageModel
@@ -15,6 +14,7 @@ from fsqlab.views.parts.basic import Box, Button, Errand, Fold, Html, Part, box,
 from fsqlab.views.parts.cards import Card
 from fsqlab.views.parts.controls import control
 from fsqlab.views.parts.guide import Guide
+from fsqlab.views.parts.layout import lay_out
 from fsqlab.views.parts.scene_editor import SceneEditor
 from fsqlab.views.runner import Runner
 
@@ -141,34 +141,14 @@ class PageView:
         )
 
     def _lay_out(self) -> Part:
-        main, *others = self.cards.values()
-        companions, later = others[: self.n_main - 1], others[self.n_main - 1 :]
-        beside = [] if main.exhibit.wide else [card for card in companions if not card.exhibit.wide]
-        under = [card for card in companions if card not in beside]
-        first_screen = box(
-            Html(lambda: _WORKING if self._busy else notice(self.outcome.message), "message"),
-            main,
-            box(*beside, kind="companions"),
-            box(*under, kind="companions under"),
-            kind="main beside" if beside else "main",
-        )
-        text = lesson(type(self).__module__.rpartition(".")[2])
-        checks = [card for card in later if card.exhibit.folded]
-        mathematics = box(Html(text), box(*checks, kind="cards"))
-        code = Html(lambda: f'<pre tabindex="0"><code>{escape(self.outcome.code)}</code></pre>')
-        rest = box(
-            Fold("Edit the signal", lambda: SceneEditor(self.model.scene)) if self.model.uses_scene else None,
-            box(*(card for card in later if card not in checks), kind="cards"),
-            # A page that has no words at its head is explained by its lesson alone.
-            Fold("The mathematics", lambda: mathematics, is_open=not self.idea) if text or checks else None,
-            Fold("The code for this page", lambda: code),
-            kind="rest",
-        )
-        idea = f'<p class="idea">{self.idea}</p>' if self.idea else ""
-        return box(
-            Html(f"<h1>{escape(self.question)}</h1>{idea}", "head"),
-            first_screen,
-            self._side(),
-            rest,
-            kind="page",
+        return lay_out(
+            list(self.cards.values()),
+            n_main=self.n_main,
+            question=self.question,
+            idea=self.idea,
+            lesson=lesson(type(self).__module__.rpartition(".")[2]),
+            message=lambda: _WORKING if self._busy else notice(self.outcome.message),
+            code=lambda: self.outcome.code,
+            side=self._side(),
+            editor=(lambda: SceneEditor(self.model.scene)) if self.model.uses_scene else None,
         )

@@ -34,13 +34,6 @@ _log = logging.getLogger(__name__)
 _GATHER_SECONDS = 0.08
 #: A browser that has not answered for this long is closed or asleep.
 _AWAY_SECONDS = 5.0
-_SCRIPTS = ("dom", "controls", "guide", "handles", "chart", "slide", "card", "tab", "frame")
-
-
-def _script() -> str:
-    css = style.asset("assets/text.css") + style.asset("assets/lab.css")
-    constants = f"const CSS = {json.dumps(css)}, ON_DARK = {json.dumps(style.ON_DARK)};"
-    return "\n".join([constants, *(style.asset(f"assets/{name}.js") for name in _SCRIPTS)])
 
 
 class Content(Protocol):
@@ -63,7 +56,7 @@ class Frame(JSComponent):
     first = param.String(doc="The first message, so that a saved notebook shows the page without a kernel.")
     guests = Children(doc="Other Panel objects that stand among the parts.")
 
-    _esm = _script()
+    _esm = style.script("frame")
 
     def __init__(self, content: Content, **params: Any) -> None:
         super().__init__(margin=0, sizing_mode="stretch_width", **params)

@@ -17,22 +17,20 @@ from fsqlab.views.style import asset
 _FOLLOW = "for (const range of ranges) range.have_updated_interactively = false"
 
 
-def _blank_plot(x_label: str, y_label: str, height: int, **options: Any) -> Any:
-    """A Bokeh figure in the lab's style. No tool is active at first, so that a finger scrolls the page."""
-    plot = bokeh_figure(
-        height=height,
+def dress(plot: Any, chart: Chart) -> None:
+    """Give the lab's style to a plot that has a renderer for each layer, and add the corners of the view."""
+    plot.update(
+        name=f"chart:{chart.name}",
+        height=chart.height,
         sizing_mode="stretch_width",
-        tools="box_zoom,reset",
-        active_drag=None,
+        match_aspect=chart.equal,
         toolbar_location="right",
-        x_axis_label=x_label,
-        y_axis_label=y_label,
         outline_line_color=None,
         min_border_top=8,
         min_border_left=64,  # room for most tick labels, so that new ones need no new layout
         styles={"clip-path": "inset(0 0 0 1px)"},  # Bokeh leaves old paint in its first column of pixels
-        **options,
     )
+    plot.toolbar.active_drag = None  # so that a finger scrolls the page
     plot.toolbar.logo = None
     plot.grid.grid_line_color = "#ececec"
     formatter = models.CustomJSTickFormatter(code=asset("assets/ticks.js"))
@@ -47,7 +45,15 @@ def _blank_plot(x_label: str, y_label: str, height: int, **options: Any) -> Any:
             minor_tick_line_color=None,
             major_label_policy=models.NoOverlap(min_distance=1),
         )
-    return plot
+    # The ranges follow two unseen corners, so that they move together and "reset" returns to them.
+    source = models.ColumnDataSource({"x": [1.0, 10.0], "y": [1.0, 10.0]})
+    corners = plot.scatter("x", "y", source=source, size=0, alpha=0)
+    ranges = [models.DataRange1d(renderers=[corners], range_padding=0) for _ in "xy"]
+    plot.x_range, plot.y_range = ranges
+    source.js_on_change("data", models.CustomJS(args={"ranges": ranges}, code=_FOLLOW))
+    for renderer in plot.renderers:
+        # Nothing here is selected or muted, and each spare glyph is one more view for the browser.
+        renderer.update(selection_glyph=None, nonselection_glyph=None, muted_glyph=None)
 
 
 class Plot:
@@ -55,15 +61,14 @@ class Plot:
 
     def __init__(self, chart: Chart) -> None:
         self.chart = chart
-        self.plot = plot = _blank_plot(
-            chart.x[1],
-            chart.y[1],
-            chart.height,
+        self.plot: Any = bokeh_figure(
+            tools="box_zoom,reset",
+            x_axis_label=chart.x[1],
+            y_axis_label=chart.y[1],
             x_axis_type="log" if chart.log_x else "linear",
             y_axis_type="log" if chart.log_y else "linear",
-            match_aspect=chart.equal,
-            name=f"chart:{chart.name}",
         )
+        plot = self.plot
         for layer in chart.layers:
             source = models.ColumnDataSource({name: [] for name in layer.fields})
             fields = {name: name for name in layer.fields}
@@ -71,22 +76,13 @@ class Plot:
             if isinstance(layer, Image):
                 bar = renderer.construct_color_bar(width=10, padding=4, background_fill_color=None)
                 plot.add_layout(bar, "right")
-        # The ranges follow two unseen corners, so that they move together and "reset" returns to them.
-        source = models.ColumnDataSource({"x": [1.0, 10.0], "y": [1.0, 10.0]})
-        corners = plot.scatter("x", "y", source=source, size=0, alpha=0)
-        ranges = [plot.x_range, plot.y_range]
-        for each in ranges:
-            each.update(renderers=[corners], range_padding=0)
-        source.js_on_change("data", models.CustomJS(args={"ranges": ranges}, code=_FOLLOW))
-        for renderer in plot.renderers:
-            # Nothing here is selected or muted, and each spare glyph is one more view for the browser.
-            renderer.update(selection_glyph=None, nonselection_glyph=None, muted_glyph=None)
+        dress(plot, chart)
 
     def show(self, figure: Figure) -> str:
         """Draw a figure, for a page with no server, and return its legend."""
         chart, plot = self.chart, self.plot
         columns = chart.columns(figure)
-        corners, axes = _frame(chart, figure, columns)
+        corners, axes = view_of(chart, figure, columns)
         for renderer, part in zip(plot.renderers, [*columns, corners], strict=True):
             renderer.data_source.data = part or {name: [] for name in renderer.data_source.data}
         for axis, (label, ticks) in zip((plot.xaxis[0], plot.yaxis[0]), axes, strict=True):
@@ -109,7 +105,7 @@ class Plot:
         return chart.legend(columns)
 
 
-def _frame(chart: Chart, figure: Figure, columns: list[Columns | None]) -> tuple[Columns, list[Any]]:
+def view_of(chart: Chart, figure: Figure, columns: list[Columns | None]) -> tuple[Columns, list[Any]]:
     """The corners of the view, and each axis's label and named places."""
     x_range, y_range = ranges = chart.ranges(figure, columns)
     labels = figure.x_label or chart.x[1], figure.y_label or chart.y[1]
@@ -125,47 +121,52 @@ _templates: dict[str, dict[str, Any]] = {}
 
 
 def template(chart: Chart) -> dict[str, Any]:
-    """The empty plot, and what assets/chart.js must know of its layers. All visitors share one."""
+    """The `template_of` the chart's plot. All visitors share one."""
     key = repr(chart)
     if key not in _templates:
-        plot = Plot(chart).plot
-        plot.update(toolbar_location=None, background_fill_color=None, border_fill_color=None)
-        plot.update(height=None, sizing_mode="stretch_both")
-        item: Any = json_item(plot)
-        item["doc"].pop("defs", None)  # Panel's own models, which the page has already
-        _templates[key] = {
-            "item": item,
-            "axes": [chart.x[0], chart.y[0]],
-            "zooms": chart.zoom is not None,
-            "dots": [i for i, layer in enumerate(chart.layers) if type(layer) is Dots],
-            "handles": [
-                {
-                    "layer": i,
-                    "label": layer.label or layer.series,
-                    "moves": [bool(layer.sets_x), bool(layer.sets_y)],
-                    "line": layer.line,
-                    "hint": layer.hint,
-                    "colour": layer.colour,
-                }
-                for i, layer in enumerate(chart.layers)
-                if isinstance(layer, Handle)
-            ],
-        }
+        _templates[key] = template_of(Plot(chart).plot, chart)
     return _templates[key]
 
 
-def _packed(column: Any) -> Any:
+def template_of(plot: Any, chart: Chart) -> dict[str, Any]:
+    """An empty plot, and what assets/chart.js must know of its layers."""
+    plot.update(toolbar_location=None, background_fill_color=None, border_fill_color=None)
+    plot.update(height=None, sizing_mode="stretch_both")
+    item: Any = json_item(plot)
+    item["doc"].pop("defs", None)  # Panel's own models, which the page has already
+    return {
+        "item": item,
+        "axes": [chart.x[0], chart.y[0]],
+        "zooms": chart.zoom is not None,
+        "dots": [i for i, layer in enumerate(chart.layers) if type(layer) is Dots],
+        "handles": [
+            {
+                "layer": i,
+                "label": layer.label or layer.series,
+                "moves": [bool(layer.sets_x), bool(layer.sets_y)],
+                "line": layer.line,
+                "hint": layer.hint,
+                "colour": layer.colour,
+            }
+            for i, layer in enumerate(chart.layers)
+            if isinstance(layer, Handle)
+        ],
+    }
+
+
+def packed(column: Any) -> Any:
+    """A column as `unpack` in assets/chart.js takes it."""
     if isinstance(column, list):
-        return [_packed(each) if isinstance(each, np.ndarray) else each for each in column]
+        return [packed(each) if isinstance(each, np.ndarray) else each for each in column]
     return {"bytes": base64.b64encode(column.astype("<f8").tobytes()).decode(), "shape": column.shape}
 
 
 def feed(chart: Chart, figure: Figure) -> dict[str, Any]:
     """A figure as assets/chart.js takes it. Each renderer has its own key, and is sent only if it changed."""
     columns = chart.columns(figure)
-    corners, axes = _frame(chart, figure, columns)
+    corners, axes = view_of(chart, figure, columns)
     data = {
-        f"data{index}": part and {name: _packed(column) for name, column in part.items()}
+        f"data{index}": part and {name: packed(column) for name, column in part.items()}
         for index, part in enumerate([*columns, corners])
     }
     return data | {"axes": axes, "legend": chart.legend(columns)}

@@ -1,38 +1,19 @@
 """The frame around the pages: the menu, previous and next, and the link that holds the state."""
 
 from collections.abc import Callable, Sequence
-from html import escape
 from typing import Any
 from urllib.parse import urlencode
 
 import panel as pn
 from panel.viewable import Viewable, Viewer
 
-from fsqlab.models.registry import CHAPTERS, PAGES, page_class
+from fsqlab.models.registry import PAGES, page_class
 from fsqlab.models.scene import Scene
 from fsqlab.models.state import LabState
 from fsqlab.views.base import PageView
 from fsqlab.views.frame import Frame
 from fsqlab.views.parts.basic import Html, Part, notice
-
-
-def _menu(current: str) -> str:
-    def link(page: str) -> str:
-        return f'<a href="?page={page}"{" aria-current=page" * (page == current)}>{escape(PAGES[page])}</a>'
-
-    chapters = "".join(
-        f'<div role="group" aria-label="{title}"><span>{title}</span>{"".join(map(link, pages))}</div>'
-        for title, pages in CHAPTERS.items()
-    )
-    return f'<nav class="menu" aria-label="Pages"><b>fsqlab</b>{chapters}</nav>'
-
-
-def _turns(current: str) -> str:
-    order = list(PAGES)
-    place = order.index(current)
-    before = [f'<a rel="prev" href="?page={p}">← Previous: {PAGES[p]}</a>' for p in order[:place][-1:]]
-    after = [f'<a rel="next" href="?page={p}">Next: {PAGES[p]} →</a>' for p in order[place + 1 :][:1]]
-    return f'<nav class="turns" aria-label="Lesson">{"".join(before + after)}</nav>'
+from fsqlab.views.parts.layout import menu, turns
 
 
 class _Tab(Part):
@@ -43,8 +24,8 @@ class _Tab(Part):
     def __init__(self, lab: "Lab", problem: Callable[[], str]) -> None:
         super().__init__()
         self._lab = lab
-        self._head = Html(lambda: _menu(lab.state.page)), Html(lambda: notice(problem()))
-        self._foot = Html(lambda: _turns(lab.state.page))
+        self._head = Html(lambda: menu(lab.state.page, PAGES)), Html(lambda: notice(problem()))
+        self._foot = Html(lambda: turns(lab.state.page, PAGES))
 
     def properties(self) -> dict[str, Any]:
         return {"title": f"{PAGES[self._lab.state.page]} · fsqlab", "query": self._lab.link()}

@@ -9,6 +9,7 @@ import numpy as np
 from fsqlab.models.base import PageModel
 from fsqlab.models.registry import PAGES, page_class
 from fsqlab.support import checks
+from fsqlab.support.types import Array
 from fsqlab.views.charts import Chart
 from fsqlab.views.layers import Columns, Layer
 
@@ -24,6 +25,13 @@ _ELEMENTS = {
 }
 
 
+def outlines(columns: Columns) -> list[Array]:
+    """The closed shapes of a patch, which NaN separates, each as rows of x and y."""
+    points = np.column_stack([columns["x"], columns["y"]])
+    parts = np.split(points, np.flatnonzero(np.isnan(points).any(axis=1)))
+    return [shape for part in parts if len(shape := part[~np.isnan(part).any(axis=1)])]
+
+
 def element_of(layer: Layer, columns: Columns) -> Any:
     """The element that draws one layer."""
     label, style = layer.legend_label, layer.style()
@@ -32,11 +40,7 @@ def element_of(layer: Layer, columns: Columns) -> Any:
         element = hv.Image(np.flipud(image), bounds=(x, y, x + width, y + height), label=label)
         style = {"cmap": list(style["palette"]), "colorbar": True}
     elif layer.glyph == "patch":
-        points = np.column_stack([columns["x"], columns["y"]])
-        shapes = (
-            part[~np.isnan(part[:, 0])] for part in np.split(points, np.flatnonzero(np.isnan(points[:, 0])))
-        )
-        element = hv.Polygons([shape for shape in shapes if len(shape)], label=label)
+        element = hv.Polygons(outlines(columns), label=label)
     elif layer.glyph == "scatter":
         element, style = hv.Scatter(columns, "x", ["y", "size"], label=label), style | {"size": "size"}
     else:

@@ -1,5 +1,6 @@
 """The lab's colours and files. Each meaning keeps one colour, from Okabe and Ito's colour-blind-safe set."""
 
+import json
 from functools import cache
 from importlib.resources import files
 from typing import Literal
@@ -32,3 +33,11 @@ LOOKS: dict[str, tuple[str, Marker]] = {
 def asset(path: str) -> str:
     """The text of a file that ships with the views."""
     return files("fsqlab.views").joinpath(path).read_text(encoding="utf-8")
+
+
+def script(last: str) -> str:
+    """The scripts that draw a page, with its styles, and then the one called `last`, which drives them."""
+    css = asset("assets/text.css") + asset("assets/lab.css")
+    names = "dom", "controls", "guide", "handles", "chart", "slide", "card", "tab", "stage", last
+    constants = f"const CSS = {json.dumps(css)}, ON_DARK = {json.dumps(ON_DARK)};"
+    return "\n".join([constants, *(asset(f"assets/{name}.js") for name in names)])

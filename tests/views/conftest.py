@@ -56,13 +56,13 @@ def lab_url(launch):
 
 @pytest.fixture
 def visit(chromium):
-    """Opens a URL as a new visitor. The test fails on any console error or request to another host."""
+    """Opens a URL as a new visitor. A console error, or a request outside its host or folder, fails."""
     context = chromium.new_context(viewport={"width": 1366, "height": 768})
     context.set_default_timeout(PATIENCE_MS)
     faults = []
 
     def open_tab(url, *, script="", ignoring="^$"):
-        own = (re.match(r"http://[^/]+", url)[0], "data:", "blob:")
+        own = (re.match(r"http://[^/]+|file:.*/", url)[0], "data:", "blob:")
         tab = context.new_page()
         tab.add_init_script(script)
         tab.on("console", lambda m: m.type != "error" or re.search(ignoring, m.text) or faults.append(m.text))

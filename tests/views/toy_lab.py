@@ -18,6 +18,7 @@ from fsqlab.views.layers import Dots, Handle, Level, Line, Name
 from fsqlab.views.server import serve
 
 AXES = {"x": ("x", "across"), "y": ("y", "up")}
+SLOW_SECONDS = 1.5
 
 
 class ToyModel(PageModel):
@@ -32,7 +33,7 @@ class ToyModel(PageModel):
     def compute(self):
         if self.mood == "broken":
             raise ValueError("It is broken.")
-        time.sleep(1.5 * (self.mood == "slow"))
+        time.sleep(SLOW_SECONDS * (self.mood == "slow"))
         shown = len(self.times) if self.frame is None else min(self.frame, len(self.times))
         table = tidy(
             series("times", x=self.times, y=1.0),

@@ -1,7 +1,7 @@
 KINDS.card = (part) => {
-  const { name, title, wide, main, height } = part.properties
+  const { name, title, wide, main, height, csv } = part.properties
   const tool = (text, ariaLabel, onclick) => make("button", { type: "button", className: "quiet", ariaLabel, onclick }, text)
-  const formats = [tool("CSV", `CSV of ${title}`, () => part.send("csv"))]
+  const formats = csv ? [tool("CSV", `CSV of ${title}`, () => part.send("csv"))] : []
   if (height) for (const format of ["png", "svg"])
     formats.push(tool(format.toUpperCase(), `${format.toUpperCase()} of ${title}`, () => saveSlide(part.properties, format)))
   const zoom = tool("Zoom", `Zoom in on ${title}`, () => {

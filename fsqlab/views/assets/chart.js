@@ -6,10 +6,11 @@ const BESIDE_A_DRAG_MS = 200
 const TIP_REACH_PIXELS = 12
 
 function unpack(column) {
-  if (Array.isArray(column)) return column.map((each) => (each?.bytes === undefined ? each : unpack(each)))
+  if (Array.isArray(column)) return column.map((each) => (typeof each === "object" ? unpack(each) : each))
   const text = atob(column.bytes)
   const bytes = new Uint8Array(text.length)
   for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i)
+  if (column.single) return new Float32Array(bytes.buffer)
   if (column.shape.length === 1) return new Float64Array(bytes.buffer)
   return Bokeh.require("core/util/ndarray").ndarray(bytes.buffer, { dtype: "float64", shape: column.shape })
 }

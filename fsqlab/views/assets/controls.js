@@ -80,13 +80,13 @@ KINDS.player = (part) => {
   const forward = make("button", { type: "button", ariaLabel: "Step forward", onclick: by(1) }, "›")
   const scrubber = make("input", { type: "range", min: 0, oninput: by(0) })
   const shown = make("span")
-  function update({ label, value, last }) {
-    Object.assign(scrubber, { max: last, ariaLabel: label, ariaValueText: `${value} of ${last}` })
+  function update({ label, value, last, text = `${value} of ${last}` }) {
+    Object.assign(scrubber, { max: last, ariaLabel: label, ariaValueText: text })
     if (!part.ahead) scrubber.value = value
     for (const each of [toggle, back, forward, scrubber]) each.disabled = !last
-    write(shown, `${label} ${value} of ${last}`)
+    write(shown, `${label} ${text}`)
   }
-  return { el: make("div", { className: "player" }, toggle, back, forward, scrubber, shown), update, remove: pause }
+  return { el: make("div", { className: "player" }, toggle, back, forward, scrubber, shown), update, pause, remove: pause }
 }
 
 KINDS.tones = (part) => {

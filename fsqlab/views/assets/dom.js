@@ -1,4 +1,4 @@
-// The scripts named in frame.py are joined into one module, in that order.
+// The scripts named in style.py are joined into one module, in that order.
 
 // For each kind of part, a function from the part to {el, slot, update(properties, changed), remove()}.
 // A part's children go in `slot`. It reports to Python by `part.send(value, key)`: of the values that wait under
@@ -51,7 +51,10 @@ KINDS.button = (part) => {
 KINDS.fold = (part) => {
   const button = make("button", { type: "button", onclick: () => part.send(!part.properties.open, "open") })
   const slot = make("div")
-  const update = ({ title, open }) => Object.assign(button, { textContent: title, ariaExpanded: String(open) })
+  function update({ title, open }) {
+    Object.assign(button, { textContent: title, ariaExpanded: String(open) })
+    slot.hidden = !open
+  }
   return { el: make("div", { className: "fold" }, button, slot), slot, update }
 }
 

@@ -3,25 +3,21 @@ const SILENCE_MS = 2000
 const LOST = "The connection to the lab is lost. This page will come back as it was when the server answers."
 const SILENT = "Waiting for the lab, which is busy, stopped or out of reach. The figures are out of date."
 
-class Page {
+class Page extends Stage {
   constructor(model, bokehDocument) {
-    Object.assign(this, { model, ownsTab: model.owns_tab, guests: model.get_child("guests") })
-    this.life = new AbortController()
-    this.signal = this.life.signal
-    this.parts = new Map()
+    super(model.owns_tab)
+    Object.assign(this, { model, guests: model.get_child("guests") })
     this.queue = new Map()
     // Batches are numbered from a random start, since one lab may be shown in two cells.
     this.batch = Math.floor(Math.random() * 1e9)
     Object.assign(this, { unanswered: null, greeted: false, computing: false, lost: false })
     this.banner = make("p", { className: "note problem banner", role: "alert", hidden: true })
-    this.stage = make("div", { className: "stage" }, ...this.guests)
-    this.el = make("div", { className: "lab" }, make("style", {}, CSS), this.banner, this.stage)
+    this.stage.append(...this.guests)
+    this.stage.before(this.banner)
     // A notebook would take the arrow keys and letters for its own shortcuts.
     this.el.dataset.lmSuppressShortcuts = "true"
     this.el.onkeydown = (event) => event.stopPropagation()
 
-    this.showTheme()
-    watchTheme(() => this.showTheme(), this.signal)
     model.on("msg:custom", (text) => this.signal.aborted || this.receive(JSON.parse(text)))
     if (this.ownsTab) {
       // Panel's page has no viewport tag, so a phone would draw it 980 pixels wide and shrink it.
@@ -47,13 +43,6 @@ class Page {
     if (this.greeted || this.lost || this.signal.aborted) return
     this.model.send_msg(JSON.stringify({ hello: true }))
     setTimeout(() => this.greet(2 * wait), wait)
-  }
-
-  showTheme() {
-    this.dark = prefersDark(this.ownsTab)
-    this.el.classList.toggle("dark", this.dark)
-    if (this.ownsTab) Object.assign(document.documentElement.style, { colorScheme: this.dark ? "dark" : "light", background: this.dark ? "#15181d" : "white" })
-    for (const part of this.parts.values()) if (part.properties.kind === "card") part.update(part.properties, {})
   }
 
   warn(text) {
@@ -119,28 +108,6 @@ class Page {
     for (const errand of message.errands) this.run(errand)
   }
 
-  apply({ parts, gone = [], whole, root }) {
-    for (const id of whole ? [...this.parts.keys()].filter((id) => !(id in parts)) : gone) {
-      this.parts.get(id)?.remove?.()
-      this.parts.delete(id)
-    }
-    const changes = []
-    for (const [key, changed] of Object.entries(parts)) {
-      const id = Number(key)
-      if (!this.parts.has(id) && changed.kind) {
-        const part = { id, page: this, properties: changed, send: (...event) => this.send(part, ...event) }
-        this.parts.set(id, Object.assign(part, KINDS[changed.kind](part)))
-      }
-      if (this.parts.has(id)) changes.push([this.parts.get(id), changed])
-    }
-    for (const [part, changed] of changes) {
-      Object.assign(part.properties, changed)
-      if (changed.children && part.slot) arrange(part.slot, changed.children.map((id) => this.parts.get(id).el))
-      part.update(part.properties, changed)
-    }
-    arrange(this.stage, [this.parts.get(root).el])
-  }
-
   run({ save: name, text, sound }) {
     if (name) return save(name, new Blob([text]))
     this.audio?.pause()
@@ -153,12 +120,6 @@ class Page {
     for (const part of this.parts.values()) part.remove?.()
     this.parts.clear()
   }
-}
-
-// Elements that stay are not moved, so that they keep the focus and their scroll.
-function arrange(parent, children) {
-  for (const child of [...parent.children]) if (!children.includes(child)) child.remove()
-  children.forEach((child, place) => parent.children[place] === child || parent.insertBefore(child, parent.children[place] ?? null))
 }
 
 export function render({ model, view }) {

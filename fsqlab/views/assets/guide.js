@@ -16,7 +16,10 @@ KINDS.guide = (part) => {
       if (step.place + 1 < step.count) parts.push(row(button("Next step", { go: step.place + 1 }, { className: "primary" })))
     } else {
       parts.push(row(...step.choices.map((guess) => button(guess, { guess }, { ariaPressed: String(guess === step.guess) }))))
-      if (step.guess) parts.push(stage("Do.", step.do), row(button("Do it for me", "show"), button("See why", "why", { className: "primary" })))
+      const primary = { className: "primary" }
+      // An exported page has no controls to do a step with.
+      const ways = step.steps ? [button("Show me", "show", primary)] : [button("Do it for me", "show"), button("See why", "why", primary)]
+      if (step.guess) parts.push(stage("Do.", step.do), row(...ways))
     }
     el.replaceChildren(...parts)
     // The keyboard and a screen reader go on from the newest text.

@@ -146,13 +146,13 @@ class Fold(Part):
 
     def __init__(self, title: str, build: Callable[[], Any], *, is_open: bool = False) -> None:
         super().__init__()
-        self._title, self._build, self.is_open = title, cache(build), is_open
+        self._title, self.content, self.is_open = title, cache(build), is_open
 
     def properties(self) -> dict[str, Any]:
         return {"title": self._title, "open": self.is_open}
 
     def children(self) -> Sequence[Any]:
-        return [self._build()] if self.is_open else []
+        return [self.content()] if self.is_open else []
 
     def receive(self, value: Any) -> None:
         self.is_open = bool(value)

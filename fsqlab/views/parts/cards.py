@@ -48,7 +48,7 @@ class Card(Part):
         self.stale = False
         #: How many of the trials behind this figure have finished, and how many there are.
         self.progress = 0, 0
-        self.playback = Playback(model, exhibit.player) if exhibit.player else None
+        self.playback: Playback | None = Playback(model, exhibit.player) if exhibit.player else None
         self._body: dict[str, Any] | None = None
 
     def show(self, figure: Figure) -> None:
@@ -67,6 +67,7 @@ class Card(Part):
             "title": exhibit.title,
             "wide": exhibit.wide,
             "main": self._main,
+            "csv": True,
             "caption": figure.caption if figure else "",
             "absent": bool(figure and figure.table.empty),
             "stale": self.stale,
@@ -77,14 +78,20 @@ class Card(Part):
             if exhibit.zoom:
                 shown["zoomed"] = getattr(self._model, exhibit.zoom) is not None
             if self.in_view:
-                shown["template"] = plots.template(exhibit)
+                shown["template"] = self._template(exhibit)
         if figure and len(figure.table) and (self.in_view or isinstance(exhibit, Table)):
             if self._body is None and isinstance(exhibit, Chart):
-                self._body = plots.feed(exhibit, figure)
+                self._body = self._feed(exhibit, figure)
             elif self._body is None and isinstance(exhibit, Table):
                 self._body = {"table": exhibit.html(figure)}
             shown |= self._body or {}
         return shown
+
+    def _template(self, chart: Chart) -> dict[str, Any]:
+        return plots.template(chart)
+
+    def _feed(self, chart: Chart, figure: Figure) -> dict[str, Any]:
+        return plots.feed(chart, figure)
 
     def receive(self, value: Any) -> Errand | None:
         match value, self.exhibit:

@@ -8,6 +8,11 @@ from fsqlab.support import checks
 from fsqlab.views.parts.basic import Part
 
 
+def verdict(step: Step, guess: str) -> str:
+    """What a visitor is told of their guess."""
+    return "As you predicted." if guess == step.answer else f"The answer is “{step.answer}”."
+
+
 class Guide(Part):
     """One step at a time. `set_up` puts the page in the state that a step declares."""
 
@@ -20,7 +25,6 @@ class Guide(Part):
 
     def properties(self) -> dict[str, Any]:
         step = self._steps[self._place]
-        verdict = "As you predicted." if self._guess == step.answer else f"The answer is “{step.answer}”."
         return {
             "place": self._place,
             "count": len(self._steps),
@@ -28,7 +32,7 @@ class Guide(Part):
             "choices": step.choices,
             "guess": self._guess,
             "do": step.do,
-            "verdict": verdict if self._done else "",
+            "verdict": verdict(step, self._guess) if self._done else "",
             "why": step.why if self._done else "",
         }
 

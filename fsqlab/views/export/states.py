@@ -1,0 +1,103 @@
+"""The states of a page that an export can show, each computed by the page's own model."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import param
+
+from fsqlab.models.base import PageModel
+from fsqlab.models.figures import Figure
+from fsqlab.models.registry import model_class, page_class
+from fsqlab.models.settings import nearest_allowed
+from fsqlab.views.parts.controls import LogSlider, Slider, control
+
+#: The most places on the slider, beside the page's default, and the most frames of a player.
+_STOPS, _FRAMES = 9, 30
+
+
+@dataclass(frozen=True)
+class State:
+    """What a page shows for some settings, with its trials finished."""
+
+    settings: dict[str, Any]
+    figures: dict[str, Figure]
+    message: str
+    code: str
+    lengths: dict[str, int]
+
+
+class Book:
+    """A page's states. The first is the one that it opens on, and the rest are known by their numbers."""
+
+    def __init__(self, page: str) -> None:
+        self.page, self.view = page, page_class(page, "views", "View")
+        self.model = model = model_class(page)()
+        self.states: list[State] = []
+        self._add({})
+        #: For each setting that is played, the state of each frame that is kept.
+        self.films = {
+            name: {frame: self._add({name: frame}) for frame in _spread(0, length - 1, _FRAMES)}
+            for name in {exhibit.player.setting for exhibit in self.view.exhibits if exhibit.player}
+            if (length := self.states[0].lengths.get(name, 0)) > 1
+        }
+        self.slider, values = slider_of(type(model)(), self.view.controls)
+        self.stops = [self._add({self.slider: value}) for value in values]
+        self.steps = [(self._add(step.before), self._add(step.settings)) for step in model.steps]
+        self.tries = [self._add(each.settings) for each in model.tries]
+
+    def _add(self, changes: Mapping[str, Any]) -> int:
+        model = self.model
+        model.restart(changes)
+        settings = model.settings()
+        if model.uses_scene:
+            scene = model.scene.settings() | {"preset": model.scene.preset}
+            settings |= {f"scene.{name}": value for name, value in scene.items()}
+        for number, state in enumerate(self.states):
+            if state.settings == settings:
+                return number
+        # A study reads its model's settings as it runs, and may be remembered from state to state.
+        outcome = model.snapshot().run()
+        figures, message = outcome.figures, outcome.message
+        try:
+            figures = figures | (outcome.study.finish() if outcome.study else {})
+        except ValueError as error:
+            message = str(error)
+        self.states.append(State(settings, figures, message, outcome.code, outcome.lengths))
+        return len(self.states) - 1
+
+
+def _spread(low: int, high: int, count: int) -> list[int]:
+    return sorted({round(each) for each in np.linspace(low, high, count).tolist()})
+
+
+def slider_of(model: PageModel, controls: tuple[str, ...]) -> tuple[str, list[Any]]:
+    """The setting that the exported slider moves, and its values in order, the default among them.
+
+    It is the first slider in sight; failing that the first list in sight, or else any slider or list.
+    """
+    for names in (controls, model.linked()):
+        parameters: dict[str, Any] = {
+            name: model.parameter(name) for name in names if name.startswith("scene.") or name in model.param
+        }
+        for name, parameter in parameters.items():
+            if isinstance(parameter, param.Number) and isinstance(control(parameter), Slider | LogSlider):
+                return name, _values(parameter)
+        for name, parameter in parameters.items():
+            if isinstance(parameter, param.Selector) and len(options := list(parameter.objects)) > 1:
+                default = getattr(parameter.owner, name.removeprefix("scene."))
+                kept = [default, *(each for each in options if each != default)][: _STOPS + 1]
+                return name, [each for each in options if each in kept]
+    return "", []
+
+
+def _values(parameter: Any) -> list[float]:
+    slider, (low, high) = control(parameter), parameter.bounds
+    if isinstance(slider, LogSlider):
+        places = np.geomspace(low, high, _STOPS)
+    else:
+        step = slider.properties()["step"]
+        places = np.round(np.linspace(low, high, _STOPS) / step) * step
+    values = {nearest_allowed(parameter, float(f"{place:.12g}")) for place in places}
+    return sorted(values | {getattr(parameter.owner, parameter.name)})
