@@ -1,140 +1,313 @@
 """How few samples can recover this signal?"""
 
-import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
 
 import numpy as np
+import pandas as pd
 import param
 
-from fsqlab.models.base import Outcome, PageModel, Try
-from fsqlab.models.figures import Figure, plural, series, tidy
+from fsqlab.models.base import Outcome, PageModel, Step, Try
+from fsqlab.models.figures import Figure, plural, readable, series, tidy
+from fsqlab.models.parts.replay import OF_THE_DISPLAY, CloseUp, Moment, cost
 from fsqlab.models.scene import MAX_SCENE_TONES
-from fsqlab.models.timeline import Timeline
+from fsqlab.models.settings import LogNumber
+from fsqlab.models.study import Study
 from fsqlab.recovery.interpolation import Interpolation, interpolate
 from fsqlab.signals.norms import distance, norm
 from fsqlab.signals.tones import Tones
-from fsqlab.support.types import Signal
+from fsqlab.studies.trials import Row, grid
+from fsqlab.support.types import Array, Signal
 
-#: Enough to measure a norm to about 2%, and quick enough to follow a slider.
-NORM_POINTS = 4000
-_STAGES = {"survey": "look for tones", "hash": "locate them", "sketch": "fit them"}
+#: Enough to measure a norm to about 3%, and quick enough to follow a drag.
+NORM_POINTS = 1000
+#: The close-up holds this many cycles of the fastest tone.
+_CYCLES_SHOWN = 28
+_UNITS = {"s": 1.0, "µs": 1e-6, "ns": 1e-9, "ps": 1e-12}
+_BUDGETS = (10, 20, 30, 50, 70, 100, 150, 250, 500, 1000)
+_SEEDS = 8
+#: The main figure's two rows of waves: where each is centred, and how far a wave may swing.
+_SEARCH_ROW, _FFT_ROW, _SWING = 0.0, -1.15, 0.46
+_TONES = ((-412.3, 0.35, 40.0), (-171.6, 0.5, 200.0), (263.4, 0.6, 0.0), (437.7, 1.0, 110.0))
+
+
+@dataclass(frozen=True, eq=False)
+class EvenFFT:
+    """Even samples of a signal and their FFT. Call it for the wave that the FFT's bins add up to."""
+
+    times: Array
+    values: Array
+    duration: float
+
+    @classmethod
+    def of(cls, x: Signal, n: int, duration: float) -> "EvenFFT":
+        times = duration * np.arange(n) / n
+        return cls(times, x(times), duration)
+
+    def spectrum(self) -> tuple[Array, Array]:
+        """The frequency and the amplitude of each bin, by rising frequency."""
+        n = len(self.times)
+        return (np.arange(n) - n // 2) / self.duration, np.fft.fftshift(np.fft.fft(self.values)) / n
+
+    def __call__(self, t: Array) -> Array:
+        freqs, amplitudes = self.spectrum()
+        turn = np.exp(2j * np.pi * t / self.duration)
+        return np.asarray(np.polyval(amplitudes[::-1], turn) * np.exp(2j * np.pi * freqs[0] * t))
 
 
 class StartModel(PageModel):
-    """Recover the scene with `interpolate`, and count the samples.
+    """Recover the scene with `interpolate` on a budget, beside an FFT of as many even samples.
 
     Examples
     --------
-    >>> StartModel(k=4).run().numbers["n_samples"] < 2000
+    >>> StartModel(k=4).run().numbers["n_samples"] < 200
     True
     """
 
-    k = param.Integer(8, bounds=(1, MAX_SCENE_TONES), label="Tones allowed, k", doc="An upper bound.")
-    eps = param.Number(0.1, bounds=(0.02, 0.12), step=0.01, label="Accuracy ε", doc="Smaller reads more.")
+    budget = LogNumber(160.0, bounds=(10, 2000), label="Budget of samples", doc="The search reads no more.")
+    unlimited = param.Boolean(False, label="Ignore the budget", doc="The search reads all that it wants.")
+    k = param.Integer(
+        8,
+        bounds=(1, MAX_SCENE_TONES),
+        label="Tones to expect, at most",
+        doc="The search plans for this many. It keeps more if the samples demand them.",
+    )
+    eps = param.Number(
+        0.1,
+        bounds=(0.02, 0.12),
+        step=0.01,
+        label="Share of the noise let in",
+        doc="The paper's ε. A smaller share takes more samples.",
+    )
+    close_up = param.Number(0.5, bounds=(0, 1), step=0.002, label="Close-up at (share of the time)")
+    frame = param.Integer(None, bounds=(0, 999), allow_None=True, label="Replay", doc="The search so far.")
 
+    default_scene = {"tones": _TONES, "bandlimit": 1000.0, "snr_db": 20.0}  # noqa: RUF012
+    steps = (
+        Step(
+            predict="The budget falls from 160 samples to 10. What happens to the recovery?",
+            choices=("It blurs a little", "It breaks"),
+            answer="It breaks",
+            do="Drag the budget slowly down to 10.",
+            why="Four tones are 12 unknown numbers: a frequency, a size and a phase each. Well above that "
+            "count the recovery hardly changes. Near it, wrong tones fit the samples too.",
+            settings={"budget": 10.0},
+        ),
+        Step(
+            predict="The tallest tone moves up from 438 Hz to 498 Hz. Where does the FFT put it?",
+            choices=("At 498 Hz", "Far lower", "Nowhere"),
+            answer="Far lower",
+            do="Drag the tallest tone to the right, and watch the FFT's tallest peak.",
+            why="At 160 even samples a second, tones 160 Hz apart give the same samples, so 498 Hz passes "
+            "for 18 Hz. Uneven times tell them apart.",
+            settings={"scene.tones": (*_TONES[:3], (498.0, *_TONES[3][1:]))},
+        ),
+        Step(
+            predict="The tones become a million times faster, and so does the band to search. How many "
+            "samples are needed now?",
+            choices=("A few times as many", "1,000 times as many", "A million times"),
+            answer="A few times as many",
+            do="Choose the signal “huge band”, and raise the budget to 500.",
+            why="A few more samples give one more digit of every frequency. So the cost follows the number "
+            "of digits, while the FFT's follows the frequency itself.",
+            settings={"scene.preset": "huge band", "budget": 500.0},
+        ),
+    )
     tries = (
         Try(
-            "A band 1,000 times wider",
-            "The Nyquist count grew a thousandfold, and the samples read hardly moved. The close-up holds "
-            "almost no sample, yet the recovery follows every wave.",
-            {"scene.preset": "huge band"},
-        ),
-        Try(
             "Noise as loud as the signal",
-            "The points read look like a cloud, but noise spreads over the whole band and a tone does not.",
-            {"scene.snr_db": 0},
+            "The samples lie far off the wave, and it takes more of them. But noise spreads over the whole "
+            "band and a tone does not.",
+            {"scene.snr_db": 0, "budget": 2000.0},
         ),
         Try(
             "Tones too close to tell apart",
-            "Six tones lie within 1/T. The recovery gets the curve right without finding them: it uses one "
-            "carrier and a slow envelope.",
-            {"scene.preset": "tight cluster", "scene.snr_db": 30},
+            "Six tones lie within 1 Hz, and one second cannot separate them. The recovery gets the curve "
+            "right anyway, as one tone that slowly swells and fades.",
+            {"scene.preset": "tight cluster", "scene.snr_db": 30, "budget": 500.0},
         ),
     )
 
+    @classmethod
+    def checked(cls, stored: object) -> dict[str, Any]:
+        """A link that names no budget means a search without one."""
+        settings = super().checked(stored)
+        if isinstance(stored, Mapping) and not {"budget", "unlimited"} & set(stored):
+            settings["unlimited"] = True
+        return settings
+
+    def drag(self, name: str, value: float, index: int = 0) -> None:
+        if name == "close_up":
+            width, unit = self._width()
+            value *= _UNITS[unit] / width
+        super().drag(name, value, index)
+
     def compute(self) -> Outcome:
-        scene = self.scene
-        truth, noise, x = scene.signals()
-        y = interpolate(
-            self.interruptible(x),
-            k=self.k,
-            bandlimit=scene.bandlimit,
-            duration=scene.duration,
-            eps=self.eps,
-            rng=scene.seed,
+        scene, duration = self.scene, self.scene.duration
+        truth, _, x = self.remember("signals", scene.signals, ignoring=self.linked())
+        budget = None if self.unlimited else round(self.budget)
+        search = partial(interpolate, k=self.k, bandlimit=scene.bandlimit, duration=duration, eps=self.eps)
+        y = self.remember(
+            "recovery",
+            lambda: search(self.interruptible(x), max_samples=budget, rng=scene.seed),
+            ignoring=OF_THE_DISPLAY,
         )
-        error = distance(y, truth, scene.duration, n_points=NORM_POINTS)
-        noise_norm = norm(noise, scene.duration, n_points=NORM_POINTS)
+        now = Moment.of(y, self.frame)
+        fft = EvenFFT.of(x, len(now.times), duration)
         code = scene.code("from fsqlab.signals.norms import distance") + (
-            f"\ny = fq.interpolate(x, k={self.k}, bandlimit=F, duration=T, eps={self.eps}, "
-            f"rng={scene.seed})\n"
+            f"\ny = fq.interpolate(x, k={self.k}, bandlimit=F, duration=T, max_samples={budget}, "
+            f"eps={self.eps}, rng={scene.seed})\n"
             f"n_samples, error = y.n_samples, distance(y, truth, T, n_points={NORM_POINTS})\n"
         )
+        trial = partial(_trial, search, truth, x, duration, scene.seed)
         return Outcome(
             figures={
-                "time": self._in_time(truth, x, y, error, noise_norm),
-                "spectrum": _in_frequency(truth, y, noise_norm, scene.duration),
-                "samples": _samples(y, scene.bandlimit * scene.duration),
+                "time": self._in_time(truth, y, now, fft),
+                "spectrum": self._in_frequency(truth, now, fft),
+                "samples": cost(
+                    len(now.times), budget, scene.bandlimit * duration, f"±{readable(scene.bandlimit)} Hz"
+                ),
             },
             code=code,
-            numbers={"n_samples": y.n_samples, "error": error},
-            sounds={"truth": truth, "with noise": x, "recovery": y},
+            numbers={"n_samples": y.n_samples, "error": distance(y, truth, duration, n_points=NORM_POINTS)},
+            sounds={"truth": truth, "with noise": x, "recovery": y, "FFT": fft},
+            lengths={"frame": now.n_frames},
+            study=self.remember(
+                "study",
+                lambda: Study(trial, grid(budget=_BUDGETS), _SEEDS, _against_budget),
+                ignoring=[*OF_THE_DISPLAY, "budget", "unlimited"],
+            ),
         )
 
-    def _in_time(self, truth: Tones, x: Signal, y: Interpolation, error: float, noise_norm: float) -> Figure:
-        line = Timeline.of(self.scene, around=float(np.sort(y.sketch_times)[len(y.sketch_times) // 2]))
-        seen = line.holds(y.times)
+    def _width(self) -> tuple[float, str]:
+        """The length of the close-up in seconds, and the unit to show it in."""
+        duration = self.scene.duration
+        cycles = max(abs(tone[0]) for tone in self.scene.tones) * duration
+        width = duration * _CYCLES_SHOWN / max(cycles, _CYCLES_SHOWN)
+        return width, next((name for name, size in _UNITS.items() if width >= size / 1000), "ps")
+
+    def _in_time(self, truth: Tones, y: Interpolation, now: Moment, fft: EvenFFT) -> Figure:
+        duration, n = self.scene.duration, len(now.times)
+        width, unit = self._width()
+        view = CloseUp.at(self.close_up, width, duration, y.times, _UNITS[unit])
+        t = view.times()
+        wave = truth(t).real
+        # The scale is the same wherever the close-up lies, and in every frame.
+        scale = _SWING / max(np.abs(y.values).max(), np.abs(wave).max())
+
+        def row(name: str, centre: float, times: Array, values: Array) -> pd.DataFrame:
+            seen = view.holds(times)
+            value = values[seen].real
+            height = centre + np.clip(scale * value, -1.1 * _SWING, 1.1 * _SWING)
+            return series(name, time=view.place(times[seen]), value=value, height=height)
+
+        size = norm(truth, duration, n_points=NORM_POINTS)
+        ours, theirs = (
+            _percent(distance(fit, truth, duration, n_points=NORM_POINTS) / size) for fit in (now, fft)
+        )
+        samples = plural(n, "sample")
         table = tidy(
-            series("with noise", time=line.place(), value=x(line.times).real),
-            series("truth", time=line.place(), value=truth(line.times).real),
-            series("recovery", time=line.place(), value=y(line.times).real),
-            series("points read", time=line.place(y.times[seen]), value=y.values[seen].real),
+            *view.strip(
+                now.times,
+                f"All {samples}, over the whole {readable(duration)} s. Drag the close-up along them.",
+                "height",
+                0.84,
+                0.96,
+            ),
+            row("truth", _SEARCH_ROW, t, wave),
+            row("recovery", _SEARCH_ROW, t, now(t)),
+            row("points read", _SEARCH_ROW, now.times, now.values),
+            row("truth again", _FFT_ROW, t, wave),
+            row("FFT", _FFT_ROW, t, fft(t)),
+            row("even samples", _FFT_ROW, fft.times, fft.values),
+            series(
+                "heading",
+                time=0.0,
+                height=np.array([_SEARCH_ROW, _FFT_ROW]) + _SWING,
+                text=[
+                    f"The search, from {samples} at times that it chose: {ours} off",
+                    f"An FFT, from {samples} at even times: {theirs} off",
+                ],
+            ),
         )
-        beside = f"the noise is {noise_norm:.2g}" if noise_norm else "there is no noise"
-        caption = (
-            f"From {y.n_samples:,} samples the recovery misses the truth by {error:.2g}, where {beside}."
+        if now.is_last:
+            caption = f"Overall, the search is off by {ours} of the signal's size, and the FFT by {theirs}."
+            if not y.converged:
+                caption += " The search warns that it cannot vouch for its answer."
+            if self.unlimited:
+                caption += " The budget is switched off, under “More settings”."
+        else:
+            caption = f"The search is reading {now.job}. Its answer changes when a batch is complete."
+        return Figure(
+            table,
+            caption,
+            x_label=f"time ({unit})",
+            x_range=view.x_range,
+            y_range=(_FFT_ROW - 1.15 * _SWING, 1.16),
+            y_ticks={_SEARCH_ROW: "0", _FFT_ROW: "0"},
         )
-        if not line.whole:
-            caption += (
-                f" The waves are too fast to draw whole; this close-up holds {plural(seen.sum(), 'sample')}."
-            )
-        if not y.converged:
-            caption += f" It did not converge: structure is left beyond the {plural(self.k, 'tone')} allowed."
-        return Figure(table, caption, x_label=line.label)
+
+    def _in_frequency(self, truth: Tones, now: Moment, fft: EvenFFT) -> Figure:
+        duration = self.scene.duration
+        freqs, sizes = np.array(self.scene.tones)[:, :2].T
+        carriers, amplitudes, degrees = (
+            np.array([getattr(each, name) for each in now.clusters], dtype=float)
+            for name in ("carrier", "amplitude", "degree")
+        )
+        # Each degree of an envelope reaches about half a cycle further from its carrier.
+        near = np.abs(freqs[:, None] - carriers) * duration <= (1 + degrees) / 2
+        real, n_found = near.any(axis=0), int(near.any(axis=1).sum())
+        bins, heights = fft.spectrum()
+        table = tidy(
+            series("FFT", frequency=bins, amplitude=np.abs(heights)),
+            series("truth", frequency=freqs, amplitude=sizes),
+            series("recovery", frequency=carriers[real], amplitude=amplitudes[real]),
+            series("false", frequency=carriers[~real], amplitude=amplitudes[~real]),
+        )
+        caption = f"Found {n_found} of {plural(len(truth), 'tone')}"
+        if real.sum() < n_found:
+            caption += f", merged into {real.sum()}"
+        if not real.all():
+            caption += f", and {plural(int((~real).sum()), 'false one')}"
+        if len(carriers) > self.k:
+            caption += f": it took more than the {self.k} expected to fit these samples"
+        caption += f". The FFT sees only ±{readable(len(bins) / 2 / duration)} Hz."
+        # A false tone far across the band would squeeze the true ones into one pixel.
+        room = max(np.ptp(freqs) / 5, 1 / duration)
+        top = max(sizes.max(), amplitudes[real].max(initial=0))
+        return Figure(
+            table, caption, x_range=(freqs.min() - room, freqs.max() + room), y_range=(0, 1.35 * top)
+        )
 
 
-def _in_frequency(truth: Tones, y: Interpolation, noise_norm: float, duration: float) -> Figure:
-    found = y.to_frame()
+def _percent(share: float) -> str:
+    return f"{readable(100 * share, 2 if share < 1 else 3)}%"
+
+
+def _trial(
+    search: Any, truth: Tones, x: Signal, duration: float, first: int, *, seed: int, budget: int
+) -> Row:
+    fits = {
+        "search": search(x, max_samples=budget, rng=first + seed),
+        "FFT": EvenFFT.of(x, budget, duration),
+    }
+    size = norm(truth, duration, n_points=NORM_POINTS)
+    return {
+        name: 100 * distance(fit, truth, duration, n_points=NORM_POINTS) / size for name, fit in fits.items()
+    }
+
+
+def _against_budget(rows: pd.DataFrame) -> dict[str, Figure]:
+    middle = rows.groupby("budget")[["search", "FFT"]].median()
     table = tidy(
-        series("truth", frequency=truth.freqs, amplitude=np.abs(truth.amplitudes)),
-        series("recovery", frequency=found["frequency"], amplitude=found["amplitude"]),
-        series("size of the noise", amplitude=[noise_norm] if noise_norm else []),
+        series("one run", budget=rows["budget"], error=rows["search"]),
+        *(series(name, budget=middle.index, error=middle[name]) for name in middle),
     )
-    lone = int((found["degree"] == 0).sum())
-    caption = f"The truth has {plural(len(truth), 'tone')}. The recovery has {plural(lone, 'pure tone')}"
-    if lone < len(found):
-        caption += f" and {plural(len(found) - lone, 'cluster')}"
-    # A stray far across the band would squeeze the true tones into one pixel.
-    room = max(np.ptp(truth.freqs) / 8, 1 / duration)
-    shown = truth.freqs.min() - room, truth.freqs.max() + room
-    if strays := int((~found["frequency"].between(*shown)).sum()):
-        caption += f", counting {plural(strays, 'stray')} off the axis, fitted to the noise"
-    return Figure(table, caption + ".", x_range=shown)
-
-
-def _samples(y: Interpolation, cycles: float) -> Figure:
-    nyquist = math.ceil(2 * cycles)
-    table = tidy(series("Nyquist", row=1, samples=nyquist), series("read", row=0, samples=y.n_samples))
-    table["text"] = table["samples"].map("{:,}".format)
-    ratio = nyquist / y.n_samples
-    if ratio >= 2:
-        caption = f"An FFT of the band needs {ratio:,.0f} times as many."
-    else:
-        caption = "In so narrow a band there is little or nothing to save."
-    stages = ", ".join(f"{(y.stages == stage).sum():,} to {job}" for stage, job in _STAGES.items())
-    return Figure(
-        table,
-        f"{caption} Read here: {stages}.",
-        x_range=(1, max(nyquist, y.n_samples) ** 1.5),
-        y_range=(-0.6, 1.6),
-        y_ticks={0: "read", 1: "Nyquist"},
+    ends = (
+        f"{_percent(middle['search'][budget] / 100)} off on a budget of {budget:,}"
+        for budget in dict.fromkeys(middle.index[[0, -1]])
     )
+    caption = f"Each dot is a run with fresh random times. The middle run is {', and '.join(ends)}."
+    return {"budget": Figure(table, caption, x_range=(8, 1250))}

@@ -1,57 +1,77 @@
 """The view of the page ``start``."""
 
 from fsqlab.views.base import PageView
-from fsqlab.views.charts import Chart
-from fsqlab.views.layers import Bars, Dots, Labels, Level, Line, Stems
-from fsqlab.views.style import NOISE, RECOVERY, SAMPLES, TRUTH
+from fsqlab.views.charts import Chart, Player
+from fsqlab.views.layers import Dots, Handle, Line, Stems
+from fsqlab.views.parts.replay import STRIP, cost_chart
+from fsqlab.views.style import NOISE, PURPLE, RECOVERY, SAMPLES, TRUTH
 
 
 class StartView(PageView):
-    """The recovery in time and in frequency, and what it cost."""
+    """A recovery from few samples beside an FFT of as many, its tones, and what it cost."""
 
     question = "How few samples can recover this signal?"
-    controls = ("scene.preset", "scene.noise", "scene.snr_db", "scene.bandlimit", "k")
+    idea = """
+        An <span class="purple">FFT</span> needs two even samples for every cycle, or it mistakes a fast wave
+        for a slow one. But if the <span class="truth">true signal</span> is only a few pure tones, there is
+        little to learn: a frequency, a size and a phase for each. A search that chooses uneven times for its
+        noisy <span class="samples">samples</span> can <span class="recovery">recover</span> every cycle,
+        even those that no sample touched.
+    """
+    controls = ("budget", "scene.snr_db", "scene.preset", "scene.noise")
     n_main = 3
     exhibits = (
         Chart(
             "time",
-            "The signal and its recovery",
+            "The same number of samples, used two ways",
             [
-                Line("with noise", NOISE, width=1, alpha=0.5),
-                Dots("points read", SAMPLES, size=4, alpha=0.6),
-                Line("truth", TRUTH, width=3),
-                Line("recovery", RECOVERY, dash="dashed"),
+                Line("truth", TRUTH, width=7, alpha=0.3, label="true signal"),
+                Line("recovery", RECOVERY, width=2),
+                Line("truth again", TRUTH, width=1.5, alpha=0.3, label=""),
+                Line("FFT", PURPLE, width=3, label="what the FFT believes"),
+                Dots("points read", SAMPLES, size=10, label="samples"),
+                Dots("even samples", SAMPLES, size=10, label="samples"),
+                *STRIP,
             ],
             x=("time", "time (s)"),
-            y=("value", "real part"),
-            wide=True,
-            height=245,
+            y=("height", "signal, in close-up"),
+            height=450,
+            player=Player("frame", seconds=0.3),
         ),
         Chart(
             "spectrum",
-            "In frequency",
+            "The tones: drag one",
             [
-                Stems("truth", TRUTH),
-                Dots("truth", TRUTH),
-                Dots("recovery", RECOVERY, size=14, hollow=True),
-                Level("size of the noise", NOISE),
+                Line("FFT", PURPLE, width=1.5),
+                Stems("truth", TRUTH, label="true"),
+                Dots("recovery", RECOVERY, size=27, hollow=True, label="found"),
+                Dots("false", NOISE, size=9, marker="x"),
+                Handle(
+                    "truth",
+                    TRUTH,
+                    label="Tone",
+                    sets_x="scene.tones.frequency",
+                    sets_y="scene.tones.amplitude",
+                ),
             ],
             x=("frequency", "frequency (Hz)"),
             y=("amplitude", "amplitude"),
-            height=170,
+            height=240,
         ),
+        cost_chart("samples"),
         Chart(
-            "samples",
-            "Samples",
+            "budget",
+            "Where recovery breaks",
             [
-                Bars("Nyquist", NOISE, base=1, width=0.6, horizontal=True, label="even samples, 2FT"),
-                Bars("read", SAMPLES, base=1, width=0.6, horizontal=True, label="points read"),
-                Labels("Nyquist", beside=True),
-                Labels("read", beside=True),
+                Dots("one run", RECOVERY, alpha=0.4),
+                Line("search", RECOVERY, label="the search's middle run"),
+                Line("FFT", PURPLE, dash="dashed", label="an FFT"),
             ],
-            x=("samples", "number of samples"),
-            y=("row", ""),
+            x=("budget", "budget of samples"),
+            y=("error", "error (% of the signal's size)"),
             log_x=True,
-            height=170,
+            log_y=True,
+            wide=True,
+            height=300,
         ),
     )
