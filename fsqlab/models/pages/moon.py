@@ -34,6 +34,7 @@ _YEAR = CENTURY / 100
 _DAYS_SHOWN = 2 * _YEAR
 _BUDGETS = (20, 40, 70, 100, 150, 200, 300, 400, 500)
 _SEEDS = 8
+_WARNS = "The search warns that it has not converged, and rightly:"
 
 
 def _search(budget: int, seed: int) -> Interpolation:
@@ -51,7 +52,7 @@ class MoonModel(PageModel):
     True
     """
 
-    budget = LogNumber(500.0, bounds=(10, 500), label="Budget of looks", doc="The search takes no more.")
+    budget = LogNumber(500.0, bounds=(10, 3000), label="Budget of looks", doc="The search takes no more.")
     seed = param.Integer(0, bounds=(0, 999_999), label="Seed (picks the times to look)")
     close_up = param.Number(0.26, bounds=(0, 1), step=0.002, label="Close-up at (share of the century)")
     frame = param.Integer(None, bounds=(0, 999), allow_None=True, label="Replay", doc="The search so far.")
@@ -144,9 +145,9 @@ class MoonModel(PageModel):
             if y.converged:
                 caption += "It took the Moon's many smaller cycles for noise."
             elif np.isfinite(_matched(y.clusters)).all():
-                caption += "The search warns that it has not converged, and rightly: the Moon has many smaller cycles."
+                caption += f"{_WARNS} the Moon has many smaller cycles."
             else:
-                caption += "The search warns that it has not converged, and rightly: main cycles are missing."
+                caption += f"{_WARNS} main cycles are missing."
         else:
             caption = f"The search is looking {now.job}. Its answer changes when a batch is complete."
         return Figure(

@@ -28,8 +28,6 @@ _CYCLES_SHOWN = 28
 _UNITS = {"s": 1.0, "µs": 1e-6, "ns": 1e-9, "ps": 1e-12}
 _BUDGETS = (10, 20, 30, 50, 70, 100, 150, 250, 500, 1000)
 _SEEDS = 8
-#: The main figure's two rows of waves: where each is centred, and how far a wave may swing.
-_SEARCH_ROW, _FFT_ROW, _SWING = 0.0, -1.15, 0.46
 _TONES = ((-412.3, 0.35, 40.0), (-171.6, 0.5, 200.0), (263.4, 0.6, 0.0), (437.7, 1.0, 110.0))
 
 
@@ -194,14 +192,15 @@ class StartModel(PageModel):
         view = CloseUp.at(self.close_up, width, duration, y.times, _UNITS[unit])
         t = view.times()
         wave = truth(t).real
-        # The scale is the same wherever the close-up lies, and in every frame.
-        scale = _SWING / max(np.abs(y.values).max(), np.abs(wave).max())
+        # The FFT's row lies under the search's, on the same scale. No frame of the replay changes it.
+        swing = max(np.abs(y.values).max(), np.abs(wave).max())
+        lower = -2.5 * swing
 
         def row(name: str, centre: float, times: Array, values: Array) -> pd.DataFrame:
             seen = view.holds(times)
-            value = values[seen].real
-            height = centre + np.clip(scale * value, -1.1 * _SWING, 1.1 * _SWING)
-            return series(name, time=view.place(times[seen]), value=value, height=height)
+            signal = values[seen].real
+            drawn = centre + np.clip(signal, -1.1 * swing, 1.1 * swing)
+            return series(name, time=view.place(times[seen]), value=drawn, signal=signal)
 
         size = norm(truth, duration, n_points=NORM_POINTS)
         ours, theirs = (
@@ -212,20 +211,20 @@ class StartModel(PageModel):
             *view.strip(
                 now.times,
                 f"All {samples}, over the whole {readable(duration)} s. Drag the close-up along them.",
-                "height",
-                0.84,
-                0.96,
+                "value",
+                1.83 * swing,
+                2.09 * swing,
             ),
-            row("truth", _SEARCH_ROW, t, wave),
-            row("recovery", _SEARCH_ROW, t, now(t)),
-            row("points read", _SEARCH_ROW, now.times, now.values),
-            row("truth again", _FFT_ROW, t, wave),
-            row("FFT", _FFT_ROW, t, fft(t)),
-            row("even samples", _FFT_ROW, fft.times, fft.values),
+            row("truth", 0.0, t, wave),
+            row("recovery", 0.0, t, now(t)),
+            row("points read", 0.0, now.times, now.values),
+            row("truth again", lower, t, wave),
+            row("FFT", lower, t, fft(t)),
+            row("even samples", lower, fft.times, fft.values),
             series(
                 "heading",
                 time=0.0,
-                height=np.array([_SEARCH_ROW, _FFT_ROW]) + _SWING,
+                value=[swing, lower + swing],
                 text=[
                     f"The search, from {samples} at times that it chose: {ours} off",
                     f"An FFT, from {samples} at even times: {theirs} off",
@@ -245,8 +244,8 @@ class StartModel(PageModel):
             caption,
             x_label=f"time ({unit})",
             x_range=view.x_range,
-            y_range=(_FFT_ROW - 1.15 * _SWING, 1.16),
-            y_ticks={_SEARCH_ROW: "0", _FFT_ROW: "0"},
+            y_range=(lower - 1.15 * swing, 2.5 * swing),
+            y_ticks={0.0: "0", lower: "0"},
         )
 
     def _in_frequency(self, truth: Tones, now: Moment, fft: EvenFFT) -> Figure:
@@ -303,7 +302,7 @@ def _against_budget(rows: pd.DataFrame) -> dict[str, Figure]:
     middle = rows.groupby("budget")[["search", "FFT"]].median()
     table = tidy(
         series("one run", budget=rows["budget"], error=rows["search"]),
-        *(series(name, budget=middle.index, error=middle[name]) for name in middle),
+        *(series(name, budget=middle.index, error=middle[name]) for name in ("search", "FFT")),
     )
     ends = (
         f"{_percent(middle['search'][budget] / 100)} off on a budget of {budget:,}"

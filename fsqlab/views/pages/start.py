@@ -25,7 +25,7 @@ class StartView(PageView):
             "time",
             "The same number of samples, used two ways",
             [
-                Line("truth", TRUTH, width=7, alpha=0.3, label="true signal"),
+                Line("truth", TRUTH, width=7, alpha=0.3),
                 Line("recovery", RECOVERY, width=2),
                 Line("truth again", TRUTH, width=1.5, alpha=0.3, label=""),
                 Line("FFT", PURPLE, width=3, label="what the FFT believes"),
@@ -34,7 +34,7 @@ class StartView(PageView):
                 *STRIP,
             ],
             x=("time", "time (s)"),
-            y=("height", "signal, in close-up"),
+            y=("value", "signal, in close-up"),
             height=450,
             player=Player("frame", seconds=0.3),
         ),
