@@ -30,8 +30,10 @@ MAX_DOUBLINGS = 3
 # Combs. The pencil needs two taps for each tone, and a few more to measure the noise by.
 TAPS_PER_TONE = 2
 SPARE_TAPS = 6
-# Where reads cost nothing, more taps save rounds.
-HASTY_TAPS_PER_TONE = 3
+# More taps save rounds. That pays where reads cost nothing, and beyond this many tones, since a refit's time
+# grows as their cube.
+HASTY_TAPS_PER_TONE = 4
+HASTY_TONES = 100
 # Peaks of an FFT need this many to leave about two tones in three without a collision.
 BANDS_PER_TONE = 4.5
 # Until a comb has measured the noise, it is taken to be 20 dB below the signal.
@@ -58,8 +60,11 @@ BUDGET_SKETCH_SHARE = 0.2
 # A comb that the budget cannot afford first makes its shifts grow faster, up to this ratio.
 BUDGET_RATIO = 40.0
 
-# A short comb measures a tone weaker than this too roughly to size a long one by, so a survey is read first.
-WEAK_SNR = 0.3
+# A short comb measures tones with less than this SNR in all too roughly to size a long one by, so a survey is
+# read first.
+WEAK_SNR = 0.6
+# With all k tones found, nodes this faint in a comb are the error of the fit itself.
+FIT_ERROR_SNR = 0.1
 # The survey. With 2.4k/ε taps, one of k equal tones at 0 dB stands 12 times above the floor when ε = 0.1.
 SURVEY_BASE = 48
 SURVEY_PER_TONE = 2.4

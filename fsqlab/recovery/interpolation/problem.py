@@ -18,8 +18,7 @@ def least_eps(k: int) -> float:
 class Problem:
     """The arguments of `interpolate`, checked.
 
-    With `only_locate` the caller wants the frequencies soon, and will fit the amplitudes itself. The search
-    then spends reads to save time, and skips its last regression.
+    With `only_locate` the caller wants the frequencies soon, and will fit the amplitudes itself.
     """
 
     k: int
@@ -32,8 +31,9 @@ class Problem:
     only_locate: bool = False
 
     @property
-    def taps_per_tone(self) -> float:
-        return constants.HASTY_TAPS_PER_TONE if self.only_locate else constants.TAPS_PER_TONE
+    def is_hasty(self) -> bool:
+        """Whether to spend reads to save refits, because reads cost little or each refit costs much."""
+        return self.only_locate or self.k > constants.HASTY_TONES
 
     @property
     def goal(self) -> float:

@@ -43,7 +43,7 @@ class Search:
         self._whole_round(Sighting(problem.k, constants.ASSUMED_SNR / problem.k))
         is_tone_left = self._peel()
         check = self._check()
-        if not problem.only_locate:
+        if not self._is_precise_enough:
             evidence.finish(is_white=check.is_white is not False and not is_tone_left)
         if not check.is_white and not is_tone_left:
             check = self._check()
@@ -66,7 +66,7 @@ class Search:
         while not evidence.is_exact():
             fit = evidence.fit
             may_go_on = not is_spent(fit, self.problem.k) and self._may_go_on()
-            seen = self._look_again(retry=may_go_on and not self.problem.only_locate)
+            seen = self._look_again(retry=may_go_on and not self.problem.is_hasty)
             if evidence.fit is not fit:
                 continue
             if stretch := crowded_stretch(fit, is_real=self.reader.signal.is_real):
@@ -77,15 +77,21 @@ class Search:
                         continue
                 elif is_dominant and self._check().is_white is False:
                     return False
-            if not seen and self._has_all_k() and self._check().is_white:
+            is_faint = not seen or seen.snr < constants.FIT_ERROR_SNR
+            if is_faint and self._has_all_k() and self._check().is_white:
                 return False
-            if not (seen and may_go_on) or self._failures > 1 or seen.snr < constants.WEAK_SNR:
+            if not (seen and may_go_on) or self._failures > 1 or seen.snr * seen.count < constants.WEAK_SNR:
                 seen = self._look_widely(seen)
             if seen and may_go_on:
                 self._whole_round(seen)
             elif seen or not self._look_harder():
                 return seen is not None
         return False
+
+    @property
+    def _is_precise_enough(self) -> bool:
+        """Whether only the frequencies are wanted, and the tones stood so clear that no survey was needed."""
+        return self.problem.only_locate and self._survey is None
 
     def _may_go_on(self) -> bool:
         return (
@@ -108,8 +114,8 @@ class Search:
         """The check of the residual, which is read afresh whenever the fit has changed its shape."""
         terms = int(self.evidence.fit.terms.sum())
         if self._checked is None or self._checked[0] != terms:
-            # Repeats share the error of the fit, which must therefore be small. A clock has no repeats.
-            fit = self.evidence.fit if self.reader.clock else self.evidence.pooled()
+            # The check would take the error of a fit to few points for structure.
+            fit = self.evidence.fit if self._is_precise_enough else self.evidence.pooled()
             self._checked = terms, Check(self.reader, fit, floor=self.problem.delta**2)
         return self._checked[1]
 
@@ -168,7 +174,8 @@ class Search:
         if self.problem.bin_filter == "paper":
             taps, attempts = constants.BANDS_PER_TONE * seen.count, constants.PAPER_ATTEMPTS
         else:
-            taps, attempts = self.problem.taps_per_tone * seen.count, 1
+            per_tone = constants.HASTY_TAPS_PER_TONE if self.problem.is_hasty else constants.TAPS_PER_TONE
+            taps, attempts = per_tone * seen.count, 1
         taps = max(
             (taps + constants.SPARE_TAPS) * constants.RETRY_GROWTH**failures, constants.BIN_SNR / seen.snr
         )

@@ -188,8 +188,9 @@ class Selector:
         )
         if room <= 0:
             return None
-        if len(candidates) > (most := 3 * self.k + 16):
+        if len(candidates) > (most := 2 * room + 16):
             candidates = candidates[np.argpartition(-correlations(fit, candidates), most)[:most]]
+        self._work.charge(fit, extra_terms=len(candidates))
         choices = list(greedy_choices(fit, candidates, room, self.floor))
         energies = [fit.rss, *(rss for _, rss in choices)]
         count = int(np.argmin([self._misfit(rss) + n * self._term_cost for n, rss in enumerate(energies)]))

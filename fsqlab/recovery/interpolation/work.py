@@ -8,7 +8,7 @@ from fsqlab.recovery.cluster_fit import ClusterFit
 # Points read, times (terms + 8): a regression holds that many complex numbers a few times over.
 MAX_ENTRIES = 5e7
 # Multiplications, as counted by `Work.charge`. One core does about 5e9 of them in a second.
-_MAX_WORK = 1.2e11
+_MAX_WORK = 1.5e11
 # Making one entry of a regression's matrix takes as long as this many multiplications.
 _ENTRY = 200
 # A fit to columns that are nearly dependent takes a QR and an SVD, and this many times as long.
@@ -32,10 +32,13 @@ class Work:
     def is_spent(self) -> bool:
         return self._spent > _MAX_WORK
 
-    def charge(self, fit: ClusterFit) -> bool:
-        """Count one fit. Returns whether there is work left for another."""
+    def charge(self, fit: ClusterFit, extra_terms: int = 0) -> bool:
+        """Count one fit, or one trial of so many extra terms beside it. Returns whether any work is left."""
         m, n = len(fit.residual), int(fit.terms.sum())
-        self._spent += _OVERHEAD + m * n * (
-            _ENTRY + 2 * n * (1 if fit.is_well_conditioned else _ILL_CONDITIONED)
-        )
+        if extra_terms:
+            self._spent += m * extra_terms * (_ENTRY + n + extra_terms / 2)
+        else:
+            self._spent += _OVERHEAD + m * n * (
+                _ENTRY + 2 * n * (1 if fit.is_well_conditioned else _ILL_CONDITIONED)
+            )
         return not self.is_spent
