@@ -1,26 +1,20 @@
-"""The guarantee, the sample counts and the speed of `interpolate`."""
+"""The guarantee and the sample counts of `interpolate`."""
 
-import time
-import tracemalloc
 import warnings
 from concurrent.futures import Executor, ProcessPoolExecutor
 from typing import Any
 
 import numpy as np
 import pandas as pd
-import scipy.fft
 from matplotlib.figure import Figure
 
 import fsqlab as fq
 from benchmarks.harness import Report, verdict
-from fsqlab.signals.examples import NOISE_KINDS, SIGNAL_KINDS, random_noise, random_tones
+from fsqlab.signals.examples import NOISE_KINDS, SIGNAL_KINDS
 from fsqlab.signals.moon import CENTURY, moon_distance
-from fsqlab.signals.noise import Sum
-from fsqlab.signals.norms import distance
 from fsqlab.signals.outsiders import OUTSIDER_KINDS
-from fsqlab.studies.interpolation import family_trial, noise_norm, outsider_trial
+from fsqlab.studies.interpolation import family_trial, outsider_trial
 from fsqlab.studies.trials import Row, grid, run_trials
-from fsqlab.support.types import Array
 
 # In days: the anomalistic month, the evection, the variation, and the second harmonic of the first.
 MONTHS = np.array([27.5545, 31.8119, 14.7653, 13.7773])
@@ -49,7 +43,6 @@ def measure(report: Report) -> None:
         outsiders(report, pool)
         samples(report, pool)
         budgets(report, pool)
-    speed(report)
 
 
 def guarantee(report: Report, pool: Executor) -> None:
@@ -240,81 +233,3 @@ def _plot_samples(axes: Any, trials: pd.DataFrame, column: str, label: str) -> N
     axes.plot(median, "o-", label="median")
     axes.set(xscale="log", xlabel=label, ylabel="samples read")
     axes.legend(frameon=False)
-
-
-def fft_and_refine(values: Array, k: int) -> fq.Tones:
-    """The peer: the k tallest FFT peaks of a unit duration, refined from three bins by Jacobsen's rule."""
-    n = len(values)
-    spectrum = scipy.fft.fft(values, norm="forward")
-    size = np.abs(spectrum)
-    tall = np.flatnonzero(size > 0.05 * size.max())
-    tall = tall[(size[tall] > size[tall - 1]) & (size[tall] >= size[(tall + 1) % n])]
-    bins = tall[np.argsort(-size[tall])[:k]]
-    below, at, above = spectrum[bins - 1], spectrum[bins], spectrum[(bins + 1) % n]
-    offsets = ((below - above) / (2 * at - below - above)).real
-    amplitudes = at / (np.sinc(offsets) * np.exp(1j * np.pi * offsets * (1 - 1 / n)))
-    return fq.Tones((bins + n // 2) % n - n // 2 + offsets, amplitudes)
-
-
-class _Stopwatch:
-    """A signal that adds up the time spent evaluating it."""
-
-    def __init__(self, x: Sum) -> None:
-        self.x, self.seconds = x, 0.0
-
-    def __call__(self, t: Array) -> Array:
-        start = time.perf_counter()
-        values = self.x(t)
-        self.seconds += time.perf_counter() - start
-        return values
-
-
-def _race(bandlimit: float, seed: int) -> Row:
-    truth = random_tones("well separated", bandlimit=bandlimit, rng=seed)
-    noise = random_noise("white", truth, rng=seed + 1)
-    x = _Stopwatch(Sum(truth, noise))
-    nyquist = x.x(np.arange(2 * round(bandlimit)) / (2 * bandlimit))
-    start = time.perf_counter()
-    peer = fft_and_refine(nyquist, 8)
-    middle = time.perf_counter()
-    ours = fq.interpolate(x, k=8, bandlimit=bandlimit, rng=seed + 2)
-    seconds = time.perf_counter() - middle - x.seconds
-    ratios = [distance(y, truth, n_points=2000) / noise_norm(noise, 1.0) for y in (ours, peer)]
-    return {"ours": seconds, "peer": middle - start, "our_ratio": ratios[0], "peer_ratio": ratios[1]}
-
-
-def _peak_megabytes(bandlimit: float) -> float:
-    truth = random_tones("well separated", bandlimit=bandlimit, rng=0)
-    x = Sum(truth, random_noise("white", truth, rng=1))
-    tracemalloc.start()
-    fq.interpolate(x, k=8, bandlimit=bandlimit, rng=2)
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return peak / 1e6
-
-
-def speed(report: Report) -> None:
-    seeds = 2 if report.quick else 31
-    report.text(f"""
-        ## Speed and memory
-
-        The same signals with k = 8, medians of {seeds}. The peer samples at the Nyquist rate, takes one
-        `scipy.fft.fft`, and refines each of the tallest peaks from three bins, which is about the cheapest
-        refinement there is. Neither is charged for evaluating the signal. The peer wins on small bands, and,
-        having averaged every sample, has the smaller error on large ones.
-    """)
-    rows = []
-    for bandlimit in (1e3, 1e4, 1e5, 1e6):
-        race = pd.DataFrame([_race(bandlimit, 3 * seed) for seed in range(seeds)]).median()
-        gain = race["peer"] / race["ours"]
-        rows.append({
-            "FT": f"{bandlimit:.0e}", "`interpolate`, ms": 1e3 * race["ours"], "FFT, ms": 1e3 * race["peer"],
-            "Times faster": gain,
-            "Error ratio": race["our_ratio"], "FFT's error ratio": race["peer_ratio"],
-        })  # fmt: skip
-    report.table(rows)
-    report.table([
-        {"FT": f"{band:.0e}", "Peak memory, MB": _peak_megabytes(band),
-         "Nyquist samples alone, MB": 32e-6 * band}
-        for band in (1e3, 1e6, 1e9, 1e12)
-    ])  # fmt: skip

@@ -41,7 +41,7 @@ ASSUMED_SNR = 100.0
 # The power wanted of a tone over the noise in its bin. Each shift is RATIO_GAIN · √(that SNR) times the last.
 # In 100 trials each, a lone tone was always located at SNR 8 with ratio 6 and at SNR 30 with ratio 8, and 82
 # times at SNR 8 with ratio 8.
-BIN_SNR = 11.0
+BIN_SNR = 9.0
 RATIO_GAIN = 1.6
 MIN_RATIO = 2.6
 MAX_RATIO = 12.0
@@ -89,7 +89,7 @@ TERM_COST = 7.0
 # A carrier is the best of many frequencies tried, so it costs this much on top of its terms.
 CARRIER_COST = 5.0
 # A sketch of this many points over a tone's SNR confirms it nearly always.
-CONFIRMING_POINTS = 30.0
+CONFIRMING_POINTS = 24.0
 # Clusters nearer than this, beyond their own widths, may be replaced by one envelope.
 GROUP_GAP = 2.5
 # A cluster of tones within one cycle needs about this many further terms to reach δ = 1e-6.

@@ -33,7 +33,7 @@ class Search:
         self._rounds: list[Round] = []
         self._widest: Comb | None = None
         self._survey: Survey | None = None
-        self._checked: tuple[int, Check] | None = None
+        self._checked: tuple[tuple[int, int], float, Check] | None = None
         self._failures = self._failed_stretches = 0
         self._is_short_of_reads = False
 
@@ -111,13 +111,13 @@ class Search:
         return is_spent(fit, k) if self.reader.clock else int((fit.terms == 1).sum()) >= k
 
     def _check(self) -> Check:
-        """The check of the residual, which is read afresh whenever the fit has changed its shape."""
-        terms = int(self.evidence.fit.terms.sum())
-        if self._checked is None or self._checked[0] != terms:
+        """The check of the residual, which is read afresh whenever the fit has changed in earnest."""
+        state, rss = (int(self.evidence.fit.terms.sum()), len(self._rounds)), self.evidence.fit.rss
+        if self._checked is None or self._checked[0] != state or rss < self._checked[1] / 2:
             # The check would take the error of a fit to few points for structure.
             fit = self.evidence.fit if self._is_precise_enough else self.evidence.pooled()
-            self._checked = terms, Check(self.reader, fit, floor=self.problem.delta**2)
-        return self._checked[1]
+            self._checked = state, rss, Check(self.reader, fit, floor=self.problem.delta**2)
+        return self._checked[2]
 
     def _look_again(self, *, retry: bool) -> Sighting | None:
         """What the fit leaves in the widest comb so far. With `retry`, try to locate that there."""
