@@ -39,7 +39,7 @@ _LONGEST_EXACT = 2**25
 # An array is not sparse if its k largest bins hold less than this share of its energy.
 _SPARSE_SHARE = 0.2
 # The tones that a search passes over hold up to 3ε of the noise's energy, and the guarantee allows 2ε.
-_SEARCH_EPS = 0.5
+_SEARCH_EPS = 0.65
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -81,6 +81,14 @@ def test_the_clusters_of_a_real_signal_come_in_conjugate_pairs(kind):
         assert norm(lambda t, r=r: sum_clusters(r.clusters, t).imag) < 1e-3 * norm(x)
 
 
+def test_pairs_are_kept_even_when_there_is_no_room_for_every_cosine():
+    for seed in range(5):
+        x = random_tones("40 dB spread", k=12, rng=seed)
+        with pytest.warns(fq.ConvergenceWarning):
+            r = fq.interpolate(lambda t, x=x: np.real(x(t) * np.exp(3j * t**2)), k=2, bandlimit=1e6, rng=seed)
+        assert norm(lambda t, r=r: sum_clusters(r.clusters, t).imag) < 1e-3 * norm(x)
+
+
 def test_a_real_signal_gives_real_values():
     def x(t):
         return 2 + np.cos(2 * np.pi * 440.5 * t + 1)
