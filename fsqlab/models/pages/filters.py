@@ -1,193 +1,177 @@
-"""How is one tone isolated?"""
+"""How is one tone picked out from the others?"""
 
+from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
-import pandas as pd
 import param
 
-from fsqlab.models.base import Outcome, PageModel, Try
-from fsqlab.models.figures import Figure, decibels, readable, series, tidy
-from fsqlab.models.parts.hashing import HashedScene
+from fsqlab.models.base import Outcome, PageModel, Step, Try
+from fsqlab.models.figures import Figure
+from fsqlab.models.parts import filter_figures
+from fsqlab.models.parts.hashing import DRAGGED_SAMPLE, HashedScene
 from fsqlab.models.scene import MAX_SCENE_TONES
 from fsqlab.models.settings import LogNumber
 from fsqlab.recovery.filter_properties import g_properties, h_properties
-from fsqlab.recovery.filters import GFilter, HFilter, paper_constants
-from fsqlab.support.properties import Property
+from fsqlab.recovery.filters import GFilter, HFilter
+from fsqlab.recovery.interpolation import paper
+from fsqlab.recovery.interpolation.location import LocatorStep
 
-_FLOOR_DB = -160.0
-_POINTS = 801
 _EPS = 0.1
+# In hundredths of the duration. With 16 bins, a bin is then 3 to 8 cycles wide, much as in `paper.py`.
+_STEPS = (0.8, 2.0)
+_COLLIDING_STEP = 1.755
+_OF_THE_HASHING = ("step", "delay", "follow", "ratio", "bin_filter")
+# What a link of version 1 means by a setting that it leaves out.
+_FIRST_DEFAULTS = {"sharpness": 60, "transition": 0.5, "extent": 0.98, "bin_filter": "short"}
 
 
 class FiltersModel(PageModel):
-    """The window H, the bin filter G, and one round of hashing and locating.
+    """One round of hashing and locating, with the window H and the bin filter G.
 
     Examples
     --------
-    >>> FiltersModel(power=2).run().numbers["holding"] < FiltersModel().run().numbers["holding"]
+    >>> abs(FiltersModel().run().numbers["estimate"] - 11) < 3
     True
     """
 
-    sharpness = param.Integer(60, bounds=(6, 200), label="Sharpness of H, s₁", doc="An edge is 2/s₁ wide.")
-    power = param.Integer(6, bounds=(2, 16), step=2, label="Power of the sinc, ℓ", doc="Even; of H and G.")
-    n_bins = param.Integer(16, bounds=(2, 64), label="Bins, B", doc="The bands that G tells apart.")
-    transition = param.Number(0.5, bounds=(0.1, 0.9), step=0.05, label="Slope of G, α", doc="A bin's share.")
-    extent = param.Number(0.98, bounds=(0.5, 0.99), step=0.01, label="Extent of H, s₃", doc="What it keeps.")
-    delta = LogNumber(1e-3, bounds=(1e-9, 0.1), label="Ripple allowed, δ", doc="What the checks allow.")
-    bin_filter: Any = param.Selector(objects=["short", "paper"], label="Filter that hashes")
-    follow = param.Integer(1, bounds=(1, MAX_SCENE_TONES), label="Tone to locate (1 is the strongest)")
-    ratio = param.Number(3.0, bounds=(2, 12), step=0.5, label="Each shift over the last")
+    step = param.Number(
+        1.3, bounds=_STEPS, step=0.005, label="Step (% of the duration)", doc="The time between samples, σ."
+    )
+    n_bins = param.Integer(16, bounds=(2, 64), label="Bins", doc="The length of the short FFT, B.")
+    sharpness = param.Integer(
+        round(paper.H.sharpness), bounds=(6, 200), label="Sharpness of the fade", doc="An edge is 2/s₁ wide."
+    )
+    follow = param.Integer(1, bounds=(1, MAX_SCENE_TONES), label="Tone to follow (1 is the strongest)")
+    bin_filter: Any = param.Selector(
+        default="paper", objects=["short", "paper"], label="Filter", doc="The paper's G, or a plain FFT."
+    )
+    power = param.Integer(6, bounds=(2, 16), step=2, label="Smoothness of H and G", doc="The even power ℓ.")
+    transition = param.Number(
+        paper.G_TRANSITION, bounds=(0.1, 0.9), step=0.05, label="Share of a bin on G's slopes", doc="α."
+    )
+    extent = param.Number(
+        paper.H.extent, bounds=(0.5, 0.99), step=0.01, label="Share of the duration under H", doc="s₃."
+    )
+    delta = LogNumber(1e-3, bounds=(1e-9, 0.1), label="Ripple that the checks allow", doc="δ.")
+    ratio = param.Number(3.0, bounds=(2, 12), step=0.5, label="Each delay over the last")
+    delay = param.Integer(None, bounds=(0, 63), allow_None=True, label="Delay", doc="The last one shown.")
 
+    default_scene = {  # noqa: RUF012
+        "tones": ((11.0, 1.0, 0.0), (68.0, 0.7, 200.0), (111.0, 0.8, 40.0), (197.0, 0.6, 110.0))
+    }
+    steps = (
+        Step(
+            predict="The tones at 11 Hz and 68 Hz are far apart. Can a change of step put them in one bin?",
+            choices=("Yes", "No"),
+            answer="Yes",
+            do="Drag the step to the right, to about 17.5 ms.",
+            why="That is 57 samples a second, and the tones are 57 Hz apart, so their samples turn alike. "
+            "The bin holds a mixture.",
+            settings={"step": _COLLIDING_STEP},
+        ),
+        Step(
+            before={"step": _COLLIDING_STEP},
+            predict="Two tones collide. Which is sure to part them: more bins, or another step?",
+            choices=("More bins", "Another step"),
+            answer="Another step",
+            do="Raise “Bins” to 32. Then drag the step a little.",
+            why="At that step the two are aliases, which no FFT can tell apart. Few steps are so unlucky, so "
+            "the algorithm tries several at random.",
+            settings={"step": 1.67, "n_bins": 32},
+        ),
+        Step(
+            before={"delay": 0},
+            predict="A bin does not say which alias it holds. Sampling again after a delay does. How many "
+            "delays find this tone among 2 million hertz?",
+            choices=("About 10", "1,000", "100,000"),
+            answer="About 10",
+            do="Scroll to “Which frequency is in the bin?” and press Play.",
+            why="Each delay is about three times the last, and cuts the range to a third. A band a thousand "
+            "times wider needs only six or seven more.",
+            settings={},
+        ),
+    )
     tries = (
         Try(
-            "A low power leaks",
-            "With ℓ = 2 both filters are shorter or narrower, but the side lobes of G rise over the dashed "
-            "limit and the checks fail. Each step of ℓ buys about 27 dB.",
-            {"power": 2},
+            "A plain FFT spills",
+            "Without the filter G, a tone that is off the centre of its bin shows in the others too. It "
+            "needs fewer samples, though, so the other pages' recovery accepts that.",
+            {"bin_filter": "short"},
         ),
         Try(
             "Too few bins",
-            "Scroll to the bins: four tones in two bins must collide. The locator then reads a mixture, "
-            "which is why recovery takes about five bins for each tone and hashes again.",
-            {"scene.preset": "huge band", "n_bins": 2, "follow": 4},
+            "Four tones in three bins must collide at every step. The algorithm takes several bins for each "
+            "tone.",
+            {"n_bins": 3},
         ),
         Try(
-            "A signal that hides at the ends",
-            "A cancelling pair keeps its energy near the ends, just where a blunt H cuts. Check H VI fails, "
-            "and this is why the paper wants s₁ to grow like k⁴/ε.",
-            {"scene.preset": "cancelling pair", "sharpness": 16},
+            "Tones near a gigahertz",
+            "The same few slow samples sort these tones just as well. The slightest change of step now deals "
+            "them out afresh.",
+            {"scene.preset": "huge band", "step": 1.24},
         ),
     )
+
+    @classmethod
+    def checked(cls, stored: object) -> dict[str, Any]:
+        return super().checked({**_FIRST_DEFAULTS, **stored} if isinstance(stored, Mapping) else stored)
+
+    def drag(self, name: str, value: float, index: int = 0) -> None:
+        """The step is dragged by the time of a late sample, or on an axis in milliseconds."""
+        if name in ("late sample", "milliseconds"):
+            seconds = value / (DRAGGED_SAMPLE if name == "late sample" else 1e3)
+            name, value = "step", 100 * seconds / self.scene.duration
+        super().drag(name, value, index)
 
     def compute(self) -> Outcome:
         scene = self.scene
         truth, _, x = scene.signals()
-        k = len(truth)
-        h = HFilter(self.sharpness, self.extent, self.power)
-        g = GFilter(self.n_bins, self.transition, self.power)
-        of_h = h_properties(h, truth, duration=scene.duration, eps=_EPS, delta=self.delta)
-        of_g = g_properties(g, k=k, delta=self.delta)
-        checks = {check.name: check for check in of_h + of_g}
-        hashed = HashedScene(scene, truth, x, self.n_bins, self.bin_filter, self.ratio)
+        h, g, of_filters, holding = self.remember("filters", self._filters, ignoring=_OF_THE_HASHING)
+        hashed, steps, of_hashing = self.remember("hashing", partial(self._hash, h, g), ignoring=["delay"])
+        last = len(steps) - 1 if self.delay is None else min(self.delay, len(steps) - 1)
         code = scene.code(
             "from fsqlab.recovery.filter_properties import g_properties, h_properties",
             "from fsqlab.recovery.filters import GFilter, HFilter",
-            "from fsqlab.recovery.interpolation.hashing import draw_hashing, hash_to_bins",
+            "from fsqlab.recovery.interpolation.hashing import Hashing, hash_to_bins",
             "from fsqlab.recovery.interpolation.location import draw_shifts, locate",
         ) + (
             f"\nH = HFilter({self.sharpness}, {self.extent}, {self.power})\n"
             f"G = GFilter({self.n_bins}, {self.transition}, {self.power})\n"
             f"checks = h_properties(H, truth, duration=T, delta={self.delta})\n"
-            f"checks += g_properties(G, k={k}, delta={self.delta})\n"
+            f"checks += g_properties(G, k={len(truth)}, delta={self.delta})\n"
             "holding = sum(check.holds for check in checks)\n\n"
         )
-        followed = np.argsort(-np.abs(truth.amplitudes), kind="stable")[min(self.follow, k) - 1]
-        locator, estimate = hashed.locator(followed)
         return Outcome(
-            figures={
-                "h-time": _h_in_time(h, checks),
-                "h-frequency": _h_in_frequency(h, checks),
-                "g-time": _g_in_time(g),
-                "g-frequency": _g_in_frequency(g, checks),
-                "checks": _checks(list(checks.values())),
-                "bins": hashed.bins(),
-                "locator": locator,
-                "constants": self._constants(k, h, hashed.n_bands),
-            },
-            code=code + hashed.code(followed),
-            numbers={"holding": sum(check.holds for check in checks.values()), "estimate": estimate},
-            sounds={
-                "truth": truth,
-                "with noise": x,
-                "through H": lambda t: x(t) * h(t / scene.duration - 0.5),
-            },
+            figures=of_filters | of_hashing | {"locator": hashed.locator(steps, last)},
+            code=code + hashed.code(self.ratio),
+            numbers={"holding": holding, "estimate": float(steps[-1].freqs[0, 0])},
+            sounds={"truth": truth, "with noise": x, "faded": lambda t: x(t) * h(t / scene.duration - 0.5)},
+            lengths={"delay": len(steps)},
         )
 
-    def _constants(self, k: int, h: HFilter, n_bands: int) -> Figure:
-        paper = paper_constants(k, eps=_EPS, delta=self.delta)
-        rows = [
-            ("sharpness of H, s₁", h.sharpness, paper["sharpness"]),
-            ("power of H, ℓ", h.power, paper["power"]),
-            ("bandwidth of H, in cycles over T", h.bandwidth, paper["bandwidth"]),
-            ("bins, B", n_bands, paper["bins"]),
-        ]
-        caption = (
-            f"This is for k = {k}, ε = {_EPS} and δ = {readable(self.delta)}, "
-            "with hidden constants taken as 1. The paper would then fit each cluster "
-            f"with a polynomial of degree {readable(paper['degree'], 1)}."
-        )
-        return Figure(pd.DataFrame(rows, columns=["constant", "used here", "the paper demands"]), caption)
+    def _hash(self, h: HFilter, g: GFilter) -> tuple[HashedScene, tuple[LocatorStep, ...], dict[str, Figure]]:
+        percent = self.scene.duration / 100
+        hashed = HashedScene(self.scene, self.step * percent, h, g, self.bin_filter, self.follow)
+        every_step = percent * np.linspace(*_STEPS, 241)
+        figures = {"bins": hashed.bins(), "collisions": hashed.collisions(every_step)}
+        return hashed, hashed.locate(self.ratio), figures
 
-
-def _verdict(*checks: Property) -> str:
-    failing = [check.name for check in checks if not check.holds]
-    if failing:
-        return f"✗\N{NO-BREAK SPACE}{' and '.join(failing)} fail{'s' * (len(failing) == 1)}."
-    names = checks[0].name if len(checks) == 1 else ", ".join(check.name for check in checks)
-    return f"✓\N{NO-BREAK SPACE}{names} hold{'s' * (len(checks) == 1)}."
-
-
-def _h_in_time(h: HFilter, checks: dict[str, Property]) -> Figure:
-    t = np.linspace(-0.6, 0.6, _POINTS)
-    table = tidy(
-        series("H", time=t + 0.5, gain=h(t)),
-        series("promised near 1", time=0.5 - h.flat_edge, x_end=0.5 + h.flat_edge),
-        series("near 0", time=[-0.1, 0.5 + h.stop_edge], x_end=[0.5 - h.stop_edge, 1.1]),
-    )
-    caption = (
-        f"H is within {readable(checks['H I'].measured, 1)} of 1 on {2 * h.flat_edge:.0%} of the duration, "
-        f"and removes {checks['H VI'].measured:.1%} of this signal. {_verdict(checks['H I'], checks['H VI'])}"
-    )
-    return Figure(table, caption, x_range=(-0.1, 1.1))
-
-
-def _h_in_frequency(h: HFilter, checks: dict[str, Property]) -> Figure:
-    edge = h.bandwidth / 2
-    f = np.linspace(-1.25 * edge, 1.25 * edge, _POINTS // 2)
-    # There is a side lobe for every cycle, too many to draw, so each point is the top of the lobe around it.
-    tops = np.abs(h.spectrum(f[:, None] + np.linspace(-1, 1, 9))).max(axis=1) * (np.abs(f) < edge)
-    table = tidy(
-        series("H", frequency=f, gain=decibels(tops, _FLOOR_DB)),
-        series("promised 0", frequency=[f[0], edge], x_end=[-edge, f[-1]]),
-    )
-    caption = (
-        f"Under H a tone spreads over {h.bandwidth:,.0f} cycles and not at all beyond. The curve joins "
-        f"the tops of its side lobes. {_verdict(checks['H IV'])}"
-    )
-    return Figure(table, caption, x_range=(f[0], f[-1]), y_range=(_FLOOR_DB - 5, 10))
-
-
-def _g_in_time(g: GFilter) -> Figure:
-    t = np.linspace(-1.25 * g.reach, 1.25 * g.reach, _POINTS)
-    table = tidy(
-        series("G", time=t, tap=g(t) * g.n_bins),
-        series("promised 0", time=[t[0], g.reach], x_end=[-g.reach, t[-1]]),
-    )
-    n_taps = len(g.taps())
-    caption = f"G has {n_taps:,} taps, {n_taps / g.n_bins:.0f} for each bin. Each tap is a sample to be read."
-    return Figure(table, caption, x_range=(t[0], t[-1]))
-
-
-def _g_in_frequency(g: GFilter, checks: dict[str, Property]) -> Figure:
-    bins = np.linspace(-1, 1, _POINTS)
-    passed, stopped, stop_band = g.pass_edge * g.n_bins, g.stop_edge * g.n_bins, checks["G III"]
-    table = tidy(
-        series("G", frequency=bins, gain=decibels(g.spectrum(bins / g.n_bins), _FLOOR_DB)),
-        series("promised near 1", frequency=-passed, x_end=passed),
-        series("near 0", frequency=[-1, stopped], x_end=[-stopped, 1]),
-        series("δ/k", gain=decibels(stop_band.bound, _FLOOR_DB)),
-    )
-    caption = (
-        f"A tone in another bin leaks in at {decibels(stop_band.measured):.0f} dB at most, where "
-        f"{decibels(stop_band.bound):.0f} dB is allowed. {_verdict(checks['G I'], stop_band)}"
-    )
-    return Figure(table, caption.replace("-", "−"), x_range=(-1, 1), y_range=(_FLOOR_DB - 5, 10))
-
-
-def _checks(checks: list[Property]) -> Figure:
-    rows = [(c.name, c.statement, c.measured, c.bound, "✓" if c.holds else "✗ no") for c in checks]
-    table = pd.DataFrame(rows, columns=["property", "what is measured", "value", "at most", "holds"])
-    return Figure(
-        table, f"{sum(c.holds for c in checks)} of the {len(checks)} properties hold for these filters."
-    )
+    def _filters(self) -> tuple[HFilter, GFilter, dict[str, Figure], int]:
+        """H, G, their figures, and how many of their promises hold."""
+        truth, duration = self.scene.truth(), self.scene.duration
+        h = HFilter(self.sharpness, self.extent, self.power)
+        g = GFilter(self.n_bins, self.transition, self.power)
+        checks = h_properties(h, truth, duration=duration, eps=_EPS, delta=self.delta)
+        checks += g_properties(g, k=len(truth), delta=self.delta)
+        measured = {check.name: check.measured for check in checks}
+        figures = {
+            "h-frequency": filter_figures.h_in_frequency(h, duration),
+            "g-frequency": filter_figures.g_in_frequency(g, measured["G III"]),
+            "h-time": filter_figures.h_in_time(h, duration, measured["H VI"]),
+            "g-time": filter_figures.g_in_time(g),
+            "checks": filter_figures.promises(checks),
+            "constants": filter_figures.constants(h, g, len(truth), _EPS, self.delta),
+        }
+        return h, g, figures, sum(check.holds for check in checks)

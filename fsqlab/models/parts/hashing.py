@@ -1,87 +1,225 @@
 """One round of hashing and locating, as the page ``filters`` shows it."""
 
-import numpy as np
+import math
 
-from fsqlab.models.figures import Figure, plural, readable, series, tidy
+import numpy as np
+import pandas as pd
+
+from fsqlab.models.figures import Figure, readable, series, tidy
 from fsqlab.models.scene import Scene
-from fsqlab.recovery.interpolation.hashing import draw_hashing, hash_to_bins
-from fsqlab.recovery.interpolation.location import draw_shifts, locate
-from fsqlab.signals.tones import Tones
-from fsqlab.support.types import Signal
+from fsqlab.recovery.filters import GFilter, HFilter
+from fsqlab.recovery.interpolation.hashing import MAX_SHIFT, Hashing, hash_to_bins
+from fsqlab.recovery.interpolation.location import LocatorStep, draw_shifts, locate
+from fsqlab.signals.phases import unit
+from fsqlab.support.types import Array
+
+#: The sample that is dragged. At the longest step it still lies within the duration.
+DRAGGED_SAMPLE = 45
+_WAVE_POINTS = 900
+# A faster wave would be drawn as a solid block.
+_MAX_CYCLES_DRAWN = 150
+_MAX_NAMED_TONES = 6
+# The heights of the main figure's rows: the samples' axis, the tones, the bins' rim and floor, and one bin.
+_SAMPLES, _TONES, _RIM, _FLOOR, _OUTPUT = 8.55, 6.2, 4.9, 3.4, 0.85
+_WAVE_HEIGHT = 0.8
+_PREFIXES = {"T": 1e12, "G": 1e9, "M": 1e6, "k": 1e3, "": 1.0, "m": 1e-3, "µ": 1e-6, "n": 1e-9, "p": 1e-12}
+
+
+def with_unit(number: float, symbol: str, digits: int = 3) -> str:
+    """A number with the prefix that suits it, such as "16 ms"."""
+    prefix = next((name for name, size in _PREFIXES.items() if size <= abs(number)), "")
+    return f"{readable(number / _PREFIXES[prefix], digits)}\N{NO-BREAK SPACE}{prefix}{symbol}"
+
+
+def bin_taps(g: GFilter, bin_filter: str, places: Array) -> Array:
+    """The weights of the samples that lie `places` steps from the middle: G, or those of a plain FFT."""
+    if bin_filter == "paper":
+        return g(places)
+    return ((places >= -g.n_bins / 2) & (places < g.n_bins / 2)) / g.n_bins
 
 
 class HashedScene:
-    """The scene's signal `x` in about `size` bins, read at shifts that grow by `ratio`."""
+    """The scene, sampled `step` seconds apart, faded by `h` and split into bins. One tone is followed."""
 
     def __init__(
-        self, scene: Scene, truth: Tones, x: Signal, size: int, bin_filter: str, ratio: float
+        self, scene: Scene, step: float, h: HFilter, g: GFilter, bin_filter: str, follow: int
     ) -> None:
-        self._scene, self._truth = scene, truth
-        self._size, self._bin_filter, self._ratio = size, bin_filter, ratio
-        rng = np.random.default_rng(scene.seed)
-        self._hashing = hashing = draw_hashing(size, 0.0, scene.duration, rng, bin_filter=bin_filter)
-        self._shifts = draw_shifts(hashing, scene.bandlimit, ratio, rng)
-        self._outputs = hash_to_bins(x, hashing, self._shifts)
-        #: The bands that the filter tells apart. The short filter has several overlapping outputs for each.
-        self.n_bands = min(hashing.n_bins, len(hashing.taps))
-        self._places = hashing.position(truth.freqs) * self.n_bands / hashing.n_bins
-        if bin_filter == "paper":
-            together = np.equal.outer(*[hashing.bin_of(truth.freqs)] * 2)
-        else:
-            gaps = np.abs(np.subtract.outer(self._places, self._places))
-            together = np.minimum(gaps, self.n_bands - gaps) < 1
-        self._collides = together.sum(axis=1) > 1
+        self._scene, self._g, self._bin_filter = scene, g, bin_filter
+        self._truth, _, self._x = scene.signals()
+        self._sizes = np.abs(self._truth.amplitudes)
+        self._tone = np.argsort(-self._sizes, kind="stable")[min(follow, len(self._sizes)) - 1]
+        self._freq = float(self._truth.freqs[self._tone])
+        n = math.floor(scene.duration / step - MAX_SHIFT) + 1
+        taps = bin_taps(g, bin_filter, np.arange(n) - n // 2)
+        self._hashing = Hashing(0.0, scene.duration, step, 0.0, 0.0, taps, g.n_bins, 0.5 / g.n_bins / step, h)
+        self._bins = self._hashing.bin_of(self._truth.freqs)
+        self._collides = np.bincount(self._bins)[self._bins] > 1
 
     def bins(self) -> Figure:
-        """What each bin holds, and where each tone fell."""
-        hashing, collides = self._hashing, self._collides
-        width = self.n_bands / hashing.n_bins
-        centres = np.arange(hashing.n_bins) * width
-        heights = np.sqrt((np.abs(self._outputs) ** 2).mean(axis=0))
-        places = (self._places + width / 2) % self.n_bands - width / 2
-        sizes = np.abs(self._truth.amplitudes)
+        """From top to bottom: the samples, the tones, the bins that they fall into, and one bin's signal."""
+        hashing, duration = self._hashing, self._scene.duration
+        times = hashing.times(np.zeros(1))[0]
+        values = self._x(times).real
+        values *= _WAVE_HEIGHT / (np.abs(values).max() or 1.0)
+        output, heading = self._output()
+        cut = "Fade and filter them down to" if self._bin_filter == "paper" else "Keep the middle"
+        headings = [
+            f"1. Take {len(times)} samples, a step of {with_unit(hashing.step, 's')} apart",
+            f"2. {cut} {hashing.n_bins} points. Their FFT sorts the tones into bins",
+            f"3. {heading}",
+        ]
         table = tidy(
-            series("bin output", bin=centres - 0.45 * width, x_end=centres + 0.45 * width, amplitude=heights),
-            series("tone alone", bin=places[~collides], amplitude=sizes[~collides]),
-            series("tone in a collision", bin=places[collides], amplitude=sizes[collides]),
+            series("samples", time=times, row=_SAMPLES + values, base=_SAMPLES),
+            series("step", time=times[DRAGGED_SAMPLE], row=_SAMPLES - _WAVE_HEIGHT - 0.1, base=_SAMPLES),
+            *self._falling(),
+            output,
+            series("headings", time=-0.01 * duration, row=[9.4, 6.85, 1.85], text=headings),
         )
-        caption = (
-            f"{len(hashing.taps):,} samples sort the whole band into {self.n_bands} bins. Of "
-            f"{plural(len(sizes), 'tone')}, {collides.sum() or 'none'} collide{'s' * (not collides.any())}. "
-            "The seed draws the hash function, and up to a quarter more bins than B."
+        return Figure(
+            table,
+            self._verdict(),
+            x_range=(-0.02 * duration, 1.02 * duration),
+            y_range=(-0.15, 10.1),
+            y_ticks={_SAMPLES: "samples", _TONES: "tones", (_RIM + _FLOOR) / 2: "bins", _OUTPUT: "one bin"},
         )
-        return Figure(table, caption)
 
-    def locator(self, tone: int) -> tuple[Figure, float]:
-        """The locator at work in one tone's bin, and its last estimate."""
-        freq, band = self._truth.freqs[tone], self._scene.bandlimit
-        steps = locate(self._hashing, self._shifts, self._outputs, self._hashing.bin_of([freq]), band).steps
-        number = np.arange(1, len(steps) + 1)
-        estimates = np.array([step.freqs[0, 0] for step in steps])
-        widths = np.array([step.half_width for step in steps])
-        # An exact estimate has no place on a logarithmic axis.
-        misses = np.maximum(np.abs(estimates - freq), 1e-6 * widths[-1])
-        table = tidy(
-            series("still in doubt", shift=number, hertz=widths),
-            series("error of the estimate", shift=number, hertz=misses),
-        )
-        caption = (
-            f"{plural(len(steps), 'shift')} narrow ±{readable(band)} Hz down to {estimates[-1]:,.2f} Hz; "
-            f"the tone is at {freq:,.2f} Hz."
-        )
-        if self._collides[tone]:
-            caption += " It shares its bin, so the phases are those of a mixture."
-        elif misses[-1] > widths[-1]:
-            caption += " The tone is too faint in its bin, and a phase slipped by a whole turn."
-        return Figure(table, caption), float(estimates[-1])
+    def _falling(self) -> list[pd.DataFrame]:
+        """The bins side by side, with what each holds, and a line from each tone to where it lands."""
+        hashing, freqs, collides = self._hashing, self._truth.freqs, self._collides
+        n_bins, k, duration = hashing.n_bins, len(freqs), self._scene.duration
+        width = duration / n_bins
+        left = width * np.arange(n_bins)
+        outputs = hash_to_bins(self._x, hashing, np.linspace(0, MAX_SHIFT, 5))
+        held = np.sqrt((np.abs(outputs) ** 2).mean(axis=0))
+        levels = _FLOOR + (_RIM - _FLOOR) * held / max(held.max(), 1.25 * self._sizes.max())
+        starts = (np.argsort(np.argsort(freqs)) + 0.5) / k * duration
+        ends = (hashing.position(freqs) + 0.5) % n_bins * width
+        named = np.arange(k) if k <= _MAX_NAMED_TONES else [self._tone]
+        numbered, own = np.arange(0, n_bins, -(-n_bins // 16)), left[self._bins[self._tone]]
+        falls = series("tone alone", time=starts, row=_TONES, x_end=ends, y_end=_RIM)
+        falls.loc[collides, "series"] = "tone in a collision"
+        return [
+            series("bins", time=left + 0.04 * width, x_end=left + 0.96 * width, row=_FLOOR, y_end=_RIM),
+            series("followed bin", time=own, x_end=own + width, row=_FLOOR - 0.55, y_end=_RIM),
+            series("bin output", time=left + 0.2 * width, x_end=left + 0.8 * width, row=_FLOOR, y_end=levels),
+            falls,
+            series(
+                "names",
+                time=np.r_[starts[named], left[numbered] + width / 2],
+                row=np.r_[np.full(len(named), _TONES + 0.03), np.full(len(numbered), _FLOOR - 0.6)],
+                text=[with_unit(freq, "Hz") for freq in freqs[named]] + [*map(str, numbered)],
+            ),
+        ]
 
-    def code(self, tone: int) -> str:
-        """The lines that repeat `locator`, after those of the scene."""
+    def _output(self) -> tuple[pd.DataFrame, str]:
+        """The followed bin's signal (x·H) ∗ G, found by sliding the taps along the duration."""
+        hashing, duration, own = self._hashing, self._scene.duration, self._bins[self._tone]
+        n = len(hashing.taps)
+        between = -(-_WAVE_POINTS // n)
+        times = hashing.step * (np.arange(n)[:, None] + np.arange(between) / between)
+        inside = times <= duration
+        faded = np.zeros(times.shape, dtype=complex)
+        faded[inside] = self._x(times[inside]) * hashing.window.tabulated(times[inside] / duration - 0.5)
+        lags = np.arange(1 - n, n)
+        taps = bin_taps(self._g, self._bin_filter, lags) * unit(-lags * own / hashing.n_bins)
+        signal = (taps[np.arange(n) - np.arange(n)[:, None] + n - 1] @ faded)[inside]
+        count = int((self._bins == own).sum())
+        heading = f"Bin {own} now holds " + (f"a mixture of {count} tones" if count > 1 else "a single tone")
+        is_drawable = abs(self._freq) * duration <= _MAX_CYCLES_DRAWN
+        wave = signal.real if is_drawable else np.abs(signal)
+        scale = _WAVE_HEIGHT / max(np.abs(signal).max(), self._sizes[self._tone])
+        name = "mixture" if count > 1 else "one tone"
         return (
-            f"rng = np.random.default_rng({self._scene.seed})\n"
-            f'hashing = draw_hashing({self._size}, 0.0, T, rng, bin_filter="{self._bin_filter}")\n'
-            f"shifts = draw_shifts(hashing, F, {self._ratio}, rng)\n"
+            series(name, time=times[inside], value=wave, row=_OUTPUT + scale * wave),
+            heading + ("" if is_drawable else " (too fast to draw, so this is its amplitude)"),
+        )
+
+    def _verdict(self) -> str:
+        count, rate = int(self._collides.sum()), with_unit(1 / self._hashing.step, "Hz")
+        fate = f"{count} of the {len(self._bins)} tones collide." if count else "No two tones share a bin."
+        if self._is_on_an_edge():
+            fate += f" The one at {with_unit(self._freq, 'Hz')} is on a bin's edge, where the filter dims it."
+        return f"{fate} At this step the bins repeat every {rate}. A bar is the amplitude in its bin."
+
+    def _is_on_an_edge(self) -> bool:
+        off_centre = abs((self._freq * self._hashing.step * self._g.n_bins + 0.5) % 1 - 0.5) / self._g.n_bins
+        return self._bin_filter == "paper" and off_centre > self._g.pass_edge
+
+    def collisions(self, steps: Array) -> Figure:
+        """How many tones share a bin, at each of `steps`."""
+        n_bins = self._hashing.n_bins
+        bins = np.rint(np.outer(steps, self._truth.freqs) % 1 * n_bins).astype(int) % n_bins
+        counts = ((bins[:, :, None] == bins[:, None, :]).sum(axis=2) > 1).sum(axis=1)
+        k = len(self._bins)
+        table = tidy(
+            series("colliding", step=1e3 * steps, tones=counts),
+            series("step", step=1e3 * self._hashing.step),
+        )
+        caption = (
+            f"{np.mean(counts == 0):.0%} of these steps give every tone a bin to itself. The frequencies are "
+            "unknown, so the algorithm draws the step at random, and repeats with a few others."
+        )
+        ticks = {float(n): str(n) for n in range(0, k + 1, -(-k // 6))}
+        return Figure(table, caption, y_range=(0, 1.25 * k), y_ticks=ticks)
+
+    def locate(self, ratio: float) -> tuple[LocatorStep, ...]:
+        """The library's locator at work in the followed tone's bin, with shifts that grow by `ratio`."""
+        hashing, band = self._hashing, self._scene.bandlimit
+        shifts = draw_shifts(hashing, band, ratio, np.random.default_rng(self._scene.seed))
+        outputs = hash_to_bins(self._x, hashing, shifts)
+        return locate(hashing, shifts, outputs, self._bins[[self._tone]], band).steps
+
+    def locator(self, steps: tuple[LocatorStep, ...], last: int) -> Figure:
+        """The locator's `steps` up to number `last`, one to a row."""
+        estimates = np.array([step.freqs[0, 0] for step in steps])
+        widths, misses = np.array([step.half_width for step in steps]), estimates - self._freq
+        # The axis is logarithmic to either side of the tone, and linear within `near` of it.
+        near = 10 ** math.floor(math.log10(widths[-1] / 10))
+
+        def place(hertz: Array | float) -> Array:
+            return np.asarray(np.arcsinh(hertz / near))
+
+        edge, rows, shown = float(place(2 * widths[0])), -np.arange(len(steps)), slice(last + 1)
+        ends = place(misses - widths)[shown], place(misses + widths)[shown]
+        texts = [f"{readable(estimate, 4)} Hz" for estimate in estimates[shown]]
+        table = tidy(
+            series("range", place=ends[0], x_end=ends[1], row=rows[shown], hertz=widths[shown]),
+            series("estimate", place=place(misses[shown]), row=rows[shown], hertz=estimates[shown]),
+            series("readings", place=edge, row=rows[shown], text=texts)[:: -(-len(steps) // 14)],
+            series("true tone", place=0.0),
+        )
+        caption = (
+            "Sample again after a short delay, and the phase of a lone tone's bin has turned by frequency × "
+            "delay. A tiny delay gives a rough frequency. A longer one is more exact, but cannot count whole "
+            "turns, so the estimate before it supplies those. "
+            f"At a delay of {with_unit(steps[last].shift, 's', 2)} the estimate is "
+            f"{estimates[last]:,.1f} Hz, and the tone is at {self._freq:,.1f} Hz."
+        ).replace("-", "−")
+        if self._collides[self._tone]:
+            caption += " It shares its bin, so the turns are those of a mixture."
+        elif abs(misses[last]) > widths[last]:
+            caption += " It is too faint in its bin, and the turns were miscounted."
+        decades = np.arange(1, math.log10(2 * widths[0] / near))
+        marks = near * 10 ** decades[:: -(-len(decades) // 5) or 1]
+        return Figure(
+            table,
+            caption,
+            x_range=(-edge, 1.35 * edge),
+            y_range=(0.4 - len(steps), 0.6),
+            x_ticks={float(place(mark)): with_unit(mark, "Hz") for mark in (0.0, *marks, *-marks)},
+            y_ticks={float(row): with_unit(steps[-row].shift, "s", 2) for row in rows},
+        )
+
+    def code(self, ratio: float) -> str:
+        """The lines that repeat `locate`, after those that define the scene, H and G."""
+        hashing, n = self._hashing, len(self._hashing.taps)
+        flat = "((places >= -B / 2) & (places < B / 2)) / B"
+        return (
+            f"step, B, places = {hashing.step!r}, G.n_bins, np.arange({n}) - {n // 2}\n"
+            f"taps = {'G(places)' if self._bin_filter == 'paper' else flat}\n"
+            "hashing = Hashing(0.0, T, step, 0.0, 0.0, taps, B, 0.5 / (B * step), H)\n"
+            f"shifts = draw_shifts(hashing, F, {ratio}, np.random.default_rng({self._scene.seed}))\n"
             "bins = hash_to_bins(x, hashing, shifts)\n"
-            f"located = locate(hashing, shifts, bins, hashing.bin_of([truth.freqs[{tone}]]), F)\n"
+            f"located = locate(hashing, shifts, bins, hashing.bin_of([truth.freqs[{self._tone}]]), F)\n"
             "estimate = located.steps[-1].freqs[0, 0]\n"
         )

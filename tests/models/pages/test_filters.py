@@ -1,27 +1,80 @@
+import numpy as np
 import pytest
 
 from fsqlab.models.pages.filters import FiltersModel
 
 
-def tried(cls, label):
-    model = cls()
-    model.attempt(next(example for example in cls.tries if label in example.label))
-    return model
+def figures(settings):
+    model = FiltersModel()
+    model.restart(settings)
+    return model.figures()
 
 
-def failing(model):
-    checks = model.figures()["checks"].table
+def colliding(settings):
+    return len(figures(settings)["bins"].rows("tone in a collision"))
+
+
+def bars(settings):
+    rows = figures(settings)["bins"].rows("bin output")
+    return (rows["y_end"] - rows["row"]).to_numpy()
+
+
+def failing(settings):
+    checks = figures(settings)["checks"].table
     return set(checks["property"][checks["holds"] != "✓"])
 
 
-def test_the_filters_keep_their_promises_until_a_button_breaks_one():
-    assert failing(FiltersModel()) == set()
-    assert "G III" in failing(tried(FiltersModel, "low power"))
-    assert failing(tried(FiltersModel, "hides")) == {"H VI"}
+@pytest.mark.parametrize("n_bins", [2, 16, 19, 64])
+@pytest.mark.parametrize("bin_filter", ["short", "paper"])
+def test_there_are_as_many_bins_as_were_asked_for(n_bins, bin_filter):
+    assert len(bars({"n_bins": n_bins, "bin_filter": bin_filter})) == n_bins
 
 
-def test_the_locator_finds_a_lone_tone_and_too_few_bins_collide():
-    assert FiltersModel().run().numbers["estimate"] == pytest.approx(3.0, abs=1)
-    figures = tried(FiltersModel, "few bins").figures()
-    assert len(figures["bins"].rows("tone in a collision")) >= 2
-    assert "mixture" in figures["locator"].caption
+def test_the_tallest_bars_are_where_the_tones_alias_to():
+    freqs = np.array([tone[0] for tone in FiltersModel().scene.tones])
+    assert set(np.argsort(-bars({}))[:4]) == set(np.rint(freqs * 0.013 * 16) % 16)
+
+
+def test_a_lone_tone_comes_out_of_its_bin_by_itself():
+    wave = figures({"scene.noise": "none"})["bins"].rows("one tone").query("0.3 < time < 0.7")
+    np.testing.assert_allclose(wave["value"], np.cos(2 * np.pi * 11 * wave["time"]), atol=0.2)
+
+
+def test_one_step_makes_two_tones_collide_in_any_number_of_bins_and_another_parts_them():
+    first, second, _ = FiltersModel.steps
+    assert (colliding({}), colliding(first.settings), colliding(second.settings)) == (0, 2, 0)
+    assert all(colliding(second.before | {"n_bins": n}) >= 2 for n in (32, 64))
+    assert "mixture" in figures(first.settings)["locator"].caption
+    wave = figures(first.settings)["bins"].rows("mixture")
+    for freq in (11, 68):
+        assert abs(np.mean(wave["value"] * np.exp(2j * np.pi * freq * wave["time"]))) > 0.15
+
+
+def test_the_locator_narrows_onto_the_tone_in_about_ten_delays():
+    assert len(figures(FiltersModel.steps[2].before)["locator"].rows("range")) == 1
+    for seed in range(10):
+        locator = figures({"scene.seed": seed})["locator"]
+        widths, estimates = (locator.rows(name)["hertz"].to_numpy() for name in ("range", "estimate"))
+        assert len(widths) == 10
+        assert (np.abs(estimates - 11) < widths).all()
+        assert estimates[-1] == pytest.approx(11, abs=5)
+    assert len(figures({"scene.bandlimit": 1e9})["locator"].rows("range")) in (16, 17)
+
+
+def test_each_try_shows_what_it_promises():
+    plain, few, huge = (example.settings for example in FiltersModel.tries)
+    assert np.median(bars(plain)) > 2 * np.median(bars({}))
+    assert figures(few)["collisions"].rows("colliding")["tones"].min() >= 2
+    assert colliding(huge) == 0
+    assert figures(huge)["locator"].rows("estimate")["hertz"].iloc[-1] == pytest.approx(118_260_493, abs=5)
+
+
+def test_the_filters_keep_their_promises_until_a_setting_breaks_one():
+    assert failing({}) == {"H VI"}
+    assert failing({"sharpness": 60}) == set()
+    assert "G III" in failing({"power": 2})
+
+
+def test_a_link_that_omits_a_setting_gets_its_first_default():
+    stored = FiltersModel.checked({"extent": 0.7})
+    assert (stored["sharpness"], stored["bin_filter"], stored["extent"]) == (60, "short", 0.7)
