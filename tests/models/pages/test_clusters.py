@@ -2,41 +2,62 @@ import numpy as np
 import pytest
 
 from fsqlab.models.pages.clusters import ClustersModel
-from fsqlab.models.pages.interpolation import InterpolationModel
+
+FOUND = "can be found"
 
 
-def tried(cls, label):
-    model = cls()
-    model.attempt(next(example for example in cls.tries if label in example.label))
+def model_with(settings):
+    model = ClustersModel()
+    model.restart(settings)
     return model
 
 
-def ratios(model, trials):
-    study = model.run().study
-    for _ in range(trials):
-        study.step()
-    return study.figures()["trials"].rows("one trial")["ratio"].to_numpy()
+def verdicts(model):
+    return model.figures()["tones"].table["verdict"].tolist()
 
 
 @pytest.mark.parametrize(
-    ("label", "grades", "clusters"),
+    ("settings", "expected"),
     [
-        ("erases", ["heavy", "high-SNR", "high-SNR", "high-SNR"], 4),
-        ("too light", ["high-SNR", "high-SNR", "light"], 3),
-        ("merges", ["high-SNR"] * 4, 1),
+        ({}, [FOUND, "drowned", "erased", "too faint"]),
+        (ClustersModel.steps[0].settings, [FOUND, FOUND, "erased", "too faint"]),
+        (ClustersModel.steps[1].settings, [FOUND, "too faint", "erased", "too faint"]),
+        (ClustersModel.steps[2].settings, [FOUND] * 4),
+        (ClustersModel.tries[0].settings, [FOUND, "drowned", FOUND, "too faint"]),
+        (ClustersModel.tries[1].settings, [FOUND, FOUND, FOUND, "too faint"]),
+        (ClustersModel.tries[2].settings, [FOUND]),
     ],
 )
-def test_tones_get_the_grades_promised(label, grades, clusters):
-    tones = tried(ClustersModel, label).figures()["tones"].table
-    assert (tones["grade"].tolist(), tones["cluster"].max()) == (grades, clusters)
+def test_clusters_get_the_verdicts_that_each_step_and_try_promises(settings, expected):
+    assert verdicts(model_with(settings)) == expected
 
 
-def test_the_bands_of_a_huge_signal_fill_the_axis():
-    model = ClustersModel()
-    model.scene.preset = "huge band"
-    bands = model.figures()["spectrum"].rows("high-SNR")
-    assert (bands["x_end"] - bands["place"]).sum() > 0.8 * (bands["x_end"].max() - bands["place"].min())
+def test_a_tone_turns_faint_just_where_its_knob_crosses_the_dashed_line():
+    model = model_with({"hum_place": 50.0})
+    line = model.figures()["spectrum"].rows("limit")["level"].iloc[0]
+    for factor, verdict in ((1.03, FOUND), (0.97, "too faint")):
+        model.drag("scene.tones.amplitude", factor * line, 2)
+        assert verdicts(model)[1] == verdict
 
 
-def test_an_erased_tone_costs_all_of_the_noise():
-    np.testing.assert_allclose(ratios(tried(InterpolationModel, "erases"), 3), 1, atol=0.01)
+def test_bumps_are_as_tall_as_their_tones():
+    spectrum = ClustersModel().figures()["spectrum"]
+    heights = [
+        np.interp(80, *spectrum.rows(name)[["frequency", "amplitude"]].to_numpy().T)
+        for name in ("truth", "noise", "measured")
+    ]
+    np.testing.assert_allclose(heights, [0.7, 0.7, 0], atol=0.02)
+
+
+def test_the_bands_of_a_huge_signal_fill_the_axis_and_the_noise_can_be_dragged_onto_one():
+    model = model_with({"scene.preset": "huge band", "erased_share": 0.0, "hum_place": 0.0})
+    spectrum = model.figures()["spectrum"]
+    bands = spectrum.rows("findable")
+    assert (bands["x_end"] - bands["place"]).sum() > 0.4 * np.ptp(spectrum.x_range)
+    model.drag("hum_place", spectrum.rows("tones")["place"].iloc[3])
+    assert verdicts(model) == [FOUND, FOUND, FOUND, "drowned"]
+
+
+def test_a_link_from_before_the_added_noise_has_none():
+    model = model_with({"scene.preset": "well separated", **ClustersModel.checked({})})
+    assert (model.heavy, verdicts(model)) == (0.1, [FOUND] * 4)
