@@ -2,51 +2,73 @@
 
 from fsqlab.views.base import PageView
 from fsqlab.views.charts import Chart
-from fsqlab.views.layers import Dots, Labels, Line, Segments, Stems
-from fsqlab.views.style import BOUND, NOISE, RECOVERY, SAMPLES, TRUTH
+from fsqlab.views.layers import Dots, Handle, Labels, Line, Segments, Stems
+from fsqlab.views.style import BOUND, GOLD, NOISE, RECOVERY, SAMPLES, TRUTH
 
-_SIZE = ("n", "size of the array, n")
+_SIZE = ("n", "entries in the array")
 _TIME = ("milliseconds", "time (ms)")
 
 
 class SetQueryView(PageView):
-    """Estimates beside exact values, and what they cost."""
+    """The entries read, the bins wanted, and what they cost."""
 
-    question = "Can 16 bins of a huge DFT be had without the FFT?"
-    controls = ("bits", "k", "eps", "tail", "tail_db")
-    n_main = 3
+    question = "Can a few bins of a huge FFT be had without computing it?"
+    idea = """
+        An FFT reads every entry of an array and returns every bin. If you want only
+        <span class="gold">a few bins</span>, read <span class="samples">a few entries</span> at random and
+        fit just those bins' waves to them. This is a <b>set query</b>. The rest of the spectrum acts as
+        noise, so the <span class="recovery">estimates</span> are slightly off, but the length of the array
+        does not matter at all.
+    """
+    controls = ("bits", "k", "tail_db", "eps")
     exhibits = (
         Chart(
             "values",
-            "Estimates beside exact values",
+            "A few entries in, a few bins out",
             [
-                Stems("exact", TRUTH, width=1, alpha=0.5),
-                Segments("± 2 standard errors", RECOVERY, y_end="high", width=7, alpha=0.3),
-                Dots("exact", TRUTH),
-                Dots("estimate", RECOVERY, size=13, hollow=True),
+                Dots("entries read", SAMPLES, size=3, label="entries read (real part)"),
+                Segments("wanted", GOLD, y_end="high", width=14, alpha=0.2, label="bins wanted"),
+                Line("background", NOISE, width=3, label="background: faint in each bin"),
+                Stems("exact", TRUTH, label="true spectrum"),
+                Dots("exact", TRUTH, label="true spectrum"),
+                Dots("estimate", RECOVERY, size=14, hollow=True),
+                Labels("headings", align="left"),
+                Handle("wanted", GOLD, label="Bin", sets_x="moved", hint="Drag a bin"),
             ],
-            x=("bin", "the bins asked for, in order"),
-            y=("size", "|DFT value| / n"),
+            x=("bin", "number of the entry (above) or of the bin (below)"),
+            y=("size", "amplitude"),
+            height=470,
+        ),
+        Chart(
+            "unknown",
+            "And if the bins are unknown?",
+            [
+                Stems("exact", TRUTH, label="true spectrum"),
+                Dots("exact", TRUTH, label="true spectrum"),
+                Dots("found", RECOVERY, size=14, hollow=True),
+                Dots("wrong bin", RECOVERY, size=11, marker="x"),
+            ],
+            x=("bin", "number of the bin"),
+            y=("size", "amplitude"),
+            height=220,
             wide=True,
-            height=225,
         ),
         Chart(
             "accuracy",
-            "Error against ε",
+            "The error in many trials",
             [
                 Dots("trials", RECOVERY, size=5, alpha=0.35),
                 Line("mean", RECOVERY),
-                Line("promise", BOUND, width=1.5, dash="dashed", label="the promise, ε"),
+                Line("promise", BOUND, width=1.5, dash="dashed", label="allowed"),
             ],
-            x=("eps", "accuracy ε"),
-            y=("ratio", "error / tail energy"),
+            x=("eps", "error allowed"),
+            y=("ratio", "error ÷ the rest's energy"),
             log_x=True,
             log_y=True,
-            height=210,
         ),
         Chart(
             "samples",
-            "Reads as n grows",
+            "Reads, as the array grows",
             [
                 Line("FFT", NOISE, dash="dashed"),
                 Line("set query", SAMPLES),
@@ -56,11 +78,10 @@ class SetQueryView(PageView):
             y=("samples", "entries read"),
             log_x=True,
             log_y=True,
-            height=210,
         ),
         Chart(
             "time",
-            "Time as n grows",
+            "Time, as the array grows",
             [
                 Line("FFT", NOISE),
                 Dots("FFT", NOISE, marker="square"),
@@ -74,13 +95,13 @@ class SetQueryView(PageView):
         ),
         Chart(
             "dimension",
-            "Time and reads as d grows",
+            "In many dimensions",
             [
                 Line("by dimension", SAMPLES, label="set query"),
                 Dots("by dimension", SAMPLES, label="set query"),
                 Labels("by dimension"),
             ],
-            x=("d", "dimensions d"),
+            x=("d", "dimensions of the array"),
             y=_TIME,
         ),
     )

@@ -1,0 +1,122 @@
+"""One set query, as the page ``set-query`` shows it."""
+
+import math
+
+import numpy as np
+
+from fsqlab.models.figures import Figure, plural, readable, series, tidy
+from fsqlab.recovery.set_query import SetQuery, SetQueryPlan
+from fsqlab.signals.phases import unit
+from fsqlab.studies.set_query import KnownSpectrum
+from fsqlab.support.types import Array
+
+#: The lengths of array that are compared, as powers of 2.
+BITS = (8, 10, 12, 14, 16, 18, 20, 24, 30, 40, 50, 60)
+_MOST_DOTS = 2500
+# In units of the tallest bin: the middle of the row of entries, its half height, and the row of knobs.
+_ENTRIES, _SPREAD, _KNOBS = 1.78, 0.3, -0.12
+
+
+class ChosenBins(KnownSpectrum):
+    """A `KnownSpectrum` that gives its DFT at any bins, and not only at its tones."""
+
+    def numbers(self, rows: Array) -> Array:
+        """Where (m, d) bins or entries come when the grid is counted through."""
+        return np.asarray(np.ravel_multi_index(tuple(rows.reshape(len(rows), -1).T), self.shape))
+
+    def dft(self, rows: Array) -> Array:
+        """The DFT at (m, d) bins, over the number of entries."""
+        size = float(math.prod(self.shape))
+        tones = self.numbers(self._family.bins)
+        values = np.equal.outer(self.numbers(rows), tones) @ self._amplitudes
+        if self._tail == "flat":
+            values += self._level * self._chirp(rows).conj() * unit(np.array(len(self.shape) / 8)) / size**0.5
+        elif self._tail == "rare spikes":
+            struck = (rows % (self.shape // self._periods) == 0).all(axis=1)
+            values += self._level * struck / np.sqrt(self._periods.prod())
+        return np.asarray(values)
+
+    def peaks(self) -> tuple[Array, Array]:
+        """The number and the amplitude of each bin that holds a tone, the background's included."""
+        rows = self._family.bins.reshape(-1, len(self.shape))
+        return self.numbers(rows), np.abs(self.dft(rows))
+
+    def energy_outside(self, rows: Array) -> float:
+        """The energy of all bins but these, on the scale of `dft`."""
+        own, asked = self.numbers(self.bins), self.numbers(rows)
+        left, taken = self.dft(self.bins)[~np.isin(own, asked)], self.dft(rows)[~np.isin(asked, own)]
+        background = self.tail_energy / float(math.prod(self.shape)) ** 2
+        return max(0.0, float(background + np.vdot(left, left).real - np.vdot(taken, taken).real))
+
+
+def bin_ticks(size: int) -> dict[float, str]:
+    """Round numbers along an axis of `size` bins."""
+    power = 10 ** math.floor(math.log10(size / 3))
+    stride = next(step * power for step in (1, 2, 5, 10) if size / (step * power) <= 6)
+    return {float(place): readable(place) for place in range(0, size + 1, stride)}
+
+
+def overview(x: ChosenBins, plan: SetQueryPlan, query: SetQuery, wanted: list[int], eps: float) -> Figure:
+    """The entries read, over the spectrum with the bins wanted and their estimates."""
+    size, rows = math.prod(x.shape), query.bins.reshape(len(query.bins), -1)
+    (tones, heights), exact, found = x.peaks(), x.dft(rows), query.values / float(size)
+    top = max(1.0, heights.max(), np.abs(found).max())
+    entries = plan.indices[:: -(-plan.n_samples // _MOST_DOTS)]
+    values = x(entries).real
+    rest, others = x.energy_outside(rows), size - len(rows)
+    share = "all of them" if query.exact else f"one in {readable(size / query.n_samples, 2)}"
+    drawn = f"; {len(entries):,} are drawn" if len(entries) < plan.n_samples else ""
+    headings = [
+        f"The array has {size:,} entries. Only these {query.n_samples:,} are read: {share}{drawn}",
+        f"Its spectrum has as many bins. Only {len(rows)} {'is' if len(rows) == 1 else 'are'} wanted",
+    ]
+    table = tidy(
+        series(
+            "entries read",
+            bin=x.numbers(entries) / 1.0,
+            value=values,
+            size=top * (_ENTRIES + _SPREAD * values / (np.abs(values).max() or 1.0)),
+        ),
+        series("background", bin=[0.0, float(size)], size=(x.tail_energy / others) ** 0.5 / size),
+        series("exact", bin=tones / 1.0, size=heights),
+        series("estimate", bin=x.numbers(rows) / 1.0, size=np.abs(found)),
+        series("wanted", bin=np.array(wanted) / 1.0, size=_KNOBS * top, high=1.08 * top),
+        series("headings", bin=-0.01 * size, size=top * np.array([2.1, 1.15]), text=headings),
+    )
+    missed = float(np.sum(np.abs(found - exact) ** 2))
+    if query.exact:
+        caption = "Sampling would save little on so short an array, so all was read and the answer is exact."
+    elif rest:
+        caption = (
+            f"The {plural(len(rows), 'estimate')} err{'s' * (len(rows) == 1)} by about "
+            f"{readable((missed / len(rows)) ** 0.5, 2)} in amplitude. The error has "
+            f"{readable(100 * missed / rest, 2)}% of the energy of the rest of the spectrum; "
+            f"{readable(100 * eps)}% is allowed."
+        )
+    else:
+        caption = f"The other bins are empty, so the only error is rounding: {readable(missed**0.5, 1)}."
+    mark = float(f"{top:.1g}") if float(f"{top:.1g}") <= 1.1 * top else float(f"{top / 2:.1g}")
+    return Figure(
+        table,
+        caption,
+        x_range=(-0.02 * size, 1.02 * size),
+        y_range=(-0.24 * top, 2.28 * top),
+        x_ticks=bin_ticks(size),
+        y_ticks={0.0: "0", mark / 2: readable(mark / 2), mark: readable(mark), _ENTRIES * top: "entries"},
+    )
+
+
+def reads(k: int, eps: float, bits: int) -> Figure:
+    """The entries read for k bins, against the length of the array."""
+    sizes = 2.0 ** np.array(BITS)
+    *counts, own = (SetQueryPlan(2**power, np.arange(k), eps=eps, rng=0).n_samples for power in (*BITS, bits))
+    table = tidy(
+        series("FFT", n=sizes, samples=sizes),
+        series("set query", n=sizes, samples=counts),
+        series("this page", n=2.0**bits, samples=own),
+    )
+    caption = (
+        f"For {plural(k, 'bin')} the count stops at {counts[-1]:,}: at most 15 × bins ÷ the error allowed. A "
+        "short array is simply read whole."
+    )
+    return Figure(table, caption, y_range=(8, 1e7))
