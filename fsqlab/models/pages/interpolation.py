@@ -1,7 +1,7 @@
 """How close is the recovery?"""
 
 import math
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -9,17 +9,17 @@ import numpy as np
 import pandas as pd
 import param
 
-from fsqlab.models.base import Outcome, PageModel, Try
-from fsqlab.models.figures import Figure, plural, readable, series, tidy
+from fsqlab.models.base import Outcome, PageModel, Step, Try
+from fsqlab.models.figures import Figure, decibels, plural, readable, series, tidy
 from fsqlab.models.parts import challenge, ratios
 from fsqlab.models.parts.challenge import Challenge
-from fsqlab.models.scene import MAX_SCENE_TONES
+from fsqlab.models.parts.levels import Scoreboard
+from fsqlab.models.scene import MAX_SCENE_TONES, Scene
 from fsqlab.models.settings import LogNumber
 from fsqlab.models.study import Study
 from fsqlab.models.timeline import Timeline
 from fsqlab.recovery.filters import paper_constants
 from fsqlab.recovery.interpolation import Interpolation
-from fsqlab.recovery.interpolation.hashing import WINDOW
 from fsqlab.signals.noise import Sum
 from fsqlab.signals.tones import Tones
 from fsqlab.support.types import Signal
@@ -35,53 +35,117 @@ SHAPED = {
 }
 
 
+@dataclass(frozen=True, eq=False, repr=False)
+class Scored(Outcome):
+    """An outcome with the challenge's `score`, or else the `rule` that keeps it from counting."""
+
+    score: float | None = None
+    rule: str = ""
+
+
 class InterpolationModel(PageModel):
-    """The error of `interpolate` over the size of the noise, across trials.
+    """The error of both methods of `interpolate` over the size of the noise, across trials.
 
     Examples
     --------
-    >>> InterpolationModel(source="the 1.618 example").run().figures["trials"].caption[:32]
-    'In 1 trial the error is 1.6 ‖g‖ '
+    >>> InterpolationModel(source="the 1.618 example").run().figures["trials"].caption[:40]
+    'The typical error is 1.6 times the noise'
     """
 
-    source: Any = param.Selector(objects=[SCENE, *SHAPED, WORST, GOLDEN], label="The opponent")
-    k = param.Integer(8, bounds=(1, MAX_SCENE_TONES), label="Tones allowed, k", doc="An upper bound.")
-    eps = param.Number(0.1, bounds=(0.02, 0.12), step=0.01, label="Accuracy ε", doc="Smaller reads more.")
-    shrink = param.Number(
-        0.0, bounds=(0, 0.5), step=0.05, label="Shorter range, c", doc="The share left out."
+    source: Any = param.Selector(objects=[SCENE, *SHAPED, WORST, GOLDEN], label="Opponent")
+    k = param.Integer(
+        8,
+        bounds=(1, MAX_SCENE_TONES),
+        label="Tones to expect, at most",
+        doc="The paper's method takes up to 16.",
     )
-    trials = param.Integer(60, bounds=(10, 500), step=10, label="Trials")
+    eps = param.Number(
+        0.1,
+        bounds=(0.02, 0.12),
+        step=0.01,
+        label="Share of the noise let in",
+        doc="The paper's ε. A smaller share takes more samples.",
+    )
+    shrink = param.Number(
+        0.0, bounds=(0, 0.5), step=0.05, label="Share of the time left out, c", doc="The end is not scored."
+    )
+    trials = param.Integer(
+        60, bounds=(10, 500), step=10, label="Runs", doc="The paper's method gets a third."
+    )
     width = LogNumber(0.02, bounds=(1e-3, 1), label="How long it lasts", doc="A share of the duration.")
     place = param.Number(0.5, bounds=(0, 1), step=0.05, label="Where it lies", doc="From start to end.")
     offset = LogNumber(1.0, bounds=(0.1, 1e4), label="Cycles from a true tone", doc="Or a chirp's sweep.")
     count = param.Integer(1, bounds=(1, 32), label="How many tones")
 
+    default_scene = {"snr_db": 20.0}  # noqa: RUF012
+    steps = (
+        Step(
+            predict="The signal grows from 10 to 30 times the noise. Which way do the dots move?",
+            choices=("Left", "They stay", "Right"),
+            answer="They stay",
+            do="Drag the signal's knob right, to about 30.",
+            why="The error is the part of the noise that gets into the fit. It follows the size of the "
+            "noise, and the size of the signal hardly matters.",
+            settings={"scene.snr_db": 30.0},
+        ),
+        Step(
+            predict="The noise, no louder, now partly cancels a true tone. Which method sees through it?",
+            choices=("The default", "The paper's", "Neither"),
+            answer="Neither",
+            do="Set the noise to “cancels a tone”.",
+            why="The samples now show a clean signal with one weaker tone. No method could know better, so "
+            "all of the noise becomes error. No promise can be below 1.",
+            settings={"scene.noise": "cancels a tone"},
+        ),
+        Step(
+            predict="The signal is only 3 times the noise. A lazy method reads nothing and answers "
+            "“silence”. Does it keep the promise?",
+            choices=("Yes", "No"),
+            answer="Yes",
+            do="Drag the signal's knob left, past the promise.",
+            why="Its error is the whole signal: 3 times the noise, which is under 4.41. So below 12.9 dB the "
+            "promise says nothing, though both methods still do far better.",
+            settings={"scene.snr_db": 10.0},
+        ),
+    )
     tries = (
         Try(
-            "Challenge: shape the noise",
-            "Push the ratio as high as you can. Change the opponent and its shape; you may know the tones, "
-            "but not the times that will be read. Reaching 1 is easy. How far past it can you get?",
-            {"source": "your burst", "scene.snr_db": 5},
+            "Start the challenge",
+            "The noise is now your burst. Shape it, or choose another opponent, to push the error up. You "
+            "know the tones, but not the times that will be read.",
+            {"source": "your burst", "width": 0.005},
         ),
         Try(
             "Noise that erases a tone",
-            "The noise is minus the weakest tone. No method can see that tone, so the error is all of the "
-            "noise: no guarantee can be below 1.",
-            {"source": "your cancelling tones", "scene.snr_db": 9},
+            "The noise is minus the weakest tone. No method can see that tone, so the error is all of "
+            "the noise.",
+            {"scene.noise": "cancels a tone", "scene.snr_db": 9},
         ),
         Try(
             "The 1.618 example",
             "The noise shrinks the one true tone to 0.618 and adds a decoy of 0.619. A search for exactly "
-            "one tone takes the decoy, which fits better, and errs by 1.618 ‖g‖.",
+            "one tone takes the decoy, which fits better, and errs by 1.618 times the noise.",
             {"source": GOLDEN},
         ),
         Try(
             "The worst family found",
-            "An automatic search over signals and noise found no family on which this recovery does worse. "
+            "An automatic hunt for hard cases gave this one: a false tone that outshines a weak true one. "
             "It brings its own tones and noise level, so the scene's do not count.",
             {"source": WORST},
         ),
     )
+
+    def __init__(self, scene: Scene | None = None, **values: Any) -> None:
+        super().__init__(scene, **values)
+        #: It is no setting, so a link does not carry it and a guided step does not reset it.
+        self.scoreboard = Scoreboard()
+
+    def drag(self, name: str, value: float, index: int = 0) -> None:
+        if name == "scene.snr_db":
+            value = float(decibels(value))
+        elif name == "place":
+            value = (value - self.width / 2) / max(1 - self.width, 1e-9)
+        super().drag(name, value, index)
 
     def _challenge(self) -> Challenge:
         options = {"k": self.k, "eps": self.eps} | ({"shrink": self.shrink} if self.shrink else {})
@@ -99,21 +163,43 @@ class InterpolationModel(PageModel):
         case, seed = replace(self._challenge(), wrap=self.interruptible), self.scene.seed
         truth, noise = case.draw(seed)
         y, score = case.face(truth, noise, seed)
-        summarise = partial(ratios.figures, shrink=case.options.get("shrink", 0.0))
-        cases = ratios.cases(self.trials, seed)
-        return Outcome(
+        layout = ratios.Layout(
+            shrink=case.options.get("shrink", 0.0),
+            has_paper=self.source != GOLDEN,
+            sets_level=self.source not in (GOLDEN, WORST, "your silent gap"),
+            too_few=case.options["k"] < len(truth),
+        )
+        cases = ratios.cases(self.trials, seed, with_paper=layout.has_paper)
+        rule = ""
+        if self.source not in SHAPED:
+            rule = "Choose an opponent of your own, and push the error up."
+        elif layout.too_few:
+            rule = f"No score: the search must expect all {len(truth)} tones."
+        return Scored(
             figures={
-                "trials": summarise(pd.DataFrame([cases[0] | score]), only_trials=True)["trials"],
+                "trials": ratios.beside_the_bound(pd.DataFrame([cases[0] | score]), layout),
+                "residual": _residual(case, truth, noise, y, score, self._middle()),
                 "recovery": _recovery(case, truth, noise, y),
-                "residual": _residual(case, truth, noise, y, score),
                 "constants": _constants(y, case.options["k"], self.eps),
             },
             code=case.code(seed),
             numbers={"n_samples": y.n_samples, "error": score["error"]},
             sounds={"truth": truth, "with noise": Sum(truth, noise), "recovery": y},
             duration=case.scored_duration,
-            study=Study(partial(ratios.trial, case, self.scene.snr_db), cases, 1, summarise),
+            study=Study(
+                partial(ratios.trial, case, self.scene.snr_db),
+                cases,
+                1,
+                partial(ratios.figures, layout=layout),
+            ),
+            score=None if rule else score["ratio"],
+            rule=rule,
         )
+
+    def _middle(self) -> list[float]:
+        """The middle of the visitor's burst or gap, if there is one."""
+        is_placed = self.source in SHAPED and "place" in SHAPED[self.source][1]
+        return [self.place * (1 - self.width) + self.width / 2] if is_placed else []
 
 
 def _recovery(case: Challenge, truth: Tones, noise: Signal, y: Any) -> Figure:
@@ -121,36 +207,45 @@ def _recovery(case: Challenge, truth: Tones, noise: Signal, y: Any) -> Figure:
     t = line.times
     curves = {"with noise": truth(t) + noise(t), "truth": truth(t), "recovery": y(t)}
     table = tidy(*(series(name, time=line.place(), value=values.real) for name, values in curves.items()))
-    caption = f"The first trial reads {y.n_samples:,} samples."
+    caption = f"The first run, from {y.n_samples:,} samples."
     if not line.whole:
-        caption += " This is a close-up."
+        caption += " A close-up."
     if isinstance(y, Interpolation) and not y.converged:
-        caption += " It did not converge: k tones leave structure unexplained."
+        caption += " The search warns that this is not a few tones in plain noise."
     return Figure(table, caption, x_label=f"time ({case.time_unit})" if line.whole else line.label)
 
 
-def _residual(case: Challenge, truth: Tones, noise: Signal, y: Any, score: dict[str, float]) -> Figure:
+def _residual(
+    case: Challenge, truth: Tones, noise: Signal, y: Any, score: dict[str, float], middle: list[float]
+) -> Figure:
     t = np.linspace(0, case.scored_duration, 500)
     table = tidy(
-        series("noise |g|", time=t, size=np.abs(noise(t))),
-        series("error |y − x*|", time=t, size=np.abs(y(t) - truth(t))),
+        series("noise", time=t, size=np.abs(noise(t))),
+        series("error", time=t, size=np.abs(y(t) - truth(t))),
+        series("middle", time=middle),
     )
-    caption = f"Its error has norm {readable(score['error'])}, and the noise {readable(score['noise_norm'])}."
+    level, error = (readable(score[name], 2) for name in ("noise_norm", "error"))
+    caption = f"First run: noise of size {level}, error of {error}."
     top = table["size"].max() or 1.0
-    return Figure(table, caption, x_label=f"time ({case.time_unit})", y_range=(-0.05 * top, 1.1 * top))
+    return Figure(
+        table,
+        caption,
+        x_label=f"time ({case.time_unit})",
+        x_range=(0, case.duration),
+        y_range=(-0.05 * top, 1.1 * top),
+    )
 
 
 def _constants(y: Any, k: int, eps: float) -> Figure:
     if not isinstance(y, Interpolation):
         return Figure.absent(f"The search uses no filter. It tried {plural(y.n_subsets, 'frequency set')}.")
     paper = paper_constants(k, eps=eps, delta=challenge.DELTA)
-    bands = max((len(each.hashing.taps) for each in y.rounds), default=0)
+    taps = max((len(each.hashing.taps) for each in y.rounds), default=0)
     rows = [
-        ("bandwidth of H, in cycles over T", WINDOW.bandwidth, paper["bandwidth"]),
-        ("bins", bands, paper["bins"]),
+        ("evenly spaced samples in a row, at least one for each bin", taps, paper["bins"]),
         ("degree of a cluster's polynomial", max((c.degree for c in y.clusters), default=0), paper["degree"]),
         ("samples, at least one for each term", y.n_samples, k * math.ceil(paper["degree"])),
     ]
-    table = pd.DataFrame(rows, columns=["constant", "used in the first trial", "the paper demands"])
+    table = pd.DataFrame(rows, columns=["constant", "the default search, first run", "the proof demands"])
     caption = "With hidden constants taken as 1. They cannot be run, so the bound is only measured."
     return Figure(table.astype(dict.fromkeys(table.columns[1:], float)), caption)

@@ -57,8 +57,15 @@ class Challenge:
         )
         error = distance(y, truth, self.scored_duration, n_points=_POINTS)
         level = noise_norm(noise, self.duration)
-        allowance = level + DELTA * norm(truth, self.duration, n_points=_POINTS // 10)
-        return y, {"error": error, "noise_norm": level, "ratio": error / allowance, "n_samples": y.n_samples}
+        size = norm(truth, self.duration, n_points=_POINTS // 3)
+        allowance = level + DELTA * size
+        return y, {
+            "error": error,
+            "noise_norm": level,
+            "ratio": error / allowance,
+            "signal_ratio": size / allowance,
+            "n_samples": y.n_samples,
+        }
 
     def code(self, seed: int) -> str:
         """Lines that repeat `face`, and define `error` and `n_samples`."""

@@ -1,12 +1,13 @@
 """The trials of the page ``interpolation``: the error over ‖g‖, and what it depends on."""
 
 import math
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from fsqlab.models.figures import Figure, plural, readable, series, tidy
+from fsqlab.models.figures import Figure, readable, series, tidy
 from fsqlab.models.parts.challenge import Challenge
 from fsqlab.recovery.interpolation.api import GUARANTEE
 from fsqlab.signals.examples import NOISE_KINDS, random_noise
@@ -14,20 +15,39 @@ from fsqlab.signals.norms import norm
 from fsqlab.studies.interpolation import noise_norm
 from fsqlab.studies.trials import Row
 
-#: The paper's first bound, before it counts the cancellation of signal and noise.
-FIRST_BOUND = 9.0
 _SWEEPS: dict[str, tuple[Any, ...]] = {
     "level": (0, 10, 20, 40, 60),
     "kind": tuple(kind for kind in NOISE_KINDS if kind != "none"),
     "eps": (0.12, 0.06, 0.03, 0.015),
 }
 _TRIALS_PER_SWEEP_SEED = 15
+#: The paper's method takes ten times as long as the default, so it gets one trial in this many.
+_TRIALS_PER_PAPER_TRIAL = 3
 _SMALLEST_RATIO = 1e-3
+#: The bottom of the main figure, whose rows of dots lie at 0 and 1.
+FOOT = -0.4
 
 
-def cases(trials: int, first_seed: int) -> list[Row]:
-    """The plain trials, and then the sweeps with fewer seeds."""
-    plain = [{"sweep": "none", "setting": 0, "draw": first_seed + n} for n in range(trials)]
+@dataclass(frozen=True)
+class Layout:
+    """What the main figure must know beyond the trials."""
+
+    shrink: float
+    has_paper: bool
+    #: Whether the scene's signal-to-noise ratio sets the size of the noise.
+    sets_level: bool
+    #: Whether k is below the number of true tones.
+    too_few: bool
+
+
+def cases(trials: int, first_seed: int, *, with_paper: bool) -> list[Row]:
+    """The plain trials with the paper's method among them, and then the sweeps with fewer seeds."""
+    plain = [
+        {"sweep": sweep, "setting": 0, "draw": first_seed + n}
+        for n in range(trials)
+        for sweep in ("none", "paper")
+        if sweep == "none" or (with_paper and n % _TRIALS_PER_PAPER_TRIAL == 0)
+    ]
     return plain + [
         {"sweep": sweep, "setting": setting, "draw": first_seed + n}
         for n in range(math.ceil(trials / _TRIALS_PER_SWEEP_SEED))
@@ -40,6 +60,11 @@ def trial(case: Challenge, snr_db: float, *, seed: int, sweep: str, setting: Any
     """One recovery, with one thing changed. The number `draw` stands in for the study's single seed."""
     truth, drawn = case.draw(draw)
     noise = drawn
+    if sweep == "paper":
+        try:
+            return case.face(truth, noise, draw, method="paper")[1]
+        except ValueError as error:  # it has tighter limits on k and eps than the default
+            return {"refusal": str(error)}
     if sweep == "kind":
         band, rng = case.bandlimit, np.random.default_rng([draw, 1])
         noise = random_noise(setting, truth, snr_db=snr_db, bandlimit=band, duration=case.duration, rng=rng)
@@ -49,47 +74,77 @@ def trial(case: Challenge, snr_db: float, *, seed: int, sweep: str, setting: Any
     return case.face(truth, noise, draw, **({"eps": setting} if sweep == "eps" else {}))[1]
 
 
-def figures(rows: pd.DataFrame, *, shrink: float, only_trials: bool = False) -> dict[str, Figure]:
+def figures(rows: pd.DataFrame, layout: Layout) -> dict[str, Figure]:
     """The figures of the trials so far."""
-    rows = rows.assign(shown=rows["ratio"].clip(lower=_SMALLEST_RATIO))
-    parts = {sweep: rows[rows["sweep"] == sweep] for sweep in ("none", *_SWEEPS)}
-    if only_trials:
-        return {"trials": _trials(parts["none"], shrink)}
     return {
-        "trials": _trials(parts["none"], shrink),
-        "level": _against_level(parts["level"]),
-        "kind": _against_kind(parts["kind"]),
-        "samples": _against_samples(parts["eps"]),
+        "trials": beside_the_bound(rows, layout),
+        "level": _against_level(rows[rows["sweep"] == "level"]),
+        "kind": _against_kind(rows[rows["sweep"] == "kind"]),
+        "samples": _against_samples(rows[rows["sweep"] == "eps"]),
     }
 
 
-def _trials(rows: pd.DataFrame, shrink: float) -> Figure:
-    ratios, n = rows["ratio"], len(rows)
-    top = max(n, 10)
-    bounds = {"1": 1.0, "√2 + c": math.sqrt(2) + shrink, "3 + √2": GUARANTEE, "9": FIRST_BOUND}
-    heights = top * np.array([1.12, 0.92, 1.12, 0.92])
-    x_range = (min(0.07, 0.7 * rows["shown"].min()), max(16.0, 1.5 * ratios.max()))
-    table = tidy(
-        series("ruled out", ratio=GUARANTEE, x_end=x_range[1]),
-        series("one trial", ratio=rows["shown"], trial=np.arange(1, n + 1), seed=rows["draw"]),
-        series("95% of trials", ratio=rows["shown"].quantile(0.95)),
-        *(series(name, ratio=bound) for name, bound in bounds.items()),
-        series("names", ratio=list(bounds.values()), trial=heights, text=list(bounds)),
-    )
-    promise = "√2 + c" if shrink else "3 + √2"
-    over = int((ratios > bounds[promise]).sum())
-    caption = (
-        f"In {plural(n, 'trial')} the error is {readable(ratios.median(), 2)} ‖g‖ at the median and "
-        f"{readable(ratios.max(), 4)} ‖g‖ at worst. {over or 'None'} exceed{'s' * (over < 2)} {promise}."
-    )
-    if not rows["noise_norm"].any():
-        caption += " There is no noise, so δ‖x*‖ stands in for ‖g‖."
-    return Figure(table, caption, x_range=x_range, y_range=(-0.04 * top, 1.22 * top))
+def _row_of_dots(name: str, title: str, rows: pd.DataFrame, row: float, left: float) -> list[pd.DataFrame]:
+    """One method's trials, spread evenly in height however many there are so far, under its name."""
+    heights = row + 0.5 * ((0.5 + np.arange(len(rows)) * (math.sqrt(5) - 1) / 2) % 1 - 0.5)
+    if len(rows):
+        title += f": {rows['n_samples'].median():,.0f} samples"
+    return [
+        series(name, ratio=_shown(rows), row=heights, seed=rows["draw"]),
+        series("heading", ratio=1.05 * left, row=row + 0.29, text=title),
+    ]
+
+
+def beside_the_bound(rows: pd.DataFrame, layout: Layout) -> Figure:
+    """Each method's errors, on an axis that also shows the sizes of the noise and of the signal."""
+    ours, papers = rows[rows["sweep"] == "none"], rows[rows["sweep"] == "paper"]
+    refused = papers["refusal"].dropna().tolist() if "refusal" in papers else []
+    papers = papers.dropna(subset="ratio")
+    ratios = pd.concat([ours, papers])["ratio"]
+    is_noisy, signal = bool(ours["noise_norm"].any()), ours["signal_ratio"].iloc[0]
+    name, promise = ("√2 + c", math.sqrt(2) + layout.shrink) if layout.shrink else ("3 + √2", GUARANTEE)
+    left = min(0.04, 0.7 * max(ratios.min(), _SMALLEST_RATIO))
+    right = max(40.0, 1.5 * ratios.max(), 3 * signal * is_noisy)
+    parts = [
+        series("ruled out", ratio=promise, x_end=right, row=FOOT, y_end=1.75),
+        series("promise", ratio=promise, row=1.75, text=f"the paper's promise: {name} = {promise:.2f}"),
+        series("warning", ratio=promise, row=1.62, text="no dot may land here"),
+        series("noise", ratio=1.0, row=1.52, text="the noise's size"),
+        *_row_of_dots(
+            "one trial", "Default search" if layout.has_paper else "Best single tone", ours, 1, left
+        ),
+    ]
+    if layout.has_paper:
+        parts += _row_of_dots("the paper's method", "The paper's method", papers, 0, left)
+    if is_noisy:
+        parts.append(series("signal", ratio=signal, row=0.5, text="the signal's size"))
+        parts.append(series("signal's knob", ratio=[signal] * layout.sets_level, row=0.38))
+
+    middles = f"{readable(ours['ratio'].median(), 2)} times the noise"
+    if len(papers):
+        middles += (
+            f" for the default search and {readable(papers['ratio'].median(), 2)} for the paper's method"
+        )
+    over = int((ratios > promise).sum())
+    caption = f"The typical error is {middles}. {over or 'None'} of {len(ratios)} broke the promise."
+    if not is_noisy:
+        caption += " There is no noise, so a millionth of the signal stands in for it."
+    elif signal <= promise:
+        caption += " In noise this loud the promise is empty: answering “silence” would keep it."
+    if layout.too_few:
+        caption += " The promise does not apply, as the signal has more tones than were expected."
+    if refused:
+        caption += f" The paper's method cannot run: {refused[0]}."
+    return Figure(tidy(*parts), caption, x_range=(left, right), y_range=(FOOT, 1.95), y_ticks={FOOT: ""})
+
+
+def _shown(rows: pd.DataFrame) -> "pd.Series[float]":
+    return rows["ratio"].clip(lower=_SMALLEST_RATIO)
 
 
 def _swept(rows: pd.DataFrame, places: Any) -> pd.DataFrame:
     """Each trial at its place on the axis, the median for each setting, and the bounds."""
-    rows = rows.assign(place=places)
+    rows = rows.assign(place=places, shown=_shown(rows))
     middle = rows.groupby("setting")[["place", "shown"]].median().sort_values("place")
     return tidy(
         series("3 + √2", ratio=GUARANTEE),
@@ -114,15 +169,19 @@ def _against_level(rows: pd.DataFrame) -> Figure:
         caption = "There is no noise to scale, so the level changes nothing."
     elif len(rows):
         ends = dict.fromkeys(readable(end, 2) for end in (medians.min(), medians.max()))
-        caption = f"The same noise, louder and softer. The median ratio is {' to '.join(ends)}."
+        caption = (
+            f"The same noise, louder and softer. The typical error is {' to '.join(ends)} times its size."
+        )
     return Figure(_swept(rows, rows["setting"].astype(float)), caption, x_range=(-4, 64))
 
 
 def _against_kind(rows: pd.DataFrame) -> Figure:
     kinds, caption, medians = _SWEEPS["kind"], _WAITING, _medians(rows)
     if len(rows):
-        worst = readable(medians.max(), 2)
-        caption = f"At the scene's level, “{medians.idxmax()}” hurts most, with a median of {worst}."
+        worst = f"{medians.max():.2f}"
+        caption = (
+            f"At the scene's level, “{medians.idxmax()}” hurts most: its error is {worst} times the noise."
+        )
     table = _swept(rows, [-float(kinds.index(kind)) for kind in rows["setting"]])
     names = {-float(place): kind for place, kind in enumerate(kinds)}
     return Figure(table, caption, y_ticks=names, y_range=(0.4 - len(kinds), 0.6))
@@ -133,9 +192,9 @@ def _against_samples(rows: pd.DataFrame) -> Figure:
     if len(rows):
         by_eps = rows.groupby("setting")[["n_samples", "ratio"]].median()
         ends = (
-            f"ε = {eps} reads {by_eps.n_samples[eps]:,.0f} samples "
-            f"for a ratio of {readable(by_eps.ratio[eps], 2)}"
+            f"{by_eps.n_samples[eps]:,.0f} samples give an error of "
+            f"{readable(by_eps.ratio[eps], 2)} times the noise"
             for eps in dict.fromkeys(by_eps.index[[-1, 0]])
         )
-        caption = f"At the median, {'; '.join(ends)}."
-    return Figure(_swept(rows, rows["n_samples"]), caption, x_range=None if len(rows) else (300, 10_000))
+        caption = f"Typically {', and '.join(ends)}."
+    return Figure(_swept(rows, rows["n_samples"]), caption, x_range=None if len(rows) else (100, 10_000))

@@ -1,71 +1,111 @@
 """The view of the page ``interpolation``."""
 
+from html import escape
 from typing import Any
 
-from fsqlab.models.pages.interpolation import SCENE, SHAPED
+from fsqlab.models.base import Outcome
+from fsqlab.models.pages.interpolation import SCENE, SHAPED, InterpolationModel, Scored
+from fsqlab.models.parts.levels import LEVELS
+from fsqlab.models.parts.ratios import FOOT
 from fsqlab.views.base import PageView
 from fsqlab.views.charts import Chart, Table
-from fsqlab.views.layers import Dots, Labels, Level, Line, Rule, Shade
-from fsqlab.views.parts.basic import Box
-from fsqlab.views.style import BOUND, NOISE, PURPLE, RECOVERY, TRUTH
+from fsqlab.views.layers import Boxes, Dots, Handle, Labels, Level, Line, Rule, Stems
+from fsqlab.views.parts.basic import Box, Html
+from fsqlab.views.style import BOUND, GOLD, NOISE, PURPLE, RECOVERY, TRUTH
 
-_RATIO = ("ratio", "error / ‖g‖")
-_TRIAL = Dots("one trial", RECOVERY, size=6, alpha=0.5)
+_RATIO = ("ratio", "error ÷ noise")
+_TRIAL = Dots("one trial", RECOVERY, size=6, alpha=0.5, label="one run")
 _MEDIAN = Dots("median", BOUND, marker="diamond", size=10)
-_SWEPT = (Level("3 + √2"), Level("1", NOISE, dash="dotted"), _TRIAL, Line("median", BOUND, width=1), _MEDIAN)
-#: The two settings that matter most to each opponent.
-_BESIDE = {SCENE: ("scene.noise", "eps")} | {source: names[:2] for source, (_, names) in SHAPED.items()}
+_SWEPT = (
+    Level("3 + √2", label="the promise"),
+    Level("1", NOISE, dash="dotted", label="the noise"),
+    _TRIAL,
+    Line("median", BOUND, width=1),
+    _MEDIAN,
+)
+#: The settings that matter most to each opponent.
+_BESIDE = {SCENE: ("scene.noise",)} | {source: names[:2] for source, (_, names) in SHAPED.items()}
 
 
 class InterpolationView(PageView):
-    """The ratio across trials beside the paper's bounds, one recovery, and what the ratio depends on."""
+    """Both methods' errors beside the paper's bound, one recovery, and what the error depends on."""
 
-    question = "How close is the recovery?"
-    controls = ("scene.snr_db", "scene.preset", "source")
+    model: InterpolationModel
+
+    question = "How much can noise hurt the recovery?"
+    idea = """
+        The paper behind this lab makes a promise: whatever the <span class="noise">noise</span> is, the error
+        in recovering a <span class="truth">signal</span> of a few tones is at most about 4.41 times the size
+        of that noise. Here <span class="purple">the paper's method</span> and this lab's thriftier
+        <span class="recovery">default search</span> are put to the test, again and again. Random noise
+        hardly hurts them. Can you design noise that does?
+    """
+    controls = ("scene.snr_db", "source")
     n_main = 3
     exhibits = (
         Chart(
             "trials",
-            "Error over the size of the noise, across trials",
+            "Each dot is the error of one recovery",
             [
-                Shade("ruled out", NOISE, label=""),
-                Rule("1", NOISE, dash="dotted", width=2, label="1: the best promise possible"),
-                Rule("√2 + c", PURPLE, dash="dashdot", label="√2 + c: on a shorter range"),
-                Rule("3 + √2", BOUND, width=2.5, dash="solid", label="3 + √2: the guarantee"),
-                Rule("9", NOISE, label="9: the simpler proof"),
-                Dots("one trial", RECOVERY, size=8, alpha=0.65),
-                Rule("95% of trials", RECOVERY, dash="solid", width=1, label="95th percentile"),
-                Labels("names", beside=True),
+                Boxes("ruled out", NOISE, alpha=0.13, label=""),
+                Stems("promise", BOUND, base=FOOT, width=2.5, label=""),
+                Labels("promise"),
+                Labels("warning", beside=True),
+                Stems("noise", NOISE, base=FOOT, dash="dashed", label=""),
+                Labels("noise"),
+                Stems("signal", TRUTH, base=FOOT, label=""),
+                Labels("signal", TRUTH),
+                Dots("one trial", RECOVERY, size=9, alpha=0.65, label=""),
+                Dots("the paper's method", PURPLE, marker="square", size=9, alpha=0.75, label=""),
+                Labels("heading", align="left"),
+                Handle("signal's knob", TRUTH, label="Signal's size", sets_x="scene.snr_db", hint="Drag"),
             ],
-            x=("ratio", "error ‖y − x*‖ over noise ‖g‖"),
-            y=("trial", "trial"),
+            x=("ratio", "size, in multiples of the noise (dots: the error, so left is better)"),
+            y=("row", ""),
             log_x=True,
-            wide=True,
-            height=285,
+            height=450,
+        ),
+        Chart(
+            "residual",
+            "Noise and error",
+            [
+                Line("noise", NOISE, width=2, alpha=0.6),
+                Line("error", RECOVERY, width=2),
+                Handle("middle", GOLD, label="Place of your noise", sets_x="place", line=True),
+            ],
+            x=("time", "time (s)"),
+            y=("size", "magnitude"),
+            height=200,
         ),
         Chart(
             "recovery",
             "One recovery",
             [
                 Line("with noise", NOISE, width=1, alpha=0.5),
-                Line("truth", TRUTH, width=3),
-                Line("recovery", RECOVERY, dash="dashed"),
+                Line("truth", TRUTH, width=5, alpha=0.35),
+                Line("recovery", RECOVERY, width=1.5),
             ],
             x=("time", "time (s)"),
-            y=("value", "real part"),
-            height=175,
+            y=("value", "signal"),
+            height=200,
         ),
         Chart(
-            "residual",
-            "Its residual",
-            [Line("noise |g|", NOISE, width=3, alpha=0.5), Line("error |y − x*|", RECOVERY, width=1.5)],
-            x=("time", "time (s)"),
-            y=("size", "magnitude"),
-            height=175,
+            "kind",
+            "Which kind of noise hurts the default search?",
+            [
+                Rule("3 + √2", label="the promise"),
+                Rule("1", NOISE, dash="dotted", label="the noise"),
+                _TRIAL,
+                _MEDIAN,
+            ],
+            x=_RATIO,
+            y=("place", ""),
+            log_x=True,
+            wide=True,
         ),
         Chart(
             "level",
-            "Against the noise level",
+            "Does the noise's level matter?",
             _SWEPT,
             x=("place", "signal over noise (dB)"),
             y=_RATIO,
@@ -73,22 +113,14 @@ class InterpolationView(PageView):
         ),
         Chart(
             "samples",
-            "Against the sample count",
+            "Do more samples help?",
             _SWEPT,
             x=("place", "samples read"),
             y=_RATIO,
             log_x=True,
             log_y=True,
         ),
-        Chart(
-            "kind",
-            "Against the kind of noise",
-            [Rule("3 + √2"), Rule("1", NOISE, dash="dotted"), _TRIAL, _MEDIAN],
-            x=_RATIO,
-            y=("place", ""),
-            log_x=True,
-        ),
-        Table("constants", "What the paper's constants would demand", digits=3),
+        Table("constants", "What the proof's constants would demand", digits=3, folded=True, wide=True),
     )
 
     def control(self, name: str) -> Any:
@@ -97,5 +129,28 @@ class InterpolationView(PageView):
         if name != "source":
             return plain(name)
         beside = {source: [plain(each) for each in names] for source, names in _BESIDE.items()}
-        choice, otherwise = plain(name), [plain("eps")]
-        return Box(lambda: [choice, *beside.get(self.model.settings()["source"], otherwise)])
+        choice = plain(name)
+        return Box(lambda: [choice, *beside.get(self.model.settings()["source"], [])])
+
+    def extras(self) -> list[Any]:
+        return [Html(self._scoreboard)]
+
+    def draw(self, outcome: Outcome) -> None:
+        if isinstance(outcome, Scored):
+            self.model.scoreboard.enter(outcome.score)
+        super().draw(outcome)
+
+    def _scoreboard(self) -> str:
+        board, outcome = self.model.scoreboard, self.outcome
+        stars = "★" * board.passed + "☆" * (len(LEVELS) - board.passed)
+        best = f"Your best: <b>{board.best:.2f}</b>"
+        if not isinstance(outcome, Scored) or outcome.score is None:
+            lines = [escape(outcome.rule) if isinstance(outcome, Scored) else "", best * bool(board.best)]
+        elif board.passed < len(LEVELS):
+            level = LEVELS[board.passed]
+            goal = f"Level {board.passed + 1}: reach {level.goal:.3g}. {level.hint}"
+            lines = [f"Error ÷ noise: <b>{outcome.score:.2f}</b> · {best}", goal]
+        else:
+            lines = [f"Error ÷ noise: <b>{outcome.score:.2f}</b> · {best}", "You broke the promise."]
+        title = f'<b>Challenge</b> <span role="img" aria-label="{board.passed} levels passed">{stars}</span>'
+        return f'<p class="note" role="status">{"<br>".join(filter(None, [title, *lines]))}</p>'
