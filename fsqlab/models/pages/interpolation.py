@@ -113,7 +113,7 @@ class InterpolationModel(PageModel):
             "Start the challenge",
             "The noise is now your burst. Shape it, or choose another opponent, to push the error up. You "
             "know the tones, but not the times that will be read.",
-            {"source": "your burst", "width": 0.005},
+            {"source": "your burst", "width": 0.005, "k": 4},
         ),
         Try(
             "Noise that erases a tone",

@@ -115,10 +115,10 @@ class StartModel(PageModel):
     )
     tries = (
         Try(
-            "Noise as loud as the signal",
+            "Noise half as large as the signal",
             "The samples lie far off the wave, and it takes more of them. But noise spreads over the whole "
             "band and a tone does not.",
-            {"scene.snr_db": 0, "budget": 2000.0},
+            {"scene.snr_db": 6, "budget": 400.0},
         ),
         Try(
             "Tones too close to tell apart",
@@ -272,7 +272,7 @@ class StartModel(PageModel):
             caption += f", and {plural(int((~real).sum()), 'false one')}"
         if len(carriers) > self.k:
             caption += f": it took more than the {self.k} expected to fit these samples"
-        caption += f". The FFT sees only ±{readable(len(bins) / 2 / duration)} Hz."
+        caption += f". The FFT covers ±{readable(len(bins) / 2 / duration)} Hz."
         # A false tone far across the band would squeeze the true ones into one pixel.
         room = max(np.ptp(freqs) / 5, 1 / duration)
         top = max(sizes.max(), amplitudes[real].max(initial=0))

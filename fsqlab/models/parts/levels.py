@@ -14,9 +14,9 @@ class Level:
 
 
 LEVELS = (
-    Level(0.7, "Make your burst last longer."),
-    Level(0.99, "Make noise that passes for a tone."),
-    Level(1.02, "Silence so much that the search gives up."),
+    Level(0.4, "Make your burst last longer."),
+    Level(0.8, "Make noise that passes for a tone."),
+    Level(0.995, "Get all of the noise in: attack a true tone."),
     Level(GUARANTEE, "Break the promise. We know no way."),
 )
 

@@ -70,8 +70,7 @@ def test_the_challenge_starts_below_its_first_level_and_each_hint_passes_one():
     assert score(InterpolationModel.tries[0].settings) < LEVELS[0].goal
     assert score({"source": "your burst", "width": 0.5}) > LEVELS[0].goal
     assert score({"source": "your decoy tones", "offset": 100.0}) > LEVELS[1].goal
-    gaps = ({"source": "your silent gap", "width": width} for width in (0.92, 0.9, 0.95, 0.85))
-    assert any(set_up(gap).run().score > LEVELS[2].goal for gap in gaps)
+    assert score({"source": "your cancelling tones"}) > LEVELS[2].goal
 
 
 def test_the_best_score_is_kept_and_only_fair_play_counts():
@@ -87,7 +86,7 @@ def test_the_best_score_is_kept_and_only_fair_play_counts():
     best = best_after({"source": "your cancelling tones"})
     assert best == pytest.approx(1, abs=0.015)
     assert best_after({"source": "your burst"}) == best
-    assert "Level 3" in lab.view._scoreboard()
+    assert "Level 4" in lab.view._scoreboard()
 
 
 def test_a_burst_goes_where_it_is_dragged():

@@ -61,7 +61,7 @@ def test_a_million_times_the_band_takes_a_few_times_the_samples():
 
 
 def test_loud_noise_is_mostly_removed():
-    assert np.median(errors(StartModel.tries[0].settings)) < 0.35
+    assert np.median(errors(StartModel.tries[0].settings)) < 0.25
 
 
 def test_close_tones_come_back_merged():
