@@ -1,8 +1,9 @@
 PYTHON ?= python3
+NEWEST_PYTHON ?= python3.13
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test lint bench clean
+.PHONY: run test test-versions test-lowest test-newest lint bench clean
 
 # Serve the lab. Pass options as ARGS="--port 8000".
 run: $(VENV)/.has-run
@@ -10,6 +11,19 @@ run: $(VENV)/.has-run
 
 test: $(VENV)/.has-dev
 	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
+
+# Run the tests on the lowest versions that pyproject.toml allows, and on the newest. Some of those need a
+# later Python than the oldest that fsqlab supports, which NEWEST_PYTHON names.
+test-versions: test-lowest test-newest
+
+test-lowest: RESOLVE := --resolution lowest-direct
+test-newest: RESOLVE := --upgrade
+test-newest: PYTHON := $(NEWEST_PYTHON)
+test-lowest test-newest: test-%:
+	$(PYTHON) -m venv $(VENV)-$*
+	$(VENV)-$*/bin/python -m pip install --quiet uv
+	$(VENV)-$*/bin/uv pip install --quiet --python $(VENV)-$*/bin/python $(RESOLVE) --editable ".[dev]"
+	$(VENV)-$*/bin/pytest -n 2 --dist loadfile $(ARGS)
 
 lint: $(VENV)/.has-dev
 	$(BIN)/ruff check .
@@ -22,7 +36,7 @@ bench: $(VENV)/.has-bench
 	$(BIN)/python -m benchmarks $(ARGS)
 
 clean:
-	rm -rf $(VENV) build dist
+	rm -rf $(VENV) $(VENV)-lowest $(VENV)-newest build dist
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
