@@ -2,9 +2,12 @@
 
 import pkgutil
 import re
+from contextlib import nullcontext
 from pathlib import Path
 
 import pytest
+
+from fsqlab import ConvergenceWarning
 
 ROOT = Path(__file__).resolve().parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -19,7 +22,9 @@ def test_the_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     namespace = {"__name__": "example"}
     for code in examples(page):
-        exec(compile(code, page.name, "exec"), namespace)
+        # An example that says it warns must do so, and any other must not.
+        with pytest.warns(ConvergenceWarning) if "# warns" in code else nullcontext():
+            exec(compile(code, page.name, "exec"), namespace)
 
 
 def test_links_lead_to_files():

@@ -13,7 +13,7 @@ from fsqlab.signals.tones import Tones
 def test_white_noise_is_gaussian_uncorrelated_and_a_function_of_time(times):
     g = WhiteNoise(2.0, seed=3)
     values = g(times)
-    assert stats.kstest(values.real, "norm", args=(0, np.sqrt(2))).pvalue > 1e-3
+    assert stats.kstest(values.real, stats.norm(0, np.sqrt(2)).cdf).pvalue > 1e-3
     assert abs(np.vdot(values[1:], values[:-1])) / len(times) / 4 < 0.03
     assert abs(np.vdot(values, WhiteNoise(2.0, seed=4)(times))) / len(times) / 4 < 0.03
     np.testing.assert_allclose(g(times[::-7]), values[::-7], atol=1e-14)

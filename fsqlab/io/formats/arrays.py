@@ -35,7 +35,7 @@ def typed_column(number: int, name: str, cells: Array, decimal: str | None = Non
     """A column of the kind that its dtype shows. Text is looked into for numbers and dates."""
     kind = cells.dtype.kind
     if np.ma.isMaskedArray(cells):
-        blank = {"M": np.datetime64("NaT"), "m": np.timedelta64("NaT"), "U": "", "S": b""}.get(kind, np.nan)
+        blank = np.array("NaT", cells.dtype) if kind in "Mm" else {"U": "", "S": b""}.get(kind, np.nan)
         cells = np.where(np.ma.getmaskarray(cells), blank, np.ma.getdata(cells))  # type: ignore[call-overload]
         kind = cells.dtype.kind
     if kind in "Mm":

@@ -16,7 +16,10 @@ def _column(number: int, name: str, cells: pd.Series, decimal: str | None) -> Co
         cells = cells.astype(object)
     cells = cells.infer_objects()
     if isinstance(cells.dtype, pd.PeriodDtype):
-        cells = cells.dt.to_timestamp()
+        try:
+            cells = cells.dt.to_timestamp()
+        except pd.errors.OutOfBoundsDatetime:  # pandas 2 counts nanoseconds, which reach back only to 1678
+            cells = pd.Series(cells.dt.asfreq("s", how="start").array.asi8.view("datetime64[s]"))
     if cells.dtype.kind == "M" and cells.dt.tz is not None:
         utc = cells.dt.tz_convert("UTC").dt.tz_localize(None)
         return replace(typed_column(number, name, utc.to_numpy()), unit="UTC")
