@@ -20,6 +20,7 @@ import time
 from contextlib import nullcontext
 from typing import Any, Protocol
 
+import panel as pn
 import param
 from panel.custom import Children, JSComponent
 
@@ -27,6 +28,7 @@ from fsqlab.models.settings import to_json
 from fsqlab.models.state import LabState
 from fsqlab.views import style
 from fsqlab.views.parts.basic import Part
+from fsqlab.views.runner import loop_is_running
 
 _log = logging.getLogger(__name__)
 
@@ -62,6 +64,8 @@ class Frame(JSComponent):
         super().__init__(margin=0, sizing_mode="stretch_width", **params)
         self.content = content
         self._loop: asyncio.AbstractEventLoop | None = None
+        # Trials need the loop, so on a page that was built without one they wait for the first message.
+        self._built_off_loop = not loop_is_running()
         self._parts: dict[int, Part] = {}
         self._sent: dict[int, dict[str, Any]] = {}
         self._errands: list[dict[str, Any]] = []
@@ -138,8 +142,19 @@ class Frame(JSComponent):
         self._send_msg(to_json(message))
 
     def _handle_msg(self, text: Any) -> None:
+        if loop_is_running():
+            self._receive(text)
+            return
+
+        async def on_the_loop() -> None:
+            self._receive(text)
+
+        # From version 3.10 Bokeh builds a page, and hands over its messages, in worker threads.
+        pn.state.execute(on_the_loop)
+
+    def _receive(self, text: str) -> None:
         message = json.loads(text)
-        returned = self.away or not self.attached
+        returned = self.away or not self.attached or (self._built_off_loop and not self._loop)
         self._loop = asyncio.get_running_loop()
         if message.get("hello"):
             self._sent, self._due = {}, True
