@@ -132,7 +132,7 @@ class PageView:
             *map(self.control, self.controls),
             Box(lambda: [undo, own if model.uses_scene and state.travels else None], "buttons"),
             *self.extras(),
-            Guide(model.steps, self._set_up) if model.steps else None,
+            Guide(type(model).__name__, model.steps, self._set_up) if model.steps else None,
             box(Html("<h2>Try this</h2>"), box(*tries, kind="buttons")) if tries else None,
             Html(lambda: notice(self._hint, kind="hint")),
             Fold("More settings", lambda: box(*map(self.control, more))) if more else None,

@@ -5,6 +5,7 @@ from typing import Any
 from urllib.parse import urlencode
 
 import panel as pn
+from bokeh.core.templates import FILE
 from panel.viewable import Viewable, Viewer
 
 from fsqlab.models.registry import PAGES, page_class
@@ -14,6 +15,7 @@ from fsqlab.views.base import PageView
 from fsqlab.views.frame import Frame
 from fsqlab.views.parts.basic import Html, Part, notice
 from fsqlab.views.parts.layout import menu, turns
+from fsqlab.views.style import asset
 
 
 class _Tab(Part):
@@ -124,4 +126,7 @@ def visit(default: LabState) -> Lab:
         lab.stop()
 
     document.on_session_destroyed(leave)
+    if document.template is FILE:  # a script's own template is left alone
+        document.template = "{% block postamble %}<script>{{ refused | safe }}</script>{% endblock %}"
+        document.template_variables["refused"] = asset("assets/refused.js")
     return lab

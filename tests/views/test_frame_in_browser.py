@@ -141,6 +141,10 @@ def test_noise_is_dragged_guided_undone_and_outlives_its_connection(lab_url, vis
     press(tab, "↶ Undo")
     expect(caption(tab, "split")).to_have_text(expected(burst_at=0.2).caption)
 
+    press(tab, "Step 3")
+    press(tab, NoiseModel.steps[2].answer)
+    press(tab, "See why")
+    drag(tab, "split", "Burst", x=0.2)
     tab.get_by_role("slider", name="Samples").press("End")
     expect(tab.get_by_role("slider", name="Samples")).to_have_attribute("aria-valuetext", "1,000")
     settle(tab)
@@ -150,6 +154,18 @@ def test_noise_is_dragged_guided_undone_and_outlives_its_connection(lab_url, vis
     with tab.expect_event("load"):
         tab.unroute("**/static/**")
     expect(caption(tab, "split")).to_have_text(expected(burst_at=0.2).caption)
+    expect(tab.locator(".guide")).to_contain_text(f"As you predicted. {NoiseModel.steps[2].why}")
     assert LabState.from_link(tab.url).model().n_samples == 1000
     drag(tab, "split", "Burst", x=0.5)
     expect(caption(tab, "split")).to_have_text(expected(burst_at=0.5).caption)
+
+
+def test_a_page_whose_websocket_is_refused_names_the_remedy(lab_url, chromium):
+    """As behind a proxy, the page has one name for the server and the websocket arrives under another."""
+    host = lab_url.removeprefix("http://").replace("127.0.0.1", "lab.localhost")
+    with chromium.new_page() as tab:
+        tab.add_init_script("""WebSocket = class extends WebSocket {
+            constructor(url, ...rest) { super(url.replace("lab.localhost", "127.0.0.1"), ...rest) }
+        }""")
+        tab.goto(f"http://{host}/?page=toy")
+        expect(tab.get_by_role("alert")).to_contain_text(f"--allow-websocket-origin {host}")

@@ -4,12 +4,13 @@ import json
 import os
 import secrets
 import subprocess
+from pathlib import Path
 
 import nbformat
 import pytest
 from playwright.sync_api import expect
 
-from tests.views.driving import drag, drawn, handle, press
+from tests.views.driving import drag, drawn, handle, play, press
 
 pytestmark = pytest.mark.browser
 
@@ -18,10 +19,21 @@ RUN_CELL = """async index => {
     await jupyterapp.commands.execute("notebook:run-cell")
 }"""
 
+# While `losing`, what the page sends is lost, as it is on a connection that has died unnoticed.
+LOSSY_SOCKETS = """window.sockets = []
+WebSocket = class extends WebSocket {
+    constructor(...given) { super(...given); sockets.push(this) }
+    send(message) { window.losing || super.send(message) }
+}"""
+
 
 @pytest.fixture
 def notebook_url(chromium, launch, tmp_path):
-    cells = ["import fsqlab as fq\nlab = fq.lab('noise')\nlab", "lab.model.inside = 1"]
+    cells = [
+        "import fsqlab as fq\nlab = fq.lab('noise')\nlab",
+        "lab.model.inside = 1",
+        "from tests.views import toy_lab\ntoy_lab.register()\nlab.open('toy')",
+    ]
     kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3"}}
     notebook = nbformat.v4.new_notebook(cells=[*map(nbformat.v4.new_code_cell, cells)], metadata=kernel)
     nbformat.write(notebook, tmp_path / "lab.ipynb")
@@ -40,12 +52,13 @@ def notebook_url(chromium, launch, tmp_path):
     (tmp_path / "jupyter_server_config.json").write_text(json.dumps(config))
     homes = ("JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "JUPYTER_RUNTIME_DIR", "IPYTHONDIR")
     environment = os.environ | dict.fromkeys(homes, str(tmp_path))
+    environment["PYTHONPATH"] = str(Path(__file__).parents[2])
     with launch("-m", "jupyterlab", env=environment, stderr=subprocess.STDOUT) as url:
         yield f"{url}/lab/tree/lab.ipynb?token={token}"
 
 
 def test_the_lab_is_live_in_a_notebook(notebook_url, visit):
-    tab = visit(notebook_url)
+    tab = visit(notebook_url, script=LOSSY_SOCKETS)
     expect(tab.get_by_text("| Idle")).to_be_visible()
     tab.evaluate(RUN_CELL, 0)
     caption = tab.locator(".caption").first
@@ -69,3 +82,24 @@ def test_the_lab_is_live_in_a_notebook(notebook_url, visit):
     expect(tab.get_by_role("link", name="Filters", exact=True)).to_have_attribute("aria-current", "page")
     expect(tab.locator(".bk-Figure").first).to_be_visible()
     assert "page=" not in tab.url
+
+    tab.evaluate(RUN_CELL, 2)
+    press(tab, "Step back")
+    assert drawn(tab, "main", "read")["x"].tolist() == [1, 2]
+    assert play(tab, "main") == 3
+    assert drawn(tab, "main", "read")["x"].tolist() == [1, 2, 3]
+
+    # The connection drops with a message on its way, and JupyterLab makes another.
+    banner = tab.locator(".lab .banner")
+    tab.evaluate("window.losing = true")
+    tab.get_by_role("button", name="Step back").click()
+    expect(banner).to_contain_text("The figures are out of date")
+    tab.evaluate("losing = false; sockets.findLast(each => each.url.includes('/kernels/')).close(4000)")
+    expect(banner).to_be_hidden()
+    press(tab, "Step back")
+    assert drawn(tab, "main", "read")["x"].tolist() == [1, 2]
+
+    tab.evaluate("jupyterapp.shell.currentWidget.sessionContext.restartKernel()")
+    tab.get_by_role("button", name="Step back").click()
+    expect(banner).to_contain_text("run this cell again")
+    expect(tab.locator(".lab .caption").first).to_have_css("opacity", "0.3")

@@ -4,6 +4,7 @@ from http.client import HTTPConnection
 from urllib.parse import urlsplit
 
 import pytest
+import tornado
 
 from fsqlab.views.server import allowed_origins, serve
 
@@ -34,14 +35,11 @@ def test_a_bad_origin_is_named(origin):
         serve(allow_websocket_origin=[origin], open_browser=False)
 
 
-@pytest.mark.parametrize(
-    ("origin", "status"),
-    [("localhost:{port}", 101), ("lab.test:8000", 101), ("lab.test:8001", 403), ("other.test", 403)],
-)
-def test_the_websocket_admits_the_origins_that_were_allowed(origin, status, lab_url):
-    """The server of toy_lab.py allows lab.test:8000. These are a browser's headers behind a proxy."""
-    place = urlsplit(lab_url)
+def handshake(url, origin, host=None):
+    """The status of a browser's request for a websocket. A proxy may pass on the visitor's `host`."""
+    place = urlsplit(url)
     headers = {
+        "Host": host or place.netloc,
         "Origin": f"http://{origin.format(port=place.port)}",
         "Connection": "Upgrade",
         "Upgrade": "websocket",
@@ -50,4 +48,19 @@ def test_the_websocket_admits_the_origins_that_were_allowed(origin, status, lab_
     }
     with closing(HTTPConnection(place.netloc, timeout=60)) as connection:
         connection.request("GET", "/ws", headers=headers)
-        assert connection.getresponse().status == status
+        return connection.getresponse().status
+
+
+@pytest.mark.parametrize(
+    ("origin", "status"),
+    [("localhost:{port}", 101), ("lab.test:8000", 101), ("lab.test:8001", 403), ("other.test", 403)],
+)
+def test_the_websocket_admits_the_origins_that_were_allowed(origin, status, lab_url):
+    """The server of toy_lab.py allows lab.test:8000."""
+    assert handshake(lab_url, origin) == status
+
+
+def test_a_forwarded_port_needs_naming_only_before_tornado_6_6(lab_url):
+    assert handshake(lab_url, "lab.test:8000", "lab.test:8000") == 101
+    unnamed = handshake(lab_url, "localhost:1", "localhost:1")
+    assert unnamed == (101 if tornado.version_info >= (6, 6) else 403)

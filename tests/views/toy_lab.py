@@ -80,9 +80,13 @@ class ToyView(PageView):
         return [guest]
 
 
-if __name__ == "__main__":
+def register():
     registry.PAGES["toy"] = "Toy"
     for package in ("models", "views"):
         sys.modules[f"fsqlab.{package}.pages.toy"] = module = ModuleType("toy")
         module.ToyModel, module.ToyView = ToyModel, ToyView
+
+
+if __name__ == "__main__":
+    register()
     serve(port=0, open_browser=False, allow_websocket_origin=["lab.test:8000"])

@@ -1,13 +1,16 @@
 // The browser's half of frame.py, which describes the messages.
 const SILENCE_MS = 2000
+const LONGEST_SILENCE_MS = 30_000
 const LOST = "The connection to the lab is lost. This page will come back as it was when the server answers."
 const SILENT = "Waiting for the lab, which is busy, stopped or out of reach. The figures are out of date."
+const NO_KERNEL = "If its kernel has stopped or restarted, run this cell again."
 
 class Page extends Stage {
   constructor(model, bokehDocument) {
     super(model.owns_tab)
     Object.assign(this, { model, guests: model.get_child("guests") })
     this.queue = new Map()
+    this.bookmarks = new Bookmarks()
     // Batches are numbered from a random start, since one lab may be shown in two cells.
     this.batch = Math.floor(Math.random() * 1e9)
     Object.assign(this, { unanswered: null, greeted: false, computing: false, lost: false })
@@ -20,6 +23,7 @@ class Page extends Stage {
 
     model.on("msg:custom", (text) => this.signal.aborted || this.receive(JSON.parse(text)))
     if (this.ownsTab) {
+      this.bookmarks.restore()
       // Panel's page has no viewport tag, so a phone would draw it 980 pixels wide and shrink it.
       document.head.append(make("meta", { name: "viewport", content: "width=device-width, initial-scale=1" }))
       bokehDocument.config?.setv({ reconnect_session: false, notify_connection_status: false }, { sync: false })
@@ -45,6 +49,18 @@ class Page extends Stage {
     setTimeout(() => this.greet(2 * wait), wait)
   }
 
+  // A notebook reconnects unseen, and a message may be lost meanwhile. Each side would wait for the other for
+  // ever, so the page asks to be told everything again.
+  awaitAnswer(wait = SILENCE_MS) {
+    return setTimeout(() => {
+      if (this.lost || this.signal.aborted) return
+      this.warn(this.ownsTab ? SILENT : `${SILENT} ${NO_KERNEL}`)
+      if (this.ownsTab) return
+      this.silence = this.awaitAnswer(Math.min(2 * wait, LONGEST_SILENCE_MS))
+      this.model.send_msg(JSON.stringify({ hello: true }))
+    }, wait)
+  }
+
   warn(text) {
     if (text === this.banner.textContent) return
     write(this.banner, text)
@@ -56,6 +72,7 @@ class Page extends Stage {
     if (this.lost) return
     this.lost = this.stage.inert = true
     for (const part of this.parts.values()) part.keep?.()
+    this.bookmarks.keep()
     clearTimeout(this.silence)
     this.warn(LOST)
     reloadWhenServed()
@@ -68,7 +85,7 @@ class Page extends Stage {
     this.queue.set(slot, [part, value])
     if (!quiet) {
       part.ahead = true
-      this.silence ??= setTimeout(() => this.lost || this.warn(SILENT), SILENCE_MS)
+      this.silence ??= this.awaitAnswer()
     }
     this.el.dataset.settled = false
     queueMicrotask(() => this.post(false))
@@ -101,7 +118,7 @@ class Page extends Stage {
     }
     this.computing = message.computing
     this.post(true) // first, so that Python computes the next frame while this one is painted
-    if (this.unanswered) this.silence = setTimeout(() => this.lost || this.warn(SILENT), SILENCE_MS)
+    if (this.unanswered) this.silence = this.awaitAnswer()
     this.apply(message)
     this.el.dataset.settled = this.settled
     if (this.settled) for (const part of this.parts.values()) part.settle?.()

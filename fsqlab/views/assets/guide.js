@@ -1,3 +1,30 @@
+// The place on each page's guided path. A link has none, so the tab keeps them while it loads itself again.
+class Bookmarks {
+  static KEY = "fsqlab guided paths"
+  places = {}
+  waiting = {}
+
+  restore() {
+    try {
+      this.waiting = JSON.parse(sessionStorage.getItem(Bookmarks.KEY)) ?? {}
+      sessionStorage.removeItem(Bookmarks.KEY)
+    } catch {} // a browser may forbid storage, and then each path starts again
+  }
+
+  keep() {
+    try {
+      sessionStorage.setItem(Bookmarks.KEY, JSON.stringify({ ...this.places, ...this.waiting }))
+    } catch {}
+  }
+
+  note(part) {
+    const { name, place, guess, why } = part.properties
+    this.places[name] = [place, guess, Boolean(why)]
+    if (name in this.waiting) part.send({ resume: this.waiting[name] })
+    delete this.waiting[name]
+  }
+}
+
 KINDS.guide = (part) => {
   const el = make("section", { className: "guide", ariaLabel: "Guided path" })
   const button = (text, value, more) => make("button", { type: "button", onclick: () => part.send(value), ...more }, text)
@@ -6,6 +33,7 @@ KINDS.guide = (part) => {
 
   function update(step, changed) {
     if (!Object.keys(changed).length) return
+    part.page.bookmarks?.note(part)
     const hadFocus = el.matches(":focus-within")
     const numbers = Array.from({ length: step.count }, (_, go) =>
       button(go + 1, { go }, { ariaLabel: `Step ${go + 1}`, ariaCurrent: go === step.place ? "step" : null }),

@@ -18,14 +18,15 @@ class Guide(Part):
 
     kind = "guide"
 
-    def __init__(self, steps: Sequence[Step], set_up: Callable[[Mapping[str, Any]], None]) -> None:
+    def __init__(self, name: str, steps: Sequence[Step], set_up: Callable[[Mapping[str, Any]], None]) -> None:
         super().__init__()
-        self._steps, self._set_up = steps, set_up
+        self._name, self._steps, self._set_up = name, steps, set_up
         self._place, self._guess, self._done = 0, "", False
 
     def properties(self) -> dict[str, Any]:
         step = self._steps[self._place]
         return {
+            "name": self._name,
             "place": self._place,
             "count": len(self._steps),
             "predict": step.predict,
@@ -43,6 +44,11 @@ class Guide(Part):
                 self._place = checks.integer("step", place, at_least=0, at_most=len(self._steps) - 1)
                 self._guess, self._done = "", False
                 self._set_up(self._steps[self._place].before)
+            case {"resume": [place, guess, done]}:
+                # After a lost connection. The link has restored the settings, with the visitor's changes.
+                place = checks.integer("step", place, at_least=0, at_most=len(self._steps) - 1)
+                self._guess = checks.choice("guess", guess, ("", *self._steps[place].choices))
+                self._place, self._done = place, bool(done)
             case {"guess": guess} if not self._done:
                 self._guess = checks.choice("guess", guess, step.choices)
             case "show":
