@@ -13,7 +13,7 @@ from fsqlab.models.figures import Figure
 from fsqlab.models.settings import to_json
 from fsqlab.views import plots
 from fsqlab.views.charts import Chart, Exhibit
-from fsqlab.views.export.words import for_reading
+from fsqlab.views.export.words import for_reading, reworded
 from fsqlab.views.layers import Columns, Dots, Handle, Image, Layer, Level, Rule
 from fsqlab.views.parts.basic import Part
 from fsqlab.views.parts.cards import Card
@@ -94,7 +94,7 @@ class ExportedCard(Card):
     def __init__(
         self, exhibit: Exhibit, model: PageModel, figures: Sequence[Figure], store: Store, *, main: bool
     ) -> None:
-        exhibit = replace(exhibit, title=for_reading(exhibit.title) or exhibit.name.capitalize(), player=None)
+        exhibit = replace(exhibit, title=for_reading(exhibit.title) or reworded(exhibit.title), player=None)
         self._store, self._drawn = store, {}
         self.player: Part | None = None
         if isinstance(exhibit, Chart):

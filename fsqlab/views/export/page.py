@@ -13,6 +13,7 @@ from fsqlab.views.export.words import (
     change_text,
     for_reading,
     lesson_for_reading,
+    reworded,
     value_text,
     with_file_links,
 )
@@ -86,10 +87,10 @@ class _Page:
     def _side(self) -> Part:
         book = self.book
         tries = [
-            _button(each.label, state, notice(for_reading(each.lesson), kind="hint"))
+            _button(reworded(each.label), state, notice(for_reading(each.lesson), kind="hint"))
             for each, state in zip(book.model.tries, book.tries, strict=True)
             # One that only sets the stage for the reader's own moves has nothing left to say.
-            if for_reading(each.lesson) and for_reading(each.label)
+            if for_reading(each.lesson)
         ]
         return box(
             _Described("slider", self._slider) if book.stops else None,
@@ -137,11 +138,11 @@ class _Page:
         book = self.book
         steps = [
             {
-                "predict": for_reading(step.predict) or step.predict,
+                "predict": reworded(step.predict),
                 "choices": step.choices,
                 "do": change_text(book.model, book.states[before].settings, book.states[after].settings),
                 "verdicts": {guess: verdict(step, guess) for guess in step.choices},
-                "reason": for_reading(step.why) or step.why,
+                "reason": reworded(step.why),
                 "before": before,
                 "after": after,
             }

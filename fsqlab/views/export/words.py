@@ -2,26 +2,45 @@
 
 import re
 from collections.abc import Mapping
+from itertools import takewhile
 from typing import Any
 
 from fsqlab.models.base import PageModel
 from fsqlab.models.figures import readable
 from fsqlab.models.scene import PRESETS
 
-#: What marks a sentence as an instruction that only the live lab can follow.
-LIVE_ONLY = re.compile(r"\b(drag\w*|knobs?|upload\w*|More settings|Edit the signal)\b", re.IGNORECASE)
+#: What marks a clause as one that only the live lab can follow.
+LIVE_ONLY = re.compile(r"\b(drag\w*|knobs?|upload\w*|press Play|More settings|Edit the signal)\b", re.I)
+#: Beside a figure these are orders to use a control. In a lesson they may be steps of an algorithm.
+_ORDER = re.compile(r"(Choose|Move|Place|Press|Push|Shape)\b")
 _SENTENCE_END = re.compile(r"(?<=[.?!])\s+(?=[A-Z<“\"])")
+_CLAUSE_START = re.compile(r"(?=[:;]\s)")
 _PARAGRAPH = re.compile(r"(?<=<p>).*?(?=</p>)|(?<=<li>)(?!\s*<p>).*?(?=</li>)", re.DOTALL)
 
 
-def for_reading(text: str) -> str:
-    """A paragraph without the sentences that only the live lab can follow."""
-    return " ".join(each for each in _SENTENCE_END.split(text.strip()) if not LIVE_ONLY.search(each))
+def _until_live(sentence: str) -> str:
+    """A sentence, cut short before its first clause that only the live lab can follow."""
+    kept = "".join(takewhile(lambda clause: not LIVE_ONLY.search(clause), _CLAUSE_START.split(sentence)))
+    return kept + "." if kept and kept != sentence and sentence.endswith(".") else kept
+
+
+def for_reading(text: str, *, keep_orders: bool = False) -> str:
+    """A paragraph without what only the live lab can follow."""
+    sentences = (each for each in _SENTENCE_END.split(text.strip()) if keep_orders or not _ORDER.match(each))
+    return " ".join(filter(None, map(_until_live, sentences)))
 
 
 def lesson_for_reading(markup: str) -> str:
     """The same for each paragraph of a lesson."""
-    return _PARAGRAPH.sub(lambda found: for_reading(found[0]), markup)
+    return _PARAGRAPH.sub(lambda found: for_reading(found[0], keep_orders=True), markup)
+
+
+def reworded(text: str) -> str:
+    """A question or a reason, from which nothing can be cut, with "move" for "drag"."""
+    endings = {"": "e", "s": "es", "ged": "ed", "ging": "ing"}
+    return re.sub(
+        r"\b([Dd])rag(s|ged|ging|)\b", lambda m: ("Mov" if m[1] == "D" else "mov") + endings[m[2]], text
+    )
 
 
 def with_file_links(markup: str, files: Mapping[str, str]) -> str:
