@@ -9,6 +9,8 @@ from fsqlab.support import checks
 from fsqlab.support.properties import Property
 from fsqlab.support.types import Array, Signal
 
+# G's response is taken at 16 points a tap, which is 2 GB here.
+_MOST_TAPS = 2**22
 _POINTS = 301
 # What a quantity that is zero in exact arithmetic may measure.
 _ROUNDING = 1e-12
@@ -81,6 +83,7 @@ def g_properties(g: GFilter, *, k: int = 1, delta: float = 1e-2) -> list[Propert
     True
     """
     ripple = checks.number("delta", delta, above=0) / checks.integer("k", k)
+    checks.number("the taps of g, for its properties,", 2 * g.reach, at_most=_MOST_TAPS)
     taps = g.taps()
     # A length that is a multiple of 2B puts a point on the stop edge.
     n = 2 * g.n_bins * next_fast_len(8 * len(taps) // g.n_bins + 1)

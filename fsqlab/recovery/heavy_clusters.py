@@ -15,7 +15,7 @@ from fsqlab.recovery.filters import HFilter
 from fsqlab.signals.access import CountedSignal
 from fsqlab.signals.norms import measuring_points, weighted_norm
 from fsqlab.signals.tones import Tones
-from fsqlab.support import checks
+from fsqlab.support import checks, costs
 from fsqlab.support.limits import MAX_TONES
 from fsqlab.support.properties import Property
 from fsqlab.support.results import Result, frame
@@ -30,6 +30,8 @@ GRADES = ("light", "heavy", "recoverable", "high-SNR")
 #: A window that keeps 96% of a tone's energy, and is 323 cycles wide.
 DEFAULT_H = HFilter(sharpness=80.0, extent=0.99, power=4)
 MAX_WIDTH = 2**16
+# For each cluster, and each point of its spectra.
+_SECONDS_A_POINT = 20 * costs.ENTRY
 
 
 @dataclass(frozen=True, eq=False)
@@ -169,13 +171,15 @@ def heavy_clusters(
     chains = np.split(order, np.flatnonzero(np.diff(truth.freqs[order]) * duration > h.bandwidth) + 1)
     widths = [np.ptp(truth.freqs[chain]) * duration + h.bandwidth for chain in chains]
     checks.number("the widest cluster, in cycles over the duration,", max(widths), at_most=MAX_WIDTH)
+    n_spectral = max(n_points, 16 * math.ceil(max(widths)))
+    seconds = _SECONDS_A_POINT * len(chains) * n_spectral
+    costs.require(seconds, "grading these clusters", "lower n_points, or grade fewer tones")
 
     times, weights = measuring_points(duration, n_points=n_points // 4, rng=rng)
     g = CountedSignal(noise, "noise")(times)
     noise_norm, signal_norm = weighted_norm(g, weights), weighted_norm(truth(times), weights)
     threshold = heavy * (noise_norm**2 + delta * signal_norm**2) / len(truth)
-    n_points = max(n_points, 16 * math.ceil(max(widths)))
-    of_truth, of_noise = (WindowedSpectrum(x, h, duration, n_points, rng) for x in (truth, noise))
+    of_truth, of_noise = (WindowedSpectrum(x, h, duration, n_spectral, rng) for x in (truth, noise))
     bands, ranks = [], np.zeros(len(truth), dtype=int)
     for chain, width in zip(chains, widths, strict=True):
         centre = (truth.freqs[chain[0]] + truth.freqs[chain[-1]]) / 2

@@ -95,3 +95,8 @@ def test_the_printed_g_misses_its_own_pass_band():
 def test_bad_filters_are_refused(make, name):
     with pytest.raises(ValueError, match=name):
         make()
+
+
+def test_the_properties_of_a_huge_g_are_refused():
+    with pytest.raises(ValueError, match="taps of g"):
+        g_properties(GFilter(2**18))

@@ -100,3 +100,8 @@ def test_bad_input_is_refused():
         heavy_clusters(Tones([[1, 2]], [1]), Sum())
     with pytest.raises(ValueError, match="widest cluster"):
         heavy_clusters(Tones([1], [1]), Sum(), h=HFilter(10_000.0, 0.9, 64))
+
+
+def test_too_many_clusters_on_too_many_points_are_refused_before_any_read():
+    with pytest.raises(ValueError, match="lower n_points"):
+        heavy_clusters(Tones(1e4 * np.arange(512), np.ones(512)), pytest.fail, n_points=2**20)

@@ -37,7 +37,10 @@ from fsqlab.io.text.header import HEADER_LINES, find_header
 from fsqlab.io.text.layout import COMMENT, SAMPLE_ROWS, find_layout
 from fsqlab.io.text.settings import find_sampling, setting_lines
 
+#: openpyxl reads about 40,000 cells a second. This is a full sheet of two columns.
+MAX_SHEET_CELLS = 2**21
 _MOST_ROWS = 2**20
+_CELL = re.compile(rb"<(?:\w+:)?c[ >]")
 #: Days that stay below this are an elapsed time. As dates they would end in 1902.
 _LONGEST_ELAPSED = 1000
 _UNSAVED_FORMULA = re.compile(rb"(?:</f>|<f\b[^>]{0,200}/>)\s*(?:<v\s*/>|<v></v>)?\s*</c>")
@@ -184,7 +187,12 @@ def _unsaved_formulas(data: bytes, title: str, rows: list[list[Any]]) -> str:
 def load(data: bytes, members: Members, sheet: str | int | None, decimal: str | None) -> Table:
     """The first visible sheet that holds a table, or the one that `sheet` names."""
     check_bytes(sum(member.size for member in members.values()))
-    has_unsaved = any(_UNSAVED_FORMULA.search(members[x].read()) for x in members if "worksheets/" in x)
+    pages = [members[x].read() for x in members if "worksheets/" in x]
+    if (cells := max((len(_CELL.findall(page)) for page in pages), default=0)) > MAX_SHEET_CELLS:
+        raise ValueError(
+            f"a sheet may hold at most {MAX_SHEET_CELLS:,} cells; one has {cells:,}. Save it as CSV"
+        )
+    has_unsaved = any(map(_UNSAVED_FORMULA.search, pages))
     with warnings.catch_warnings(action="ignore"):  # about styles and extensions, which hold no data
         book = _open(data)
         sheets = {each.title: each for each in book.worksheets}

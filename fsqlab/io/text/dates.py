@@ -62,7 +62,9 @@ def civil_days(year: Array, month: Array | float, day: Array | float) -> Array:
     """Days since 1970 on the Gregorian calendar, with NaN for a date that does not exist."""
     valid = (np.abs(year) < 1e4) & (month >= 1) & (month <= 12) & (day >= 1)
     months = np.where(valid, 12 * (year - 1970) + month - 1, 0).astype(np.int64).astype("datetime64[M]")
-    first, following = (x.astype("datetime64[D]").astype(np.int64) for x in (months, months + np.timedelta64(1, "M")))
+    first, following = (
+        x.astype("datetime64[D]").astype(np.int64) for x in (months, months + np.timedelta64(1, "M"))
+    )
     return np.where(valid & (first + day - 1 < following), first + day - 1, np.nan)
 
 

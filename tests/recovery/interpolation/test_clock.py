@@ -1,5 +1,3 @@
-from pathlib import Path
-
 import numpy as np
 import pytest
 import soundfile
@@ -8,11 +6,6 @@ import zarr
 import fsqlab as fq
 from fsqlab.signals.examples import random_tones
 from fsqlab.signals.noise import Sum, WhiteNoise
-
-RECORDS = Path(__file__).resolve().parents[4] / "shared" / "data"
-needs_records = pytest.mark.skipif(
-    not RECORDS.exists(), reason="the public records are not beside the checkout"
-)
 
 
 def rms(values):
@@ -122,10 +115,9 @@ def test_a_sweep_is_structure_and_white_noise_is_not():
             fq.interpolate(np.cos(0.2 * n + 6e-6 * n**2), k=4, step=1.0, rng=seed)
 
 
-@needs_records
 @pytest.mark.filterwarnings("ignore::fsqlab.ConvergenceWarning")
-def test_a_third_of_a_year_of_tide_gives_its_four_largest_constituents():
-    level = np.loadtxt(RECORDS / "HNL2010.asc")[:, 1]
+def test_a_third_of_a_year_of_tide_gives_its_four_largest_constituents(record_path):
+    level = np.loadtxt(record_path("HNL2010.asc"))[:, 1]
     m2_k1_o1_s2 = np.array([1.932274, 1.002738, 0.929536, 2.0])
     for seed in range(5):
         y = fq.interpolate(level, k=12, step=1 / 24, rng=seed)
@@ -134,9 +126,8 @@ def test_a_third_of_a_year_of_tide_gives_its_four_largest_constituents():
         assert np.abs(m2_k1_o1_s2[:, None] - found).min(axis=1).max() < 0.001
 
 
-@needs_records
-def test_drifting_mains_is_near_50_hz_and_not_called_converged():
-    volts, rate = soundfile.read(RECORDS / "001_ref.wav")
+def test_drifting_mains_is_near_50_hz_and_not_called_converged(record_path):
+    volts, rate = soundfile.read(record_path("001_ref.wav"))
     with pytest.warns(fq.ConvergenceWarning):
         y = fq.interpolate(volts, k=2, step=1 / rate, rng=0)
     assert abs(y.clusters[0].carrier) == pytest.approx(50, abs=0.05)
