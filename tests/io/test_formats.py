@@ -383,4 +383,4 @@ def test_frames_and_series():
 def test_a_sheet_too_large_to_read_in_a_minute_is_refused_before_it_is_opened():
     sheet = b"<worksheet>" + b"<c ><v>1</v></c>" * (2**21 + 1) + b"</worksheet>"
     with pytest.raises(ValueError, match=r"2,097,153\. Save it as CSV"):
-        fq.read(zipped({"[Content_Types].xml": b"", "xl/worksheets/sheet1.xml": sheet}))
+        fq.read(zipped({"[Content_Types].xml": b"<Types/>", "xl/worksheets/sheet1.xml": sheet}))
