@@ -1,95 +1,176 @@
-"""How tall can a sparse signal spike, and what does that cost?"""
+"""How tall can a few tones spike, and what does that cost?"""
 
+from collections.abc import Callable
 from functools import cache, lru_cache, partial
 
 import numpy as np
 import pandas as pd
 import param
 
-from fsqlab.models.base import Outcome, PageModel, Try
+from fsqlab.models.base import Outcome, PageModel, Step, Try
 from fsqlab.models.figures import Figure, plural, readable, series, tidy
+from fsqlab.models.parts.power import curve_times, evenly, percent
 from fsqlab.models.parts.samplers import DEFAULT_SAMPLER, NOT_THE_FAMILY, SAMPLERS, spread
 from fsqlab.models.scene import tone_rows
 from fsqlab.models.settings import LogNumber
 from fsqlab.models.study import Study
 from fsqlab.sampling import energy
 from fsqlab.sampling.families import ContinuousFamily, GridFamily, exponentials
-from fsqlab.sampling.sketches import Sampler
+from fsqlab.sampling.sketches import Sampler, Sketch
 from fsqlab.signals.tones import Tones
 from fsqlab.studies.sketches import distortion_trial
 from fsqlab.studies.trials import Row, grid
+from fsqlab.support.types import Array
 
 _SEEDS = 20
-_SAMPLES_PER_TONE = (2, 4, 8, 16, 32, 64, 128, 256)
+_SAMPLES_PER_TONE = (1, 2, 4, 8, 16, 32, 64, 128, 256)
 # RandBSS chooses one point at a time, and a longer run would hold up the page.
-_MOST_DISTILLED = 520
+_MOST_DISTILLED = 200
+# Even times alias at single counts, so every count is tried up to this many for each tone.
+_EVERY_COUNT_UP_TO = 10
 _PREDICTED = ("uniform", "paper's density", "leverage, independent")
-_ROUNDING = 1e-16
-_DRAWABLE_CYCLES = 150
+#: The two samplers that stand beside even times on the first screen, and their plain names.
+_PLAIN = {"uniform": "random", DEFAULT_SAMPLER: "placed"}
+#: Smaller errors are drawn at this level, so that an exact count stays in the figure.
+_FLOOR = 1e-3
+_WIDEST = 30.0
+_ORDER = tuple(dict.fromkeys([*_PLAIN, *SAMPLERS]))
 _GRID = 128
+_SIXTEEN = tone_rows(Tones(5 + np.arange(16) / 16, np.ones(16)))
+
+
+class _Schedules:
+    """The ways to sample one family. What only the trials need is made when they first ask for it."""
+
+    def __init__(self, family: ContinuousFamily, seed: int) -> None:
+        self.family, self.peak = family, energy.peak_leverage(family)[1]
+        self.sampler = cache(lambda name: Sampler(family, SAMPLERS[name]))
+        self.trial = cache(partial(_curve, self.sampler, seed))
+        self.even_curve = cache(partial(_even_curve, family))
+        size = 2 * family.dim
+        self.examples = {"even": evenly(family, size)} | {
+            plain: self.sampler(name).draw(size, np.random.default_rng(seed))
+            for name, plain in _PLAIN.items()
+        }
 
 
 class EnergyModel(PageModel):
-    """The leverage of the scene's tones beside its bounds, and the distortion of each sampler.
+    """The tallest spike of the scene's tones under its bounds, and the samples that each schedule needs.
 
     Examples
     --------
     >>> round(EnergyModel(spacing=1e-4).run().numbers["peak"])
-    16
+    100
     """
 
+    stretch = LogNumber(
+        1.0, bounds=(1, _WIDEST), label="Widen the tones' gaps (×)", doc="Multiplies every gap between them."
+    )
     spacing = LogNumber(
-        1.0, bounds=(1e-4, 1), label="Shrink the gaps to", doc="Multiplies every gap between the tones."
+        1.0,
+        bounds=(1e-4, 1),
+        label="Narrow the tones' gaps (×)",
+        doc="Multiplies every gap between the tones.",
     )
     place = param.Number(
         0.3,
         bounds=(0, 1),
         step=0.01,
-        label="Spike at (share of T)",
+        label="Spike at (share of the time)",
         doc="Where the tallest signal must peak.",
     )
     eps = param.Number(
-        0.5, bounds=(0.05, 0.9), step=0.05, label="Distortion wanted, ε", doc="The worst error in energy."
+        0.5, bounds=(0.05, 0.9), step=0.05, label="Error allowed", doc="As a share of the signal's energy."
     )
     spike_tones = param.Integer(
         65, bounds=(2, 257), label="Tones in the corner spike", doc="For the figure on dimension."
     )
 
+    default_scene = {"tones": tuple((round(5 + i / 10, 1), 1.0, 0.0) for i in range(10))}  # noqa: RUF012
+    steps = (
+        Step(
+            predict="The blue spike moves to the right end, where it can be far taller. How much of its "
+            "energy will the 20 even samples measure?",
+            choices=("All of it", "Under half", "Too much"),
+            answer="Under half",
+            do="Drag the spike all the way to the right.",
+            why="At an end, 10 close tones reach 10² = 100 times their average power, in a sliver beyond the "
+            "last even sample. The placed samples crowd the ends for this reason.",
+            settings={"place": 1.0},
+        ),
+        Step(
+            before={"place": 1.0},
+            predict="Now the tones move 1 Hz apart, like the bins of an FFT. Which samples will do best?",
+            choices=("Even", "Random", "Placed"),
+            answer="Even",
+            do="Drag the highest tone to 14 Hz.",
+            why="The ceiling falls flat, to 10, so the ends are no longer special. Even samples are then "
+            "exact with one for each tone, as in the FFT.",
+            settings={"place": 1.0, "stretch": 10.0},
+        ),
+        Step(
+            before={"place": 1.0, "stretch": 10.0},
+            predict="The tones move further apart still. Are 20 even samples always safe now?",
+            choices=("Yes", "No"),
+            answer="No",
+            do="Widen the gaps 25 times, to 2.5 Hz. Watch the even curve at 20 samples.",
+            why="Tones 20 Hz apart look the same at 20 even samples a second. They alias, and the error "
+            "jumps to 100%. Uneven samples have no such unlucky counts.",
+            settings={"place": 1.0, "stretch": 25.0},
+        ),
+    )
     tries = (
         Try(
-            "Uniform sampling fails on a cluster",
-            "Sixteen close tones can spike to k² = 256 at an end, in a sliver that uniform samples miss or "
-            "overweigh. Stratified leverage samples need only a few for each tone.",
-            {"scene.tones": tone_rows(Tones(5 + np.arange(16) / 16, np.ones(16))), "place": 0.0},
+            "Sixteen close tones",
+            "They spike to 16² = 256 times their average power at an end. Random samples now need over ten "
+            "times as many as placed ones, and even samples lie between.",
+            {"scene.tones": _SIXTEEN, "place": 0.0},
         ),
         Try(
-            "The same cluster, in mid-range",
-            "Away from the ends the same sixteen tones cannot even reach k. All the danger lies at the ends.",
-            {"scene.tones": tone_rows(Tones(5 + np.arange(16) / 16, np.ones(16))), "place": 0.5},
+            "The same, in the middle",
+            "Away from the ends the same tones cannot even reach 16. All the danger lies at the ends.",
+            {"scene.tones": _SIXTEEN, "place": 0.5},
         ),
         Try(
-            "A band of a billion hertz",
-            "The leverage is flat at k, and a few dozen random samples do. Energy bounds do not depend on "
-            "the band, which is why the Nyquist count never appears.",
+            "A billion hertz apart",
+            "The ceiling is flat at 4, the number of tones, and a few dozen samples do. How high the "
+            "frequencies are does not matter, so the Nyquist rate never appears.",
             {"scene.preset": "huge band"},
         ),
     )
 
+    def drag(self, name: str, value: float, index: int = 0) -> None:
+        """The axes are in seconds and hertz. The highest tone carries the others with it, in proportion."""
+        freqs = [tone[0] for tone in self.scene.tones]
+        if name == "place":
+            super().drag(name, value / self.scene.duration)
+        elif name != "highest tone":
+            super().drag(name, value, index)
+        elif span := max(freqs) - min(freqs):
+            factor = (value - min(freqs)) / span
+            # Each keeps to its own side of 1, so that their product is the factor.
+            super().drag("spacing", factor)
+            super().drag("stretch", factor)
+
     def compute(self) -> Outcome:
-        self.scene.truth()  # refuses a tone outside the band, which the remembered family would not notice
+        freqs = self.scene.truth().freqs
+        factor, time = self.spacing * self.stretch, self.place * self.scene.duration
         ignoring = (*NOT_THE_FAMILY, "place", "spike_tones")
-        family, peak, samplers = self.remember("family", self._family, ignoring=(*ignoring, "eps"))
-        trial = self.remember(
-            "trial", lambda: cache(partial(_curve, samplers, self.scene.seed)), ignoring=(*ignoring, "eps")
+        # Leverage depends only on the gaps, and these keep their digits when they are measured from one tone.
+        gaps = (freqs - freqs.min()) * factor
+        schedules = self.remember(
+            "family",
+            lambda: _Schedules(exponentials(gaps, duration=self.scene.duration), self.scene.seed),
+            ignoring=(*ignoring, "eps"),
         )
-        summarise = partial(_cost, samplers, self.eps)
-        time = self.place * self.scene.duration
+        family, peak, trial = schedules.family, schedules.peak, schedules.trial
+        summarise = partial(_cost, schedules, self.eps)
         code = self.scene.code(
             "from fsqlab.sampling.energy import peak_leverage, tallest_signal",
             "from fsqlab.sampling.families import exponentials",
             noise=False,
         ) + (
-            f"\nfamily = exponentials((truth.freqs - truth.freqs.min()) * {self.spacing!r}, duration=T)\n"
+            f"\nfamily = exponentials((truth.freqs - truth.freqs.min()) * {factor!r}, duration=T)\n"
             "peak = peak_leverage(family)[1]\n"
             f"height = abs(tallest_signal(family, {time!r})({time!r})) ** 2\n"
             "for method in ('uniform', 'leverage'):\n"
@@ -97,58 +178,91 @@ class EnergyModel(PageModel):
         )
         return Outcome(
             figures={
-                "leverage": _leverage(family, peak, time),
+                "leverage": _spike(family, peak, time, schedules.examples),
+                "tones": self.remember("tones", lambda: self._tones(freqs, factor), ignoring=ignoring),
                 "grid": _on_a_grid(family, self.place),
                 "dimension": _in_dimensions(self.spike_tones),
             },
             code=code,
             numbers={"peak": peak, "height": float(family.leverage(time))},
             study=self.remember(
-                "study", lambda: Study(trial, grid(name=SAMPLERS), _SEEDS, summarise), ignoring=ignoring
+                "study", lambda: Study(trial, grid(name=_ORDER), _SEEDS, summarise), ignoring=ignoring
             ),
         )
 
-    def _family(self) -> tuple[ContinuousFamily, float, dict[str, Sampler]]:
-        # Leverage depends only on the gaps, and these keep their digits when they are measured from one tone.
-        freqs = self.scene.truth().freqs
-        family = exponentials((freqs - freqs.min()) * self.spacing, duration=self.scene.duration)
-        samplers = {name: Sampler(family, method) for name, method in SAMPLERS.items()}
-        return family, energy.peak_leverage(family)[1], samplers
+    def _tones(self, freqs: Array, factor: float) -> Figure:
+        lowest, span, bin_width = freqs.min(), np.ptp(freqs), 1 / self.scene.duration
+        moved = lowest + (freqs - lowest) * factor
+        parts = [series("tones", frequency=moved, size=1.0)]
+        caption = "One tone alone has the same power at all times."
+        if span:
+            parts.append(series("highest tone", frequency=moved.max(), size=1.0))
+            gap = np.diff(np.sort(moved)).min()
+            caption = f"{len(freqs)} tones, the closest {readable(gap, 2)} Hz apart."
+        # Room to pull the tones three bins apart, as far as the setting allows.
+        room = min(3 * (len(freqs) - 1) * bin_width, _WIDEST * span)
+        width = max(room, 1.3 * span * max(factor, 1)) or bin_width
+        shown = lowest - 0.06 * width, lowest + width
+        return Figure(tidy(*parts), caption, x_range=shown, y_range=(0, 1.6), y_ticks={0: ""})
 
 
-def _leverage(family: ContinuousFamily, peak: float, time: float) -> Figure:
+def _spike(family: ContinuousFamily, peak: float, time: float, schedules: dict[str, Sketch]) -> Figure:
     k, duration, height = family.dim, float(family.duration), float(family.leverage(time))
-    times = np.unique(np.r_[np.sin(np.linspace(0, np.pi / 2, 900)) ** 2 * duration, time])
-    drawable = np.ptp(family.carriers) * duration <= _DRAWABLE_CYCLES
-    floor, ceiling = min(k, 4) / 10, 2.5 * max(energy.uniform_bound(k), 2 * k)
-    power = np.abs(energy.tallest_signal(family, time)(times)) ** 2
-    table = tidy(
-        series("leverage", time=times, height=family.leverage(times)),
-        series("tallest signal" if drawable else "tallest signal, sampled", time=times, height=power),
-        series("its peak", time=time, height=height),
-        series(
-            "2k / (1 − |u|)",
-            time=times[1:-1],
-            height=energy.interior_bound(k, times[1:-1], duration=duration),
-        ),
-        series("k²", height=energy.uniform_bound(k)),
-    )
+    times, resolved = curve_times(family)
+    times = np.union1d(times, time)
+    spike, at_end = energy.tallest_signal(family, time), energy.tallest_signal(family, 0.0)
+    curves = {
+        "bound": np.minimum(energy.interior_bound(k, times, duration=duration), energy.uniform_bound(k)),
+        "ceiling": family.leverage(times),
+    }
+    for name, signal in {"end spike": at_end, "spike": spike}.items():
+        curves[name if resolved else f"{name}, at scattered times"] = np.abs(signal(times)) ** 2
+    parts = [series(name, time=times, power=power, level=np.sqrt(power)) for name, power in curves.items()]
+    parts += [
+        series("its peak", time=time, power=height, level=np.sqrt(height)),
+        series("average", power=1.0, level=1.0),
+    ]
+    ticks = {float(root): f"{root * root:,}" for root in range(0, k + 1, -(-k // 8))}
+    for row, (name, drawn) in enumerate(schedules.items(), 1):
+        level = -0.19 * k * row
+        seen, of_end = (drawn.weights @ np.abs(each(drawn.times)) ** 2 for each in (spike, at_end))
+        text = (
+            f"{drawn.n_samples} {name} samples measure {percent(of_end)} of the end spike's energy, "
+            f"{percent(seen)} of yours"
+        )
+        parts += [
+            series(name, time=drawn.times, level=level, weight=drawn.weights),
+            series("readings", time=0.0, level=level + 0.01 * k, measured=seen, text=text),
+        ]
     caption = (
-        f"With k = {k}, the power at {time:.3g} s can reach {readable(height)} times its mean. The most "
-        f"anywhere is {readable(peak)}, against the bound k² = {k * k:,}."
+        f"Both spikes use the same {plural(k, 'tone')} and have the same energy. At {time:.3g} s, "
+        f"yours reaches {readable(height, 2)} times its average power. The ceiling is that peak at each "
+        f"time, and its top is {readable(peak, 2)}."
     )
-    return Figure(table, caption, y_range=(floor, ceiling))
+    if not resolved:
+        caption += " They flicker too fast to draw as curves."
+    return Figure(tidy(*parts), caption, y_range=(-0.65 * k, 1.08 * k), y_ticks=ticks)
 
 
-def _curve(samplers: dict[str, Sampler], scene_seed: int, *, seed: int, name: str) -> Row:
-    sizes = [samplers[name].family.dim * per_tone for per_tone in _SAMPLES_PER_TONE]
+def _even_curve(family: ContinuousFamily) -> pd.DataFrame:
+    k = family.dim
+    dense = _EVERY_COUNT_UP_TO * k
+    sizes = np.r_[k:dense, np.geomspace(dense, _SAMPLES_PER_TONE[-1] * k, 12).round()].astype(int)
+    return series(
+        "even", samples=sizes, distortion=[max(evenly(family, n).distortion, _FLOOR) for n in sizes]
+    )
+
+
+def _curve(sampler: Callable[[str], Sampler], scene_seed: int, *, seed: int, name: str) -> Row:
+    sizes = [sampler(name).family.dim * per_tone for per_tone in _SAMPLES_PER_TONE]
     if SAMPLERS[name] == "bss":
         sizes = [n for n in sizes if n <= _MOST_DISTILLED]
     first = (scene_seed * _SEEDS + seed) * len(_SAMPLES_PER_TONE)
     found = (
-        distortion_trial(samplers, seed=first + i, method=name, n_samples=n) for i, n in enumerate(sizes)
+        distortion_trial({name: sampler(name)}, seed=first + i, method=name, n_samples=n)
+        for i, n in enumerate(sizes)
     )
-    return {"curve": {n: max(row["distortion"], _ROUNDING) for n, row in zip(sizes, found, strict=True)}}
+    return {"curve": {n: max(row["distortion"], _FLOOR) for n, row in zip(sizes, found, strict=True)}}
 
 
 def _crossing(band: pd.DataFrame, eps: float) -> float:
@@ -162,39 +276,50 @@ def _crossing(band: pd.DataFrame, eps: float) -> float:
     return float(np.ceil(np.exp(sizes[i] + (sizes[i + 1] - sizes[i]) * tops[i] / (tops[i] - tops[i + 1]))))
 
 
-def _cost(samplers: dict[str, Sampler], eps: float, rows: pd.DataFrame) -> dict[str, Figure]:
+def _cost(schedules: _Schedules, eps: float, rows: pd.DataFrame) -> dict[str, Figure]:
     bands = {
         str(name): spread(str(name), group["curve"], "samples", "distortion")
         for name, group in rows.groupby("name", sort=False)
     }
-    k = samplers["uniform"].family.dim
-    condition = {name: max(samplers[name].density.condition_number, k) for name in _PREDICTED}
+    k, even = schedules.family.dim, schedules.even_curve()
+    condition = {name: max(schedules.sampler(name).density.condition_number, k) for name in _PREDICTED}
     predicted = {name: energy.samples_needed(bound, dim=k, eps=eps) for name, bound in condition.items()}
-    measured = {name: _crossing(band, eps) for name, band in bands.items()}
-    marks = (series(f"predicted: {name}", samples=n, distortion=eps) for name, n in predicted.items())
-    table = tidy(*bands.values(), *marks, series("ε", distortion=eps))
+    measured = {"even": float(even["samples"][even["distortion"] <= eps].min())}
+    measured |= {name: _crossing(band, eps) for name, band in bands.items()}
 
-    def count(name: str) -> str:
-        sizes = bands[name]["samples"]
-        if np.isnan(measured[name]):
-            return f"over {sizes.max():,}"
-        return f"{'at most' if measured[name] == sizes.min() else 'about'} {measured[name]:,.0f}"
-
-    caption = f"To reach ε = {eps:.2g} in 9 trials of 10, uniform sampling needs {count('uniform')} samples"
-    caption += f" ({predicted['uniform']:,} predicted)"
-    if DEFAULT_SAMPLER in bands:
-        caption += f" and stratified leverage {count(DEFAULT_SAMPLER)}"
-    caption += f". Lines are medians of {plural(rows['seed'].nunique(), 'trial')}; bands hold 8 in 10."
-    counts = pd.DataFrame(
-        {"K": condition, "predicted": predicted, "measured": measured}, list(SAMPLERS), dtype=float
+    most = _SAMPLES_PER_TONE[-1] * k
+    needs = ", ".join(
+        f"{plain} {f'over {most:,}' if np.isnan(measured[name]) else f'{measured[name]:,.0f}'}"
+        for name, plain in ({"even": "even"} | _PLAIN).items()
+        if name in measured
     )
-    shown = 0.8 * min(max(table["low"].min(), eps / 30), eps / 2), 1.3 * max(table["high"].max(), eps)
+    allowed = series("allowed", distortion=eps)
+    plain = [bands[name].assign(series=plain) for name, plain in _PLAIN.items() if name in bands]
+    marks = (series(f"predicted: {name}", samples=n, distortion=eps) for name, n in predicted.items())
+    counts = pd.DataFrame(
+        {"K": condition, "predicted": predicted, "measured": measured}, ["even", *SAMPLERS], dtype=float
+    )
+    errors = partial(
+        Figure,
+        y_range=(0.7 * _FLOOR, 12),
+        y_ticks={_FLOOR: "≤ 0.1%", 0.01: "1%", 0.1: "10%", 1: "100%", 10: "1,000%"},
+    )
     return {
-        "distortion": Figure(table, caption, y_range=shown),
+        "distortion": errors(
+            tidy(even, *plain, allowed),
+            f"Samples needed for an error under {eps:.0%}: {needs}. A band holds 8 draws in 10, and its top "
+            "must pass the dashed line.",
+        ),
+        "samplers": errors(
+            tidy(*bands.values(), *marks, allowed),
+            f"Lines are medians of {plural(rows['seed'].nunique(), 'trial')}, and bands hold 8 in 10. On the "
+            "first screen, “uniform” is called random and “leverage, stratified” placed.",
+        ),
         "counts": Figure(
             counts.rename_axis("sampler").reset_index(),
             "K is the peak of leverage over density. The prediction is proved for independent samples, so it "
-            "errs on the safe side. A dash under “measured” is past the sizes tried.",
+            "errs on the safe side. Even times get the first count that works; a larger one may alias. A "
+            "dash under “measured” is past the sizes tried.",
         ),
     }
 
@@ -210,8 +335,8 @@ def _on_a_grid(family: ContinuousFamily, place: float) -> Figure:
         series("leverage", index=indices, height=on_grid.leverage(indices)),
     )
     caption = (
-        f"With each tone moved to a DFT bin of its own, the spike is {power.max():.3g} = k tall wherever it "
-        "stands. A grid has no ends, so uniform samples are already the best."
+        f"With each tone moved to an FFT bin of its own, the spike's power is {power.max():.3g} times the "
+        "average wherever it stands. The signal wraps around, so no place needs more samples than another."
     )
     return Figure(table, caption)
 
@@ -226,7 +351,7 @@ def _in_dimensions(k: int) -> Figure:
         series("k, as on a grid", height=energy.grid_bound(k)),
     )
     caption = (
-        f"One signal of {k} tones peaks in a corner of the box at {readable(heights[0])} times its mean "
-        f"power for d = 1, and {readable(heights[-1])} times for d = 6. Uniform samples must grow as fast."
+        f"One signal of {k} tones peaks in a corner at {readable(heights[0])} times its average power on a "
+        f"line, and {readable(heights[-1])} times in 6 dimensions. Random samples must grow as fast."
     )
     return Figure(table, caption, y_range=(0.7, 30 * max(heights[-1], k * k)))

@@ -1,23 +1,113 @@
 """The view of the page ``wbsp``."""
 
+from fsqlab.models.parts.power import POWER_AXIS
 from fsqlab.views.base import PageView
-from fsqlab.views.charts import Chart, Table
-from fsqlab.views.layers import Band, Boxes, Dots, Line, Rule, Stems
+from fsqlab.views.charts import Chart, Player, Table
+from fsqlab.views.layers import Band, Bars, Boxes, Dots, Handle, Labels, Layer, Line, Rule, Stems
 from fsqlab.views.style import BOUND, GOLD, LOOKS, NOISE, PURPLE, SAMPLES, SKY, TRUTH
 
 _TIME = ("time", "time (s)")
+_PLAYERS = {"you": GOLD, "algorithm": SAMPLES, "even": NOISE}
+
+
+def _lane(who: str, colour: str) -> list[Layer]:
+    return [
+        Band(f"{who} hidden signal", TRUTH, low="row", high="level", alpha=0.22, label=""),
+        Line(f"{who} hidden signal", TRUTH, width=2.5, label=""),
+        Stems(f"{who} samples", colour, base="row", width=1.5, label=""),
+        Stems(f"{who} samples", colour, y="depth", base="row", width=7, label=""),
+        Dots(f"{who} samples", colour, size=8, label=""),
+    ]
 
 
 class WbspView(PageView):
-    """A sketch's times and weights, and the rounds of RandBSS+."""
+    """The visitor's times and weights against the library's, and the rounds of RandBSS+."""
 
     question = "Where should samples go, and with what weight?"
-    controls = ("scene.preset", "sampler", "n_samples", "progress", "scene.seed")
+    idea = """
+        You know a signal's frequencies, but not their sizes or phases. A weighted average of the power at a
+        few samples should still measure its energy. Wherever you put <span class="gold">your samples</span>,
+        an opponent mixes the tones into <span class="truth">the signal that best hides from them</span>. Drag
+        them to leave it nowhere to hide, and try to beat <span class="samples">the algorithm</span>.
+    """
+    controls = ("crowding", "n_own", "equal_weights", "scene.preset")
     n_main = 3
     exhibits = (
         Chart(
+            "hiding",
+            "Times, weights, and the signal that hides",
+            [
+                *_lane("Your", GOLD),
+                *_lane("The algorithm's", SAMPLES),
+                Dots(
+                    "hidden signal, at scattered times",
+                    TRUTH,
+                    size=3,
+                    alpha=0.6,
+                    label="too fast for a curve",
+                ),
+                Labels("readings"),
+                Labels("weights"),
+                Handle("Your samples", GOLD, y="row", label="Sample", sets_x="places"),
+            ],
+            x=_TIME,
+            y=("level", POWER_AXIS),
+            height=470,
+        ),
+        Chart(
+            "score",
+            "The score",
+            [
+                *(
+                    Bars(name, colour, base="least", width=0.6, horizontal=True, label="")
+                    for name, colour in _PLAYERS.items()
+                ),
+                Rule("perfect", label=""),
+                *(Labels(name, beside=True) for name in _PLAYERS),
+            ],
+            x=("most", "energy measured (% of the truth)"),
+            y=("row", ""),
+            height=215,
+        ),
+        Chart(
+            "ceiling",
+            "Hint: room to spike",
+            [Band("ceiling", SKY, low=0, high="power", label=""), Line("ceiling", SKY, width=3, label="")],
+            x=_TIME,
+            y=("power", "power ÷ average"),
+            height=180,
+        ),
+        Chart(
+            "rounds",
+            "Play: one sample at a time",
+            [
+                Band("chance", PURPLE, low=0, high="relative", alpha=0.25, label="chance to be drawn"),
+                Stems("chosen before", SAMPLES, width=1.5, label="samples' weights"),
+                Dots("chosen before", SAMPLES, label="samples' weights"),
+                Stems("chosen now", PURPLE, label="newest"),
+                Dots("chosen now", PURPLE, marker="diamond", size=16, label="newest"),
+            ],
+            x=_TIME,
+            y=("relative", "chance or weight (1 = all alike)"),
+            height=280,
+            player=Player("last_round", seconds=0.3),
+        ),
+        Chart(
+            "barriers",
+            "No signal touches a barrier",
+            [
+                Line("upper barrier", BOUND, width=1.5, dash="dashed", label="barriers"),
+                Line("lower barrier", BOUND, width=1.5, dash="dashed", label="barriers"),
+                Line("eigenvalues", TRUTH, width=1.5, by="which", label="signals, least to most measured"),
+                Dots("this round", PURPLE, label=""),
+            ],
+            x=("round", "samples so far"),
+            y=("value", "energy measured (% of the truth)"),
+            height=280,
+        ),
+        Chart(
             "sketch",
-            "Times and weights",
+            "The times and weights of the sampler chosen under More settings",
             [
                 Band("sampling density", SKY, low=0, high="relative", alpha=0.3),
                 Band("this round's density", PURPLE, low=0, high="relative", alpha=0.25),
@@ -32,24 +122,11 @@ class WbspView(PageView):
             y=("relative", "multiple of uniform"),
             wide=True,
             height=255,
-        ),
-        Chart(
-            "barriers",
-            "BSS keeps eigenvalues between barriers",
-            [
-                Line("upper barrier", BOUND, width=1.5, dash="dashed", label="barriers"),
-                Line("lower barrier", BOUND, width=1.5, dash="dashed", label="barriers"),
-                Line("eigenvalues", TRUTH, width=1, alpha=0.7, by="which"),
-                Stems("between the barriers", PURPLE, base="low", label="this round"),
-                Dots("this round", PURPLE),
-            ],
-            x=("round", "round"),
-            y=("value", "eigenvalue of B"),
-            height=200,
+            folded=True,
         ),
         Chart(
             "tree",
-            "This round's walk down the tree",
+            "One round's walk down the tree",
             [
                 Boxes("taken", SAMPLES, x_end="time_end", y_end="bottom", label="half taken"),
                 Boxes("not taken", NOISE, x_end="time_end", y_end="bottom", alpha=0.35, label="other half"),
@@ -58,22 +135,8 @@ class WbspView(PageView):
             x=_TIME,
             y=("top", "branch and its chance"),
             height=200,
-        ),
-        Chart(
-            "distil",
-            "Sketch, then distilled sketch",
-            [
-                Dots("first sketch", GOLD, size=3, alpha=0.7),
-                Stems("kept later", NOISE, width=1, alpha=0.5),
-                Stems("kept so far", SAMPLES, width=1.5),
-                Dots("kept so far", SAMPLES),
-                Stems("kept in this round", PURPLE),
-                Dots("kept in this round", PURPLE, marker="diamond", size=14),
-            ],
-            x=_TIME,
-            y=("relative", "weight × size of its sketch"),
             wide=True,
-            height=220,
+            folded=True,
         ),
         Chart(
             "eigenvalues",
@@ -87,6 +150,7 @@ class WbspView(PageView):
             ],
             x=("eigenvalue", "eigenvalue"),
             y=("row", ""),
+            folded=True,
         ),
-        Table("conditions", "Both conditions, measured", digits=2),
+        Table("conditions", "Both conditions, measured", digits=2, folded=True),
     )
