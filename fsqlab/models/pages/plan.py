@@ -125,7 +125,8 @@ class PlanModel(PageModel):
         caption = (
             f"Tones of amplitude 1 in noise of {readable(self.noise)} come back with errors of up to "
             f"{errors['plan']} by the plan, {errors['even spacing']} by even spacing and "
-            f"{errors['random times']} by random times."
+            f"{errors['random times']} by random times. This is one draw of noise, in which the plan need "
+            "not come first."
         )
         ticks = {float(i): readable(freq, 4) for i, freq in enumerate(freqs)}
         return Figure(tidy(*parts), caption, x_range=(-0.5, len(freqs) - 0.5), x_ticks=ticks), readings[

@@ -50,7 +50,8 @@ def test_even_samples_alias_at_an_unlucky_count():
     assert step.answer == "No"
     assert even_errors(after(EnergyModel.steps[1]))[20] < 0.01
     errors = even_errors(after(step))
-    assert errors[20] == pytest.approx(1)
+    # One mix of an aliased pair is missed, and another is counted about twice.
+    assert 1 - 1e-9 < errors[20] < 1.01
     assert errors[30] < 0.5
 
 
