@@ -6,7 +6,9 @@ from bokeh.embed import components
 from bokeh.resources import Resources
 
 from fsqlab.io import Record
-from fsqlab.models.parts.data_figures import record_figures
+from fsqlab.models.parts.data_figures import findings, time_figures
+from fsqlab.models.parts.data_lines import line_figures, lines_of
+from fsqlab.models.parts.fitted_record import FittedRecord
 from fsqlab.recovery.records import FoundTones
 from fsqlab.views.charts import Chart, Table
 from fsqlab.views.pages.data import DataView
@@ -20,7 +22,8 @@ _STYLE = (
 
 def standalone_page(name: str, record: Record, found: FoundTones) -> str:
     """The whole document."""
-    figures, sections = record_figures(name, record, found), []
+    fitted, line = FittedRecord(name, record, record, found), next(iter(lines_of(found).values()), None)
+    figures, sections = time_figures(fitted) | findings(fitted) | line_figures(fitted, line), []
     for exhibit in DataView.exhibits:
         figure, body = figures[exhibit.name], ""
         if isinstance(exhibit, Table) and len(figure.table):

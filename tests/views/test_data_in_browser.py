@@ -11,6 +11,7 @@ from playwright.sync_api import expect
 
 from fsqlab.cli import main
 from fsqlab.models.parts.upload import MAX_UPLOAD_BYTES
+from tests.views.driving import card, drag, drawn, plot_of, settle
 
 pytestmark = pytest.mark.browser
 
@@ -32,6 +33,7 @@ def test_uploads_good_and_bad(lab_url, visit, tmp_path):
         file.truncate(MAX_UPLOAD_BYTES + 1)
     chooser.set_input_files(tmp_path / "huge.csv")
     expect(problem).to_contain_text("huge.csv: the file is too large")
+    expect(tones).to_be_hidden()
     send("none.csv", b"")
     expect(problem).to_contain_text("empty")
 
@@ -53,6 +55,27 @@ def test_uploads_good_and_bad(lab_url, visit, tmp_path):
         tab.get_by_role("button", name="Tones as JSON").click()
     assert json.loads(download.value.path().read_text())["tones"][0]["frequency"] == pytest.approx(440)
 
+    # A zoom is drawn from all the rows, and a knob selects those that are fitted.
+    plot = plot_of(tab, "record")
+    card(tab, "record").get_by_role("button", name="Zoom in").click()
+    box = plot.bounding_box()
+    tab.mouse.move(box["x"] + 500, box["y"] + 60)
+    tab.mouse.down()
+    tab.mouse.move(box["x"] + 540, box["y"] + 250, steps=3)
+    tab.mouse.up()
+    expect(tab.get_by_role("button", name="Fit what is in view")).to_be_enabled()
+    np.testing.assert_allclose(np.diff(drawn(tab, "record", "record")["x"]), 1 / 8000)
+    card(tab, "record").get_by_role("button", name="Show the whole").click()
+    settle(tab)
+    drag(tab, "record", "End 2", x=2.5)
+    with tab.expect_download() as download:
+        tab.get_by_role("button", name="Fit and residual as CSV").click()
+    assert len(download.value.path().read_text().splitlines()) == pytest.approx(20_000, abs=200)
+
+    tab.get_by_role("combobox", name="Record").select_option("tide gauge")
+    expect(tones).to_contain_text("1.932")
+    expect(tab.get_by_text("a.wav")).to_have_count(0)
+
 
 def test_the_plot_file_draws_offline(chromium, tmp_path):
     (tmp_path / "a.csv").write_text(TABLE.replace(MARKUP, f"</script>{MARKUP}"))
@@ -63,7 +86,7 @@ def test_the_plot_file_draws_offline(chromium, tmp_path):
     tab.on("console", lambda message: message.type == "error" and faults.append(message.text))
     tab.on("pageerror", lambda error: faults.append(str(error)))
     tab.goto((tmp_path / "a.html").as_uri())
-    expect(tab.locator(".bk-Figure")).to_have_count(4)
+    expect(tab.locator(".bk-Figure")).to_have_count(6)
     expect(tab.get_by_role("group", name="The tones")).to_contain_text("0.3183")
     assert not faults
     tab.close()

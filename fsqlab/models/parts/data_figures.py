@@ -5,14 +5,23 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from fsqlab.io import Record
-from fsqlab.io.axis import UNKNOWN_UNIT
-from fsqlab.io.writing import fit_summary, tone_table
-from fsqlab.models.figures import Figure, readable, series, tidy
-from fsqlab.recovery.records import FoundTones
+from fsqlab.io import writing
+from fsqlab.models.figures import Figure, plural, readable, series, tidy
+from fsqlab.models.parts.fitted_record import FittedRecord, time_axis
 from fsqlab.support.types import Array
 
 _MOST_POINTS = 3000
+# A curve through more waves than this would be a solid block.
+_MOST_CYCLES = 200
+_MOST_OUTLIERS_LISTED = 10
+_KINDS = {
+    "tone": "A plain tone keeps its frequency and amplitude.",
+    "damped": "A damped tone dies away exponentially.",
+    "drifting": "A drifting tone changes slowly in frequency or amplitude.",
+    "broad": "A broad line is a cycle whose phase does not keep time.",
+}
+
+Span = tuple[float, float]
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,136 +31,204 @@ class RoundedFigure(Figure):
     shown: pd.DataFrame = field(default_factory=pd.DataFrame)
 
 
-def _extremes(values: Array) -> Array:
-    """The rows to draw: all of them, or the lowest and highest of each stretch, which keep the outline."""
-    if len(values) <= _MOST_POINTS:
-        return np.arange(len(values))
-    width = -(-2 * len(values) // _MOST_POINTS)
-    stretches = np.pad(values, (0, -len(values) % width), mode="edge").reshape(-1, width)
+def _extremes(values: Array, rows: Array, most: int = _MOST_POINTS) -> Array:
+    """Those of `rows` to draw: all, or the lowest and highest of each stretch, which keep the outline."""
+    if len(rows) <= most:
+        return rows
+    width = -(-2 * len(rows) // most)
+    stretches = np.pad(values[rows], (0, -len(rows) % width), mode="edge").reshape(-1, width)
     starts = width * np.arange(len(stretches))
-    return np.unique([starts + stretches.argmin(axis=1), starts + stretches.argmax(axis=1)])
+    return np.asarray(rows[np.unique([starts + stretches.argmin(axis=1), starts + stretches.argmax(axis=1)])])
 
 
-def _time_axis(record: Record) -> tuple[float, str]:
-    """What to subtract from the times so that their ticks can be read, and the axis's label."""
-    if record.epoch is not None:
-        return 0.0, f"days from {record.epoch}"
-    unit = "" if record.time_unit == UNKNOWN_UNIT else f" ({record.time_unit})"
-    if abs(record.times[0]) > 1e3 * np.ptp(record.times):
-        return float(record.times[0]), f"time − {record.times[0]:.15g}{unit}"
-    return 0.0, f"time{unit}"
+def _within(times: Array, span: Span) -> Array:
+    return np.arange(np.searchsorted(times, span[0]), np.searchsorted(times, span[1], side="right"))
 
 
-def _value_label(record: Record, found: FoundTones) -> str:
-    name = record.columns["value"].strip("'\"")
-    name = name if len(name) < 30 else name[:27] + "…"
-    return name if found.is_real else "real part"
+def _padded(values: Array, above: float = 0.06) -> Span:
+    room = np.ptp(values) or abs(values[0]) or 1.0
+    return float(values.min() - 0.06 * room), float(values.max() + above * room)
 
 
-def _record(record: Record, found: FoundTones, fit: Array) -> Figure:
-    (offset, x_label), rows = _time_axis(record), _extremes(record.values.real)
-    times = record.times[rows]
-    cycles = np.abs(found.freqs).max(initial=0.0) * np.ptp(record.times)
-    is_dense = len(rows) == len(record) and np.diff(times).max() < 20 * np.ptp(times) / len(times)
-    if is_dense and cycles < min(200, len(record) / 2):
-        fine = np.linspace(times[0], times[-1], int(max(300, 12 * cycles)))
-        drawn = series("fit", time=fine - offset, value=found(fine).real)
-    else:  # a curve through so many waves, or across the gaps, would be a solid block
-        drawn = series("fit at each time", time=times - offset, value=fit[rows].real)
-    coarse = times[:: len(times) // 200 + 1]
-    table = tidy(
-        series("record", time=times - offset, value=record.values[rows].real),
-        drawn,
-        series("trend", time=coarse - offset, value=found.trend(coarse).real),
+def _headline(fitted: FittedRecord) -> str:
+    found = fitted.found
+    counts = {
+        "significant tone": int(found.significant.sum()),
+        "fundamental": len(found.fundamentals),
+        "candidate": len(found.candidates) * writing.candidates_matter(found),
+        "outlier": len(found.outliers),
+    }
+    parts = [plural(count, noun) for noun, count in counts.items() if count]
+    return (
+        f"{fitted.name}: {', '.join(parts if found.significant.any() else ['no significant tone', *parts])}."
     )
-    thinned = f" Only the {len(rows):,} outermost points are drawn." if len(rows) < len(record) else ""
-    caption = " ".join([record.describe(), *record.notes]) + thinned
-    return Figure(table, caption, x_label, _value_label(record, found))
 
 
-def _spectrum(record: Record, found: FoundTones) -> Figure:
-    spectrum = found.spectrum
+def _record(fitted: FittedRecord, span: Span, ends: Span | None) -> Figure:
+    whole, record, found, values = fitted.whole, fitted.record, fitted.found, fitted.levelled
+    (offset, x_label), first = time_axis(whole), int(np.searchsorted(whole.times, record.times[0]))
+    in_view = _within(whole.times, span)
+    is_fitted = (in_view >= first) & (in_view < first + len(record))
+    is_outlier = np.isin(in_view, first + found.outliers)
+    rows = _extremes(values, in_view[is_fitted & ~is_outlier])
+    others, outliers = (_extremes(values, in_view[x], _MOST_POINTS // 2) for x in (~is_fitted, is_outlier))
+    start, stop = max(span[0], record.times[0]), min(span[1], record.times[-1])
+    cycles = np.abs(found.freqs).max(initial=0.0) * (stop - start)
+    if cycles < _MOST_CYCLES:
+        name, times = "fit", np.linspace(start, stop, int(max(400, 14 * cycles)) * (stop > start))
+    else:
+        name, times = "fit at each time", whole.times[rows]
+    fit, coarse = found(times).real, np.linspace(start, stop, 400 * (stop > start))
+    y_range = _padded(np.r_[values[rows], values[others], fit, values[outliers[: int(not len(rows))]]], 0.14)
+    marked = np.clip(values[outliers], *(np.array(y_range) + np.ptp(y_range) * np.array([0.02, -0.02])))
+    table = tidy(
+        series("record", time=whole.times[rows] - offset, value=values[rows]),
+        series("not selected", time=whole.times[others] - offset, value=values[others]),
+        series("outliers", time=whole.times[outliers] - offset, value=marked),
+        series(name, time=times - offset, value=fit),
+        series("trend", time=coarse - offset, value=found.trend(coarse).real),
+        series("selection", time=np.array(ends or ()) - offset),
+    )
+    sentences = [_headline(fitted), whole.describe(), *whole.notes]
+    if len(record) < len(whole):
+        limits = " to ".join(record.when(time) for time in record.times[[0, -1]])
+        sentences.append(f"The fit is to the {len(record):,} rows from {limits}.")
+    if found.offsets:
+        sentences.append("The groups are drawn moved to one zero point.")
+    if (drawn := len(rows) + len(others) + len(outliers)) < len(in_view):
+        sentences.append(f"Of {len(in_view):,} rows in view, the {drawn:,} outermost are drawn.")
+    if (marked != values[outliers]).any():
+        sentences.append("Outliers off the scale are drawn at its edge.")
+    x_range = span[0] - offset, span[1] - offset
+    return Figure(table, " ".join(sentences), x_label, fitted.value_label, x_range, y_range)
+
+
+def _residual(fitted: FittedRecord, span: Span) -> Figure:
+    (offset, x_label), times, residual = time_axis(fitted.whole), fitted.record.times, fitted.residual.real
+    rows = _within(times, span)
+    rows = _extremes(residual, rows[~fitted.is_outlier[rows]])
+    table = tidy(
+        series("residual", time=times[rows] - offset, value=residual[rows]), series("zero", value=0.0)
+    )
+    caption = (
+        f"The record less the fit{' and the outliers' * bool(len(fitted.found.outliers))} has a root mean "
+        f"square of {readable(fitted.found.residual_rms)}. A pattern here is something that the fit misses."
+    )
+    return Figure(table, caption, x_label, fitted.value_label, (span[0] - offset, span[1] - offset))
+
+
+def time_figures(
+    fitted: FittedRecord, window: Span | None = None, ends: Span | None = None
+) -> dict[str, Figure]:
+    """The record with its fit, and the residual, drawn from all rows in `window` of the figures' axis.
+
+    `ends` are the times at which the selection's two knobs stand.
+    """
+    times, offset = fitted.whole.times, time_axis(fitted.whole)[0]
+    margin = 0.015 * (times[-1] - times[0])
+    span = float(times[0] - margin), float(times[-1] + margin)
+    if window is not None:
+        zoomed = window[0] + offset, window[1] + offset
+        # A window that was chosen on another axis may miss the record altogether.
+        span = zoomed if times[0] < zoomed[1] and zoomed[0] < min(zoomed[1], times[-1]) else span
+    return {"record": _record(fitted, span, ends), "residual": _residual(fitted, span)}
+
+
+def _spectrum(fitted: FittedRecord) -> Figure:
+    found, record, spectrum = fitted.found, fitted.record, fitted.found.spectrum
     top = max(spectrum.record.max(), np.median(spectrum.threshold), found.amplitudes.max(initial=0.0))
     bottom = max(min(np.median(spectrum.residual) / 4, spectrum.threshold.min() / 2), 1e-12 * top)
     curves = {"record": spectrum.record, "residual": spectrum.residual, "threshold": spectrum.threshold}
+    candidates = np.array([(x.frequency, x.amplitude) for x in found.candidates]).reshape(-1, 2)
     table = tidy(
         *(
             series(name, frequency=spectrum.freqs, amplitude=np.maximum(y, bottom))
             for name, y in curves.items()
         ),
         series("tones", frequency=found.freqs, amplitude=found.amplitudes),
+        series("candidates", frequency=candidates[:, 0], amplitude=candidates[:, 1]),
     )
-    count = int(found.significant.sum())
-    verdict = f"{count:,} tones stand" if count > 1 else f"{'One' if count else 'No'} tone stands"
-    caption = f"{verdict} above the threshold, which follows the noise that the fit leaves at each frequency."
+    caption = "A tone must stand above the threshold, which follows the noise that is left at each frequency."
     if (found.band[1] - found.band[0]) * np.ptp(record.times) > len(spectrum.freqs):
         caption += " Only the tops of the peaks are drawn."
     return Figure(table, caption, f"frequency ({record.frequency_unit})", y_range=(bottom, 3 * top))
 
 
-def tone_rows(name: str, record: Record, found: FoundTones) -> pd.DataFrame:
+def tone_rows(fitted: FittedRecord) -> pd.DataFrame:
     """The tones with every digit, each row saying where it came from."""
+    record, found = fitted.record, fitted.found
     return found.to_frame().assign(
         time_unit=record.time_unit,
         reference_time=record.when(found.reference_time)
         if record.epoch is not None
         else found.reference_time,
-        file=name,
+        file=fitted.name,
         column=record.columns["value"].strip("'\""),
+        kind=np.array(found.kinds, dtype=object),
     )
 
 
-def _tones(record: Record, found: FoundTones, name: str) -> Figure:
+def _tones(fitted: FittedRecord) -> Figure:
+    record, found = fitted.record, fitted.found
     unfinished = [] if found.converged else ["The search stopped with peaks left; narrow the band."]
-    caption = " ".join([fit_summary(found, record), *found.notes, *unfinished])
+    notes = [writing.fit_summary(found, record), *found.notes, *writing.baseline_notes(found, record)]
+    caption = " ".join([*notes, *unfinished])
     if not len(found):
         return Figure.absent(f"No tone stands above the noise. {caption}")
-    table = tone_rows(name, record, found)
-    shown = tone_table(found, record).replace(" ± ", "\u00a0±\u00a0", regex=True)
-    return RoundedFigure(table, caption, shown=shown if any(found.remarks) else shown.drop(columns="remark"))
+    kinds = [
+        meaning for kind, meaning in _KINDS.items() if kind in found.kinds and set(found.kinds) != {"tone"}
+    ]
+    caption = " ".join([*kinds, "S/N is the amplitude over that of the noise nearby.", caption])
+    shown = writing.tone_table(found, record).replace(" ± ", "\u00a0±\u00a0", regex=True)
+    shown = shown if any(found.remarks) else shown.drop(columns="remark")
+    return RoundedFigure(tone_rows(fitted), caption, shown=shown)
 
 
-def _residual(record: Record, found: FoundTones, fit: Array) -> Figure:
-    (offset, x_label), residual = _time_axis(record), (record.values - fit).real
-    rows = _extremes(residual)
-    table = tidy(
-        series("residual", time=record.times[rows] - offset, value=residual[rows]), series("zero", value=0.0)
+def _fundamentals(fitted: FittedRecord) -> Figure:
+    sentences = writing.fundamental_sentences(fitted.found, fitted.record)
+    if not sentences:
+        return Figure.absent("None: no lines were found to be harmonics of one frequency.")
+    table = pd.DataFrame({"fundamental": np.arange(len(sentences)) + 1, "found": sentences})
+    return Figure(
+        table, "A waveform that repeats has lines at whole multiples of one frequency: its harmonics."
     )
+
+
+def _candidates(fitted: FittedRecord) -> Figure:
+    if not fitted.found.candidates:
+        return Figure.absent("None: no tall peak is left over.")
+    table = writing.candidate_table(fitted.found, fitted.record)
+    return Figure(table, "These peaks are tall but not significant, so they are no part of the fit.")
+
+
+def _outliers(fitted: FittedRecord) -> Figure:
+    record, rows = fitted.record, fitted.found.outliers
+    if not len(rows):
+        return Figure.absent("None: every row was used in the fit.")
+    rows = rows[np.argsort(-np.abs(fitted.residual[rows]), kind="stable")]
+    table = pd.DataFrame(
+        {
+            "time": record.times[rows],
+            "value": record.values[rows].real,
+            "residual": fitted.residual[rows].real,
+        }
+    )
+    shown = table[:_MOST_OUTLIERS_LISTED].assign(time=lambda listed: listed["time"].map(record.when))
     caption = (
-        f"The record less the fit has a root mean square of {readable(found.residual_rms)}. "
-        "A pattern here is something that steady tones and a trend do not describe."
+        f"{plural(len(rows), 'row')} of {len(record):,} left out of the fit, as brief spikes that stand far "
+        "from their neighbours and do not recur."
     )
-    return Figure(table, caption, x_label, _value_label(record, found))
+    if len(shown) < len(rows):
+        caption += f" The largest {len(shown)} are listed."
+    return RoundedFigure(table, caption, shown=shown)
 
 
-def _folded(record: Record, found: FoundTones) -> Figure:
-    if not len(found):
-        return Figure.absent("There is no tone to fold the record on.")
-    rows = np.unique(np.linspace(0, len(record) - 1, _MOST_POINTS // 2).astype(int))
-    times = record.times[rows]
-    phases = (times - found.reference_time) * found.freqs[0] % 1
-    values = (record.values[rows] - found.trend(times)).real
-    cycle = np.linspace(0, 1, 100)
-    tone = found.amplitudes[0] * np.cos(2 * np.pi * cycle + found.phases[0])
-    table = tidy(
-        series("record", phase=phases, value=values), series("strongest tone", phase=cycle, value=tone)
-    )
-    unit = "" if record.time_unit == UNKNOWN_UNIT else f" {record.time_unit}"
-    caption = (
-        f"The record less its trend, wrapped on the strongest tone's period of "
-        f"{readable(1 / abs(found.freqs[0]), 6)}{unit}. "
-        "Other tones show as scatter, and harmonics as a change of shape."
-    )
-    return Figure(table, caption, y_label=_value_label(record, found))
-
-
-def record_figures(name: str, record: Record, found: FoundTones) -> dict[str, Figure]:
-    """The record with its fit, the spectrum, the tones, the residual, and the record folded."""
-    fit = found(record.times)
+def findings(fitted: FittedRecord) -> dict[str, Figure]:
+    """The spectrum, and the tables of tones, fundamentals, candidates and outliers."""
     return {
-        "record": _record(record, found, fit),
-        "spectrum": _spectrum(record, found),
-        "tones": _tones(record, found, name),
-        "residual": _residual(record, found, fit),
-        "folded": _folded(record, found),
+        "tones": _tones(fitted),
+        "spectrum": _spectrum(fitted),
+        "fundamentals": _fundamentals(fitted),
+        "candidates": _candidates(fitted),
+        "outliers": _outliers(fitted),
     }

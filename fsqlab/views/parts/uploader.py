@@ -11,12 +11,22 @@ class Uploader(Part):
     """Panel's own inputs either drop the connection on a large file or leave its limit to the browser."""
 
     kind = "uploader"
-    hint = f"CSV, xlsx, WAV, FLAC, NPY; up to {MAX_UPLOAD_BYTES / 1e6:g} MB"
+    hint = (
+        "CSV or text, xlsx, audio, MATLAB, FITS, NPY, NPZ, LabVIEW; also zipped. "
+        f"Up to {MAX_UPLOAD_BYTES / 1e6:g} MB"
+    )
 
-    def __init__(self, receive: Callable[[Upload], object]) -> None:
+    def __init__(self, receive: Callable[[Upload], object], waiting: Callable[[], object]) -> None:
+        """`waiting` is called while a file is on its way, and `receive` once it is whole or refused."""
         super().__init__()
+        self._waiting = waiting
         self._deliver, self._receiver = receive, Receiver()
         self._count, self._wants_more = 0, False
+
+    @property
+    def shows_a_name(self) -> bool:
+        """Whether the box has had a file, whose name it then shows in place of the hint."""
+        return self._count > 0
 
     def properties(self) -> dict[str, Any]:
         return {"hint": self.hint, "answer": [self._count, self._wants_more]}
@@ -24,5 +34,7 @@ class Uploader(Part):
     def receive(self, value: Any) -> None:
         upload = self._receiver.take(value)
         self._count, self._wants_more = self._count + 1, upload is None
-        if upload is not None:
+        if upload is None:
+            self._waiting()
+        else:
             self._deliver(upload)

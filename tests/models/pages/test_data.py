@@ -3,6 +3,7 @@ import csv
 import io
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from fsqlab.models.pages.data import DataModel
@@ -51,9 +52,116 @@ def test_a_long_record_is_thinned_but_keeps_its_spike():
     values[12_345] = 50
     np.save(file := io.BytesIO(), values)
     model = DataModel(source="your file", upload=Upload("long.npy", file.getvalue()), rate=1.0)
+    model.keep_outliers = True
     drawn = model.figures()["record"].rows("record")
     assert len(drawn) <= 3000
     assert drawn["value"].max() == 50
+    model.window = (1000.0, 1500.0)
+    assert model.figures()["record"].rows("record")["value"].tolist() == values[1000:1501].tolist()
+
+
+def opened(**columns):
+    model = DataModel()
+    model.open(Upload("a.csv", pd.DataFrame(columns).to_csv(index=False).encode()))
+    return model
+
+
+def noise(size, level):
+    return np.random.default_rng(1).normal(0, level, size)
+
+
+def test_each_step_has_the_answer_it_gives():
+    model, (half, late) = DataModel(), DataModel.steps
+    before = model.figures()["tones"].table["frequency_error"][0]
+    model.attempt(half)
+    assert model.figures()["tones"].table["frequency_error"][0] > 2 * before
+    model.attempt(late)
+    assert sorted(model.run().numbers["freqs"].round()) == [50, 112]
+
+
+def test_a_dragged_selection_is_what_is_fitted_and_what_the_code_fits():
+    model = DataModel(source="two close tones")
+    model.drag("selection", 99.5, 0)
+    model.drag("selection", 300.5, 1)
+    model.drag("selection", 50, 1)
+    outcome, variables = model.run(), {}
+    assert outcome.fitted.record.times.tolist() == list(range(100, 301))
+    assert len(outcome.figures["record"].rows("not selected")) == 512 - 201
+    exec(outcome.code, variables)
+    np.testing.assert_allclose(variables["freqs"], outcome.numbers["freqs"])
+    model.window = (9.5, 11.5)
+    model.select_window()
+    assert "the selection holds 2 rows" in model.run().message
+
+
+def test_groups_get_zero_points_and_outliers_are_listed_or_kept():
+    t = np.sort(np.random.default_rng(0).uniform(0, 100, 400))
+    is_b = np.random.default_rng(2).random(400) < 0.5
+    values = np.cos(2 * np.pi * 0.7 * t) + 500 * is_b + noise(400, 0.1)
+    values[123] += 40
+    model = opened(time=t, value=values, tel=np.where(is_b, "b", "a"))
+    outcome = model.run()
+    assert outcome.text_columns == {"3": "tel"}
+    assert outcome.numbers["freqs"] == pytest.approx([0.7], abs=1e-3)
+    assert np.ptp(outcome.figures["record"].rows("record")["value"]) < 3
+    assert outcome.figures["outliers"].table["time"].tolist() == pytest.approx([t[123]])
+    saved = pd.read_csv(io.StringIO(outcome.fit_csv))
+    np.testing.assert_allclose(saved["fit"] + saved["residual"], values)
+    assert np.flatnonzero(saved["outlier"]).tolist() == [123]
+    assert saved["residual"].drop(123).std() < 0.12
+
+    model.keep_outliers = True
+    assert model.figures()["outliers"].table.empty
+    model.group_column = "none"
+    assert model.run().numbers["residual_rms"] > 100
+
+
+def test_a_waveform_is_folded_on_its_fundamental_without_the_other_tones():
+    def wave(cycles):
+        return sum(np.cos(2 * np.pi * n * cycles) / n for n in (1, 2, 3))
+
+    t = np.arange(2000)
+    model = opened(time=t, value=wave(0.0213 * t) + 0.8 * np.cos(0.9 * t) + noise(2000, 0.05))
+    figures = model.figures()
+    assert "harmonics 1–3" in figures["fundamentals"].table["found"][0]
+    mean = figures["folded"].rows("mean")
+    np.testing.assert_allclose(mean["value"], wave(mean["phase"]), atol=0.06)
+    model.line = "tone 2"
+    mean = model.figures()["folded"].rows("mean")
+    np.testing.assert_allclose(mean["value"], 0.8 * np.cos(2 * np.pi * mean["phase"]), atol=0.06)
+
+
+def test_the_drift_of_a_sweep_is_its_true_frequency():
+    t = np.arange(4000)
+    model = opened(time=t, value=np.cos(2 * np.pi * (0.1 * t + 2e-7 * t**2)) + noise(4000, 0.05))
+    figures = model.figures()
+    assert "A drifting tone" in figures["tones"].caption
+    for name in ("measured", "fit"):
+        rows = figures["drift"].rows(name)
+        assert len(rows) > 30
+        np.testing.assert_allclose(rows["frequency"], 0.1 + 4e-7 * rows["time"], atol=1e-4)
+    np.testing.assert_allclose(figures["amplitude"].rows("measured")["amplitude"], 1, atol=0.05)
+
+
+def test_a_random_walk_has_candidates_with_reasons():
+    figures = DataModel(source="random walk").figures()
+    assert "no significant tone" in figures["record"].caption
+    assert figures["candidates"].table["why not a tone"].str.len().min() > 10
+    assert "candidate 1" in figures["folded"].caption
+
+
+def test_dates_are_converted_to_the_unit_of_time_and_saved_as_dates():
+    in_hours = DataModel(time_unit="hour").run()
+    assert in_hours.numbers["freqs"][0] == pytest.approx(1.93227 / 24, rel=1e-3)
+    assert in_hours.figures["spectrum"].x_label == "frequency (cycles per hour)"
+    dates = pd.read_csv(io.StringIO(DataModel().run().fit_csv), parse_dates=["date"])["date"]
+    assert dates.tolist() == pd.date_range("2024-03-01", periods=480, freq="h").tolist()
+
+
+def test_a_complex_record_is_saved_as_real_and_imaginary_parts():
+    values = np.exp(-0.5j * np.arange(300)) + noise(300, 0.01)
+    saved = pd.read_csv(io.StringIO(opened(t=np.arange(300), re=values.real, im=values.imag).run().fit_csv))
+    np.testing.assert_allclose(saved["fit"] + 1j * saved["fit_imag"], values, atol=0.05)
 
 
 def piece(data):
