@@ -41,6 +41,15 @@ def _extremes(values: Array, rows: Array, most: int = _MOST_POINTS) -> Array:
     return np.asarray(rows[np.unique([starts + stretches.argmin(axis=1), starts + stretches.argmax(axis=1)])])
 
 
+def _between(times: Array, values: Array) -> pd.DataFrame:
+    """The area that holds the rows which are too many to draw. Without it a fast wave would look hollow."""
+    if len(times) <= _MOST_POINTS:
+        return pd.DataFrame()
+    starts = np.linspace(0, len(times), _MOST_POINTS // 6, endpoint=False).astype(int)
+    low, high = np.minimum.reduceat(values, starts), np.maximum.reduceat(values, starts)
+    return series("rows between", time=times[starts], low=low, high=high)
+
+
 def _within(times: Array, span: Span) -> Array:
     return np.arange(np.searchsorted(times, span[0]), np.searchsorted(times, span[1], side="right"))
 
@@ -70,7 +79,8 @@ def _record(fitted: FittedRecord, span: Span, ends: Span | None) -> Figure:
     in_view = _within(whole.times, span)
     is_fitted = (in_view >= first) & (in_view < first + len(record))
     is_outlier = np.isin(in_view, first + found.outliers)
-    rows = _extremes(values, in_view[is_fitted & ~is_outlier])
+    used = in_view[is_fitted & ~is_outlier]
+    rows = _extremes(values, used)
     others, outliers = (_extremes(values, in_view[x], _MOST_POINTS // 2) for x in (~is_fitted, is_outlier))
     start, stop = max(span[0], record.times[0]), min(span[1], record.times[-1])
     cycles = np.abs(found.freqs).max(initial=0.0) * (stop - start)
@@ -82,6 +92,7 @@ def _record(fitted: FittedRecord, span: Span, ends: Span | None) -> Figure:
     y_range = _padded(np.r_[values[rows], values[others], fit, values[outliers[: int(not len(rows))]]], 0.14)
     marked = np.clip(values[outliers], *(np.array(y_range) + np.ptp(y_range) * np.array([0.02, -0.02])))
     table = tidy(
+        _between(whole.times[used] - offset, values[used]),
         series("record", time=whole.times[rows] - offset, value=values[rows]),
         series("not selected", time=whole.times[others] - offset, value=values[others]),
         series("outliers", time=whole.times[outliers] - offset, value=marked),
@@ -106,9 +117,12 @@ def _record(fitted: FittedRecord, span: Span, ends: Span | None) -> Figure:
 def _residual(fitted: FittedRecord, span: Span) -> Figure:
     (offset, x_label), times, residual = time_axis(fitted.whole), fitted.record.times, fitted.residual.real
     rows = _within(times, span)
-    rows = _extremes(residual, rows[~fitted.is_outlier[rows]])
+    used = rows[~fitted.is_outlier[rows]]
+    rows = _extremes(residual, used)
     table = tidy(
-        series("residual", time=times[rows] - offset, value=residual[rows]), series("zero", value=0.0)
+        _between(times[used] - offset, residual[used]),
+        series("residual", time=times[rows] - offset, value=residual[rows]),
+        series("zero", value=0.0),
     )
     caption = (
         f"The record less the fit{' and the outliers' * bool(len(fitted.found.outliers))} has a root mean "

@@ -12,7 +12,7 @@ from fsqlab.models.pages.data import EVERYTHING, OWN_FILE, DataModel, DataOutcom
 from fsqlab.views.base import PageView
 from fsqlab.views.charts import Chart, RoundedTable, Table
 from fsqlab.views.frame import Frame
-from fsqlab.views.layers import Dots, Handle, Level, Line
+from fsqlab.views.layers import Band, Dots, Handle, Level, Line
 from fsqlab.views.parts.basic import Box, Button, Html, box, download
 from fsqlab.views.parts.controls import Choice
 from fsqlab.views.parts.uploader import Uploader
@@ -46,6 +46,7 @@ class DataView(PageView):
             "record",
             "The record and the fit",
             [
+                Band("rows between", SAMPLES),
                 Dots("not selected", NOISE, size=3, alpha=0.5),
                 Dots("record", SAMPLES, size=4, alpha=0.7),
                 Line("fit", RECOVERY, width=1.2, alpha=0.9),
@@ -88,7 +89,11 @@ class DataView(PageView):
         Chart(
             "residual",
             "What the fit leaves",
-            [Dots("residual", NOISE, size=4, alpha=0.7), Level("zero", label="")],
+            [
+                Band("rows between", NOISE),
+                Dots("residual", NOISE, size=4, alpha=0.7),
+                Level("zero", label=""),
+            ],
             x=_TIME,
             y=("value", "value"),
             zoom="window",
