@@ -16,7 +16,9 @@ from tests.views.driving import card, drag, drawn, plot_of, settle
 pytestmark = pytest.mark.browser
 
 MARKUP = "<img src=x onerror=alert(1)>"
-TABLE = f"t,a,{MARKUP}\n" + "".join(f"{t},{np.cos(t):.4f},{np.cos(2 * t):.4f}\n" for t in range(200))
+TABLE = f"t,a,{MARKUP},b\n" + "".join(
+    f"{t},{np.cos(t):.4f},{np.cos(2 * t):.4f},{np.cos(3 * t):.4f}\n" for t in range(200)
+)
 
 
 def test_uploads_good_and_bad(lab_url, visit, tmp_path):
@@ -67,7 +69,7 @@ def test_uploads_good_and_bad(lab_url, visit, tmp_path):
     np.testing.assert_allclose(np.diff(drawn(tab, "record", "record")["x"]), 1 / 8000)
     card(tab, "record").get_by_role("button", name="Show the whole").click()
     settle(tab)
-    drag(tab, "record", "End 2", x=2.5)
+    drag(tab, "record", "End 1", x=2.5)
     with tab.expect_download() as download:
         tab.get_by_role("button", name="Fit and residual as CSV").click()
     assert len(download.value.path().read_text().splitlines()) == pytest.approx(20_000, abs=200)

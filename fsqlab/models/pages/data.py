@@ -174,7 +174,7 @@ class DataModel(PageModel):
     @property
     def origin(self) -> str | Upload | None:
         """The example's name or the upload, whichever is to be shown."""
-        return self.upload if self.source == OWN_FILE else self.source  # type: ignore[no-any-return]
+        return self.upload if self.source == OWN_FILE else self.source
 
     def searches_as(self, other: "DataModel") -> bool:
         """Whether both would run the same search."""
@@ -182,9 +182,9 @@ class DataModel(PageModel):
         return self.origin == other.origin and all(getattr(self, x) == getattr(other, x) for x in names)
 
     def drag(self, name: str, value: float, index: int = 0) -> None:
-        """An end of the selection is dragged along the axis of time, and stops short of the other."""
+        """Knob 0 is the selection's end and knob 1 its start. Each stops short of the other."""
         if name == "selection":
-            value = self._share(value)
+            value, index = self._share(value), 1 - index
             if value >= self.selection[1] if index == 0 else value <= self.selection[0]:
                 return
         super().drag(name, value, index)

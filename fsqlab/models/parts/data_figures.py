@@ -98,7 +98,7 @@ def _record(fitted: FittedRecord, span: Span, ends: Span | None) -> Figure:
         series("outliers", time=whole.times[outliers] - offset, value=marked),
         series(name, time=times - offset, value=fit),
         series("trend", time=coarse - offset, value=found.trend(coarse).real),
-        series("selection", time=np.array(ends or ()) - offset),
+        series("selection", time=np.array(ends or ())[::-1] - offset),
     )
     sentences = [_headline(fitted), whole.describe(), *whole.notes]
     if len(record) < len(whole):
@@ -136,7 +136,7 @@ def time_figures(
 ) -> dict[str, Figure]:
     """The record with its fit, and the residual, drawn from all rows in `window` of the figures' axis.
 
-    `ends` are the times at which the selection's two knobs stand.
+    `ends` are the times at which the selection's two knobs stand. The later one comes first, and bears the hint.
     """
     times, offset = fitted.whole.times, time_axis(fitted.whole)[0]
     margin = 0.015 * (times[-1] - times[0])

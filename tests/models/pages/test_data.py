@@ -81,9 +81,9 @@ def test_each_step_has_the_answer_it_gives():
 
 def test_a_dragged_selection_is_what_is_fitted_and_what_the_code_fits():
     model = DataModel(source="two close tones")
-    model.drag("selection", 99.5, 0)
-    model.drag("selection", 300.5, 1)
-    model.drag("selection", 50, 1)
+    model.drag("selection", 99.5, 1)
+    model.drag("selection", 300.5, 0)
+    model.drag("selection", 50, 0)
     outcome, variables = model.run(), {}
     assert outcome.fitted.record.times.tolist() == list(range(100, 301))
     assert len(outcome.figures["record"].rows("not selected")) == 512 - 201
