@@ -136,7 +136,7 @@ def time_figures(
 ) -> dict[str, Figure]:
     """The record with its fit, and the residual, drawn from all rows in `window` of the figures' axis.
 
-    `ends` are the times at which the selection's two knobs stand. The later one comes first, and bears the hint.
+    `ends` are the times at which the selection's two knobs stand. The later knob is listed first.
     """
     times, offset = fitted.whole.times, time_axis(fitted.whole)[0]
     margin = 0.015 * (times[-1] - times[0])
