@@ -1,5 +1,6 @@
 """Repeated trials that a page shows while they are still running."""
 
+import time
 from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
 
@@ -47,6 +48,12 @@ class Study:
                 # An error ends a generator, so whoever asks again starts afresh and meets the same error.
                 self._trials, self._rows = iter_trials(*self._job), []
                 raise
+
+    def advance(self, seconds: float) -> None:
+        """Run trials for about this much processor time, and on until every case has had as many."""
+        end = time.process_time() + seconds
+        while self.done < self.total and (time.process_time() < end or self.done % len(self._job[1])):
+            self.step()
 
     def table(self) -> pd.DataFrame:
         """One row for each finished trial."""

@@ -14,6 +14,7 @@ from fsqlab.models import registry
 from fsqlab.models.figures import Figure, series
 from fsqlab.models.pages.noise import NoiseModel
 from fsqlab.models.registry import PAGES, model_class, page_class, stem
+from fsqlab.models.study import Study
 from fsqlab.views import layers
 from fsqlab.views.charts import Chart
 from fsqlab.views.export import site, states, words
@@ -161,3 +162,12 @@ def test_every_page_has_a_slider_and_still_makes_sense_with_nothing_to_drag(page
     assert bool(idea) == bool(view.idea)
     assert idea.count("<span") == idea.count("</span>")
     assert not words.LIVE_ONLY.search(words.lesson_for_reading(lesson(stem(page))))
+
+
+def test_trials_that_are_cut_short_cover_every_case_alike_and_say_so():
+    study = Study(lambda seed, n: {}, [{"n": 1}, {"n": 2}], 5, lambda rows: {"all": Figure(rows, "Rows.")})
+    study.step()
+    figure = states._trials(study, 0)["all"]
+    assert figure.table["n"].tolist() == [1, 2]
+    assert figure.caption == "Rows. This copy ran 2 of the 10 trials."
+    assert states._trials(study, 60)["all"].caption == "Rows."

@@ -1,7 +1,7 @@
 """The states of a page that an export can show, each computed by the page's own model."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -11,15 +11,19 @@ from fsqlab.models.base import PageModel
 from fsqlab.models.figures import Figure
 from fsqlab.models.registry import model_class, page_class
 from fsqlab.models.settings import nearest_allowed
+from fsqlab.models.study import Study
 from fsqlab.views.parts.controls import LogSlider, Slider, control
 
 #: The most places on the slider, beside the page's default, and the most frames of a player.
 _STOPS, _FRAMES = 9, 30
+#: Processor time for the trials of the opening picture, of a guided step, and of any other state. To finish
+#: them all would take many minutes, and the live page too shows the trials so far.
+_OPENING_SECONDS, _STEP_SECONDS, _OTHER_SECONDS = 6.0, 1.5, 0.5
 
 
 @dataclass(frozen=True)
 class State:
-    """What a page shows for some settings, with its trials finished."""
+    """What a page shows for some settings."""
 
     settings: dict[str, Any]
     figures: dict[str, Figure]
@@ -35,7 +39,11 @@ class Book:
         self.page, self.view = page, page_class(page, "views", "View")
         self.model = model = model_class(page)()
         self.states: list[State] = []
-        self._add({})
+        self._add({}, _OPENING_SECONDS)
+        self.steps = [
+            (self._add(step.before, _STEP_SECONDS), self._add(step.settings, _STEP_SECONDS))
+            for step in model.steps
+        ]
         #: For each setting that is played, the state of each frame that is kept.
         self.films = {
             name: {frame: self._add({name: frame}) for frame in _spread(0, length - 1, _FRAMES)}
@@ -44,10 +52,9 @@ class Book:
         }
         self.slider, values = slider_of(type(model)(), self.view.controls)
         self.stops = [self._add({self.slider: value}) for value in values]
-        self.steps = [(self._add(step.before), self._add(step.settings)) for step in model.steps]
         self.tries = [self._add(each.settings) for each in model.tries]
 
-    def _add(self, changes: Mapping[str, Any]) -> int:
+    def _add(self, changes: Mapping[str, Any], seconds: float = _OTHER_SECONDS) -> int:
         model = self.model
         model.restart(changes)
         settings = model.settings()
@@ -61,11 +68,17 @@ class Book:
         outcome = model.snapshot().run()
         figures, message = outcome.figures, outcome.message
         try:
-            figures = figures | (outcome.study.finish() if outcome.study else {})
+            figures = figures | (_trials(outcome.study, seconds) if outcome.study else {})
         except ValueError as error:
             message = str(error)
         self.states.append(State(settings, figures, message, outcome.code, outcome.lengths))
         return len(self.states) - 1
+
+
+def _trials(study: Study, seconds: float) -> dict[str, Figure]:
+    study.advance(seconds)
+    note = f" This copy ran {study.done} of the {study.total} trials." * (study.done < study.total)
+    return {name: replace(each, caption=each.caption + note) for name, each in study.figures().items()}
 
 
 def _spread(low: int, high: int, count: int) -> list[int]:
