@@ -10,7 +10,7 @@ counts = [int(count) for count in curdoc().session_context.request.arguments["po
 sources = [ColumnDataSource({"x": [], "y": []}) for _ in counts]
 plots = [figure(width=900, height=250, name=f"chart:{place}") for place in range(len(counts))]
 for plot, source in zip(plots, sources, strict=True):
-    plot.line("x", "y", source=source)
+    plot.line("x", "y", source=source, name="curve")
 
 
 def feed(attribute: str, old: int, new: int) -> None:

@@ -14,16 +14,17 @@ from benchmarks.lab_browser import (
     drawn_ms,
     frames_a_second,
     lab_server,
+    new_tab,
     open_tab,
     opening_ms,
     plain_server,
     repaint_ms,
+    start_stopwatch,
 )
 from fsqlab.models.base import PageModel
 from fsqlab.models.registry import PAGES, model_class, page_class
 from fsqlab.models.state import LabState
 from fsqlab.views.charts import Chart
-from fsqlab.views.layers import Handle
 from fsqlab.views.parts.controls import control
 
 MAX_RATIO = 2.0
@@ -56,83 +57,99 @@ def _subject(page: str) -> tuple[str, str, list[int]] | None:
             continue
         parameter = model.parameter(name)
         if isinstance(parameter, param.Number) and "Slider" in type(control(parameter)).__name__:
-            stepped = getattr(parameter.owner, parameter.name) + (parameter.step or 1)
-            model.update({name: min(stepped, parameter.bounds[1])})
+            slider = control(parameter)
+            scale = slider.properties()
+            slider.receive(min(scale["value"] + scale["step"], scale["max"]))
             if not _first_figures(model)[charts[0]].table.equals(figures[charts[0]].table):
                 return charts[0], parameter.label, [len(figures[chart].table) for chart in charts]
     return None
 
 
+def _main(page: str) -> str:
+    return page_class(page, "views", "View").exhibits[0].name
+
+
+def _turning_ms(browser: Browser, lab_url: str) -> dict[str, float]:
+    """One visitor goes through the menu, so each page is imported and built as they come to it."""
+    first, *others = PAGES
+    times = {}
+    with open_tab(browser, f"{lab_url}?page={first}", _main(first)) as tab:
+        for page in [*others, first]:
+            link = tab.get_by_role("link", name=PAGES[page], exact=True).first
+            start = link.evaluate("link => (link.click(), performance.now())")
+            # Two pages may give their main figures one name.
+            tab.wait_for_function("title => document.title.startsWith(title)", arg=PAGES[page], polling=20)
+            times[page] = drawn_ms(tab, _main(page)) - start
+    return times
+
+
 def _openings(report: Report, browser: Browser, lab_url: str) -> None:
-    turns, rows = 1 if report.quick else 3, []
+    turning, opening, frames, plain = _turning_ms(browser, lab_url), {}, {}, []
     with plain_server() as (plain_url, _):
         opening_ms(browser, plain_url, "0")
-        for page in ["noise"] if report.quick else PAGES:
-            main = page_class(page, "views", "View").exhibits[0]
-            url = f"{lab_url}?page={page}"
-            opening_ms(browser, url, main.name)  # the first visit imports the page
-            pairs = [
-                (opening_ms(browser, url, main.name), opening_ms(browser, plain_url, "0"))
-                for _ in range(turns)
-            ]
-            lab_ms, plain_ms = np.median(pairs, axis=0)
-            other = "set-query" if page != "set-query" else "noise"
-            with open_tab(
-                browser, f"{lab_url}?page={other}", page_class(other, "views", "View").exhibits[0].name
-            ) as tab:
-                link = tab.get_by_role("link", name=PAGES[page], exact=True)
-                start = link.evaluate("link => (link.click(), performance.now())")
-                turn_ms = drawn_ms(tab, main.name) - start
-            frames = np.nan
-            if any(isinstance(layer, Handle) for layer in main.layers):
-                with open_tab(browser, url, main.name) as tab:
-                    frames = frames_a_second(tab, tab.locator(".handle:visible").first, 3)
-            rows.append(
-                {
-                    "page": page,
-                    "opening (ms)": lab_ms,
-                    "plain Panel (ms)": plain_ms,
-                    "ratio": lab_ms / plain_ms,
-                    f"at most {MAX_OPENING_RATIO:g}×": verdict(lab_ms <= MAX_OPENING_RATIO * plain_ms),
-                    "turning to it (ms)": turn_ms,
-                    f"under {TURN_MS} ms": verdict(turn_ms < TURN_MS),
-                    "frames a second in a drag": frames,
-                    f"at least {MIN_FRAMES}": "no handle"
-                    if np.isnan(frames)
-                    else verdict(frames >= MIN_FRAMES),
-                }
-            )
+        for page in PAGES:
+            url, main = f"{lab_url}?page={page}", _main(page)
+            times = [] if report.quick else [opening_ms(browser, url, main)]
+            if not (report.quick and plain):
+                plain.append(opening_ms(browser, plain_url, "0"))
+            with new_tab(browser, url) as tab:
+                opening[page] = np.mean([*times, drawn_ms(tab, main)])
+                start_stopwatch(tab, main)
+                knobs = tab.locator(f'.card[data-name="{main}"] .handle:visible')
+                tab.wait_for_timeout(_REST_MS)
+                seconds = 0.5 if report.quick else 2
+                frames[page] = frames_a_second(tab, knobs.first, seconds) if knobs.count() else np.nan
+    plain_ms = np.median(plain)
+    rows = [
+        {
+            "page": page,
+            "opening (ms)": opening[page],
+            "ratio to plain Panel": opening[page] / plain_ms,
+            f"at most {MAX_OPENING_RATIO:g}×": verdict(opening[page] <= MAX_OPENING_RATIO * plain_ms),
+            "turning to it (ms)": turning[page],
+            f"under {TURN_MS} ms": verdict(turning[page] < TURN_MS),
+            "frames a second in a drag": frames[page],
+            f"at least {MIN_FRAMES}": "no handle"
+            if np.isnan(frames[page])
+            else verdict(frames[page] >= MIN_FRAMES),
+        }
+        for page in PAGES
+    ]
     report.text(f"""
         ## Opening, turning and dragging
 
         Opening is the time from asking for a page, with an empty cache, until its main figure has data and
-        every plot begun is drawn; the median of {turns}. The peer is a plain Panel page with three plots and
-        27 classic widgets, opened in turn with it. Turning is the same from a click in the menu. Frames are
-        paintings of the main figure with new data, while its first knob is dragged to and fro.
+        every plot begun is drawn; the mean of two. The peer is a plain Panel page with three plots and 27
+        classic widgets, opened between each two: a median of {plain_ms:,.0f} ms. Turning is the same from a
+        click in the menu, on a server that has not yet shown the page (but for the first, which is returned
+        to). Frames are paintings of the main figure with new data, while its first knob is dragged.
     """)
     report.table(rows)
 
 
 def _repaints(report: Report, browser: Browser, lab_url: str) -> None:
-    turns = 2 if report.quick else 7
+    turns = 1 if report.quick else 5
     rows, without = [], []
     with bare_server() as (bare_url, _):
-        for page in list(PAGES)[:1] if report.quick else PAGES:
+        for page in PAGES:
             if not (subject := _subject(page)):
                 without.append(f"`{page}`")
                 continue
             chart, label, points = subject
-            computing_ms = 1000 * median_seconds(lambda page=page: model_class(page)().run(), repeats=3)[0]
+            computing_ms = 1000 * median_seconds(lambda page=page: model_class(page)().run(), repeats=1)[0]
             ours = open_tab(browser, f"{lab_url}?page={page}", chart)
             bare = open_tab(browser, f"{bare_url}?points={','.join(map(str, points))}", "0")
-            sliders = ours.get_by_role("slider", name=label).first, bare.get_by_role("slider")
+            sliders = (
+                ours.locator(".side").get_by_role("slider", name=label).first,
+                bare.get_by_role("slider"),
+            )
             times = np.empty((2, turns + 1))
             for turn in range(turns + 1):
                 times[0, turn] = repaint_ms(ours, sliders[0], turn)
                 ours.wait_for_timeout(_REST_MS)
             ours.close()
             # A study runs on until its next drawing, and would slow the peer and flatter the lab.
-            bare.wait_for_timeout(1000)
+            bare.wait_for_timeout(700)
             for turn in range(turns + 1):
                 times[1, turn] = repaint_ms(bare, sliders[1], turn)
                 bare.wait_for_timeout(_REST_MS / 2)

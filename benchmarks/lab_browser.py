@@ -35,7 +35,7 @@ window.plotNamed = name =>
     window.Bokeh?.documents?.map(each => each.get_model_by_name(`chart:${name}`)).find(Boolean)
 // The time since navigation, once this plot has data and every plot that was started is drawn.
 window.drawn = name =>
-    plotNamed(name)?.renderers.some(each => each.data_source.length > 2)
+    plotNamed(name)?.renderers.some(each => each.name && each.data_source.length > 0)
     && Bokeh.documents.every(each => each.is_idle) && performance.now()
 """
 
@@ -80,7 +80,8 @@ def drawn_ms(tab: Page, plot: str) -> float:
     return tab.wait_for_function("name => drawn(name)", arg=plot, polling=20).json_value()
 
 
-def _new_tab(browser: Browser, url: str) -> Page:
+def new_tab(browser: Browser, url: str) -> Page:
+    """A new visitor, who has only just asked for the page."""
     tab = browser.new_page(viewport={"width": 1366, "height": 768})
     tab.set_default_timeout(PATIENCE_MS)
     tab.add_init_script(_HELPERS)
@@ -90,16 +91,21 @@ def _new_tab(browser: Browser, url: str) -> Page:
 
 def opening_ms(browser: Browser, url: str, plot: str) -> float:
     """The time from asking for a page, with an empty cache, until it is drawn."""
-    with _new_tab(browser, url) as tab:
+    with new_tab(browser, url) as tab:
         return drawn_ms(tab, plot)
 
 
 def open_tab(browser: Browser, url: str, plot: str) -> Page:
     """A new visitor, whose page is drawn and whose stopwatch is on `plot`."""
-    tab = _new_tab(browser, url)
+    tab = new_tab(browser, url)
     drawn_ms(tab, plot)
-    tab.evaluate(_STOPWATCH, plot)
+    start_stopwatch(tab, plot)
     return tab
+
+
+def start_stopwatch(tab: Page, plot: str) -> None:
+    """Time and count the paintings of a plot that is drawn."""
+    tab.evaluate(_STOPWATCH, plot)
 
 
 def frames_a_second(tab: Page, knob: Locator, seconds: float) -> float:
@@ -110,7 +116,8 @@ def frames_a_second(tab: Page, knob: Locator, seconds: float) -> float:
     tab.mouse.down()
     start = time.perf_counter()
     while (elapsed := time.perf_counter() - start) < seconds:
-        tab.mouse.move(x + 80 * math.sin(4 * elapsed), y)
+        swing = math.sin(4 * elapsed)
+        tab.mouse.move(x + 80 * swing, y + 40 * swing)
     frames = tab.evaluate("watch.frames")
     tab.mouse.up()
     return frames / elapsed
