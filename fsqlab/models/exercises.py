@@ -105,7 +105,7 @@ def _leverage_law(law: Any) -> str:
 
 
 def _distortions(medians: Any) -> str:
-    methods = ("uniform", "independent", "leverage")
+    methods: Any = ("uniform", "independent", "leverage")
     _need(isinstance(medians, dict) and set(medians) == set(methods), f"Give a dict with the keys {methods}.")
     for method in methods:
         (given,) = _numbers(medians[method], 1, "one median for each method")
