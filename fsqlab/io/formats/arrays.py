@@ -36,7 +36,7 @@ def typed_column(number: int, name: str, cells: Array, decimal: str | None = Non
     kind = cells.dtype.kind
     if np.ma.isMaskedArray(cells):
         blank = np.array("NaT", cells.dtype) if kind in "Mm" else {"U": "", "S": b""}.get(kind, np.nan)
-        cells = np.where(np.ma.getmaskarray(cells), blank, np.ma.getdata(cells))  # type: ignore[call-overload]
+        cells = np.where(np.ma.getmaskarray(cells), blank, np.ma.getdata(cells))  # type: ignore[arg-type]
         kind = cells.dtype.kind
     if kind in "Mm":
         return Column(number, name, "date" if kind == "M" else "clock", cells)
@@ -74,7 +74,7 @@ def read_npy(data: bytes) -> Array:
     check_size(math.prod(shape) * len(dtype.names or "1"))
     if math.prod(shape) * dtype.itemsize > len(data) - stop:
         raise ValueError(f"the NPY file is cut short: it is too small for its shape {shape}")
-    return np.frombuffer(data, dtype, math.prod(shape), stop).reshape(shape, order=order)  # type: ignore[call-overload]
+    return np.frombuffer(data, dtype, math.prod(shape), stop).reshape(shape, order=order)  # type: ignore[arg-type]
 
 
 def _vectors(array: Array) -> list[Array]:

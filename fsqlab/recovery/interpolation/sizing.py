@@ -12,6 +12,7 @@ from fsqlab.recovery.interpolation.problem import Problem
 from fsqlab.support.types import Array
 
 _FEWEST_TAPS = 2
+_PAIR_TAPS = 2 * constants.TAPS_PER_TONE
 
 
 def plan_comb(
@@ -26,8 +27,9 @@ def plan_comb(
 ) -> tuple[Hashing, Array] | None:
     """A hashing of about so many taps and its shifts, or the nearest that takes at most `most_reads`.
 
-    Taps are given up first, down to the fewest that can tell `expected` tones apart, and then shifts. If what
-    would be left over is too little for another comb, this one takes it. None means that no comb fits.
+    Taps are given up first, down to the fewest that can tell `expected` tones apart, and then shifts. If too
+    little would be left for another comb, this one either makes room for it or takes the rest. None means
+    that no comb fits.
     """
 
     def draw(size: int) -> tuple[Hashing, Array]:
@@ -39,15 +41,20 @@ def plan_comb(
 
     size = round(taps)
     hashing, shifts = draw(size)
-    if 0 < most_reads / len(shifts) - len(hashing.taps) < constants.SPARE_TAPS:
-        size = int(most_reads / len(shifts))
+    affordable = most_reads / len(shifts)
+    # Tones that collide in one comb part in a small second one, which beats a few more taps in the first.
+    second = max(expected, _PAIR_TAPS) + _FEWEST_TAPS
+    if affordable < len(hashing.taps) + second and problem.bin_filter != "paper":
+        leanest = constants.TAPS_PER_TONE * expected + _FEWEST_TAPS
+        may_split = leanest + second <= affordable and size <= leanest + constants.SPARE_TAPS
+        size = leanest if may_split else max(size, int(affordable))
         hashing, shifts = draw(size)
     while (reads := len(shifts) * len(hashing.taps)) > most_reads:
-        affordable = min(size - 1, math.floor(size * most_reads / reads))
-        if affordable <= 1.5 * expected and ratio < constants.BUDGET_RATIO:
+        fewer = min(size - 1, math.floor(size * most_reads / reads))
+        if fewer <= 1.5 * expected and ratio < constants.BUDGET_RATIO:
             ratio *= 1.3
-        elif affordable >= _FEWEST_TAPS:
-            size = affordable
+        elif fewer >= _FEWEST_TAPS:
+            size = fewer
         else:
             return None
         hashing, shifts = draw(size)
