@@ -49,10 +49,14 @@ class Study:
                 self._trials, self._rows = iter_trials(*self._job), []
                 raise
 
-    def advance(self, seconds: float) -> None:
-        """Run trials for about this much processor time, and on until every case has had as many."""
-        end = time.process_time() + seconds
-        while self.done < self.total and (time.process_time() < end or self.done % len(self._job[1])):
+    def advance(self, seconds: float, *, at_most: float) -> None:
+        """Run trials for `seconds` of processor time, or up to `at_most` to give every case as many."""
+        start = time.process_time()
+        self.step()
+        while self.done < self.total:
+            is_even = self.done % len(self._job[1]) == 0
+            if time.process_time() - start >= (seconds if is_even else at_most):
+                return
             self.step()
 
     def table(self) -> pd.DataFrame:

@@ -166,8 +166,7 @@ def test_every_page_has_a_slider_and_still_makes_sense_with_nothing_to_drag(page
 
 def test_trials_that_are_cut_short_cover_every_case_alike_and_say_so():
     study = Study(lambda seed, n: {}, [{"n": 1}, {"n": 2}], 5, lambda rows: {"all": Figure(rows, "Rows.")})
-    study.step()
     figure = states._trials(study, 0)["all"]
     assert figure.table["n"].tolist() == [1, 2]
-    assert figure.caption == "Rows. This copy ran 2 of the 10 trials."
+    assert figure.caption == "Rows. This copy ran 2 of the 10 trials for these settings."
     assert states._trials(study, 60)["all"].caption == "Rows."

@@ -19,6 +19,8 @@ _STOPS, _FRAMES = 9, 30
 #: Processor time for the trials of the opening picture, of a guided step, and of any other state. To finish
 #: them all would take many minutes, and the live page too shows the trials so far.
 _OPENING_SECONDS, _STEP_SECONDS, _OTHER_SECONDS = 6.0, 1.5, 0.5
+#: Trials may take this many times as long, so that every case has had as many.
+_ROUND_ALLOWANCE = 3
 
 
 @dataclass(frozen=True)
@@ -76,9 +78,16 @@ class Book:
 
 
 def _trials(study: Study, seconds: float) -> dict[str, Figure]:
-    study.advance(seconds)
-    note = f" This copy ran {study.done} of the {study.total} trials." * (study.done < study.total)
-    return {name: replace(each, caption=each.caption + note) for name, each in study.figures().items()}
+    study.advance(seconds, at_most=max(_ROUND_ALLOWANCE * seconds, _OTHER_SECONDS))
+    if study.done == study.total:
+        return study.figures()
+    note = f"This copy ran {study.done} of the {study.total} trials for these settings"
+    return {
+        name: replace(
+            each, caption=f"{each.caption} {note}." if len(each.table) else f"{note}, too few for this."
+        )
+        for name, each in study.figures().items()
+    }
 
 
 def _spread(low: int, high: int, count: int) -> list[int]:
