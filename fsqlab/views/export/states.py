@@ -12,6 +12,7 @@ from fsqlab.models.figures import Figure
 from fsqlab.models.registry import model_class, page_class
 from fsqlab.models.settings import nearest_allowed
 from fsqlab.models.study import Study
+from fsqlab.views.export.words import for_reading
 from fsqlab.views.parts.controls import LogSlider, Slider, control
 
 #: The most places on the slider, beside the page's default, and the most frames of a player.
@@ -53,7 +54,9 @@ class Book:
             if (length := self.states[0].lengths.get(name, 0)) > 1
         }
         self.slider, values = slider_of(type(model)(), self.view.controls)
-        self.stops = [self._add({self.slider: value}) for value in values]
+        stops = [self._add({self.slider: value}) for value in values]
+        # A value that only asks for more, such as a file, is of no use here.
+        self.stops = [n for n in stops if for_reading(self.states[n].message) == self.states[n].message]
         self.tries = [self._add(each.settings) for each in model.tries]
 
     def _add(self, changes: Mapping[str, Any], seconds: float = _OTHER_SECONDS) -> int:

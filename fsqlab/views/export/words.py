@@ -12,7 +12,7 @@ from fsqlab.models.scene import PRESETS
 #: What marks a clause as one that only the live lab can follow.
 LIVE_ONLY = re.compile(r"\b(drag\w*|knobs?|upload\w*|press Play|More settings|Edit the signal)\b", re.I)
 #: Beside a figure these are orders to use a control. In a lesson they may be steps of an algorithm.
-_ORDER = re.compile(r"(Choose|Move|Place|Press|Push|Shape)\b")
+_ORDER = re.compile(r"(Bring|Choose|Move|Place|Press|Push|Shape)\b")
 _SENTENCE_END = re.compile(r"(?<=[.?!])\s+(?=[A-Z<“\"])")
 _CLAUSE_START = re.compile(r"(?=[:;]\s)")
 _PARAGRAPH = re.compile(r"(?<=<p>).*?(?=</p>)|(?<=<li>)(?!\s*<p>).*?(?=</li>)", re.DOTALL)
