@@ -3,16 +3,19 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import param
 
 from fsqlab.io.lists import parse_allowed, parse_numbers
 from fsqlab.io.writing import with_error
-from fsqlab.models.base import Outcome, PageModel, Try
+from fsqlab.models.base import Outcome, PageModel, Step, Try
 from fsqlab.models.figures import Figure, readable, series, tidy
 from fsqlab.models.parts.data_figures import RoundedFigure
-from fsqlab.models.settings import LogNumber
+from fsqlab.models.parts.lookalikes import Lookalikes, score
+from fsqlab.models.settings import LogNumber, Numbers
 from fsqlab.models.study import Study
 from fsqlab.recovery.planning import Plan, plan
+from fsqlab.sampling.sketches import Sketch
 from fsqlab.signals.phases import phasors, unit
 from fsqlab.studies.trials import grid
 from fsqlab.support.results import frame
@@ -21,6 +24,9 @@ from fsqlab.support.types import Array
 MAX_FREQS = 24
 MAX_SAMPLES = 200
 _MOST_WINDOWS_DRAWN = 400
+#: The settings that move only the visitor's own times.
+_OWN = ("scatter", "moves")
+_NOT_THE_PLAN = (*_OWN, "measured", "noise")
 _ROWS = {"plan": 2.0, "even spacing": 1.0, "random times": 0.0}
 
 
@@ -28,27 +34,73 @@ def _schedules(result: Plan) -> dict[str, Any]:
     return dict(zip(_ROWS, (result.sketch, result.even, result.random), strict=True))
 
 
-def _amount(distortion: float) -> str:
-    return readable(round(distortion, 6), 2)
+def _windows(allowed: Array | None) -> list[pd.DataFrame]:
+    if allowed is None or allowed.ndim != 2 or len(allowed) > _MOST_WINDOWS_DRAWN:
+        return []
+    return [series("allowed", time=allowed[:, 0], x_end=allowed[:, 1])]
 
 
 class PlanModel(PageModel):
     """Frequencies and a budget in; a schedule out, beside even and random spacing."""
 
     freqs: Any = param.String(
-        "0, 1, 2.5, 11", label="Frequencies expected (0 is a mean)", doc="Between commas."
+        "0, 1, 2.5, 11", label="Frequencies expected (0 is a constant)", doc="Between commas."
     )
     duration: Any = param.Number(
         2.0, bounds=(1e-9, 1e12), step=1e-3, label="Duration, in the same unit of time"
     )
     n_samples: Any = param.Integer(20, bounds=(1, MAX_SAMPLES), label="Measurements")
-    allowed: Any = param.String("", label="Allowed times: 1,2,5 or 0:8 or 9:17@24", doc="Times, or windows.")
+    allowed: Any = param.String(
+        "",
+        label="Times the plan may use (empty: any)",
+        doc="Times 1,2,5; a window 0:8; or 9:17@24, which repeats.",
+    )
     real: Any = param.Boolean(True, label="Real values, so each tone is a cosine")
     measured: Any = param.String("", label="Measured values, in the schedule's order", doc="Between commas.")
     noise: Any = LogNumber(0.1, bounds=(1e-3, 1.0), label="Noise in the rehearsal")
     seed: Any = param.Integer(0, bounds=(0, 2**31 - 1), label="Seed")
+    scatter: Any = param.Number(
+        0.0, bounds=(0, 1), step=0.05, label="Scatter your times", doc="At 1, by up to half the even gap."
+    )
+    moves: Any = Numbers(
+        bounds=(-2, 2),
+        step=1e-4,
+        max_length=MAX_SAMPLES,
+        label="Moves of your times (share of the duration)",
+        doc="From the first time on. Empty this to undo your drags.",
+    )
 
     uses_scene = False
+    steps = (
+        Step(
+            predict="At 20 even times the two waves read the same. How many times must move to tell these "
+            "two apart?",
+            choices=("One", "About half", "All"),
+            answer="One",
+            do="Drag one of your times a little to the side.",
+            why="A bar opens: there the waves differ. But your worst error stays at 100% or more, since the "
+            "same frequencies at another phase still agree at all 20 times.",
+            settings={"moves": (0.0,) * 7 + (0.02,)},
+        ),
+        Step(
+            predict="Now all your times are scattered at random. Will your worst error beat the plan's?",
+            choices=("Yes", "No"),
+            answer="No",
+            do="Move “Scatter your times” to 1.",
+            why="Scatter breaks the rhythm that hid the waves, but luck still favours some mixes of your "
+            "frequencies over others. The plan's times only look random: each is picked to balance the rest.",
+            settings={"scatter": 1.0},
+        ),
+        Step(
+            predict="Back to even times, but 24 of them in place of 20. Are more measurements safe?",
+            choices=("Yes", "No"),
+            answer="No",
+            do="Set Measurements to 24.",
+            why="That is 12 in each unit of time, and 1 + 11 = 12, so the waves alias again. Even times fail "
+            "when their rate divides a sum or difference of your frequencies.",
+            settings={"n_samples": 24},
+        ),
+    )
     tries = (
         Try(
             "Even spacing aliases",
@@ -79,6 +131,34 @@ class PlanModel(PageModel):
     def _least(self, freqs: Array) -> int:
         return len(freqs) + self.real * int((freqs > 0).sum())
 
+    def _plan(self) -> Plan:
+        freqs, options = self._inputs()
+        if self.n_samples < self._least(freqs):
+            raise ValueError(
+                f"These tones need at least {self._least(freqs)} measurements; raise the budget."
+            )
+        return self.remember(
+            "plan", lambda: plan(freqs, n_samples=self.n_samples, **options), ignoring=_NOT_THE_PLAN
+        )
+
+    def _scattered(self, result: Plan) -> Array:
+        """The visitor's times before any drag."""
+        steps = np.random.default_rng([self.seed, 1]).uniform(-0.5, 0.5, self.n_samples)
+        return np.asarray(result.even.times + self.scatter * steps * self.duration / self.n_samples)
+
+    def _moves(self) -> Array:
+        return np.r_[self.moves, np.zeros(self.n_samples)][: self.n_samples]
+
+    def drag(self, name: str, value: float, index: int = 0) -> None:
+        """The axis shows times, and `moves` holds how far each has been dragged."""
+        if name == "moves":
+            try:
+                value = (value - self._scattered(self._plan())[index]) / self.duration
+            except (ValueError, IndexError):
+                return  # The knob belongs to a figure that is out of date.
+            self.moves = tuple(self._moves().tolist())
+        super().drag(name, value, index)
+
     def _times(self, result: Plan, allowed: Array | None) -> Figure:
         parts = []
         for name, sketch in _schedules(result).items():
@@ -86,14 +166,8 @@ class PlanModel(PageModel):
             parts.append(
                 series(name, time=sketch.times, row=_ROWS[name], weight=sketch.weights, size=size.clip(3, 20))
             )
-        if allowed is not None and allowed.ndim == 2 and len(allowed) <= _MOST_WINDOWS_DRAWN:
-            parts.append(series("allowed", time=allowed[:, 0], x_end=allowed[:, 1]))
-        caption = (
-            f"With {self.n_samples} measurements the distortion is {_amount(result.distortion)} for the "
-            f"plan, {_amount(result.even.distortion)} for even spacing and "
-            f"{_amount(result.random.distortion)} for random times. "
-            "0 is perfect; at 1 some signal can go unseen. A dot's area is its weight."
-        )
+        parts += _windows(allowed)
+        caption = "A dot's area is its weight: how much that measurement counts in the fit."
         ends = (-0.01 * self.duration, 1.01 * self.duration)
         return Figure(
             tidy(*parts), caption, x_range=ends, y_range=(-0.6, 2.6), y_ticks={y: x for x, y in _ROWS.items()}
@@ -168,37 +242,47 @@ class PlanModel(PageModel):
             curves = [series(x, samples=rows["samples"], distortion=rows[x]) for x in _ROWS]
             enough = rows["samples"][rows["plan"] <= 0.5]
             caption = (
-                f"The plan reaches a distortion of 0.5 with {enough.min()} measurements."
+                f"The plan brings the worst error to 50% with {enough.min()} measurements."
                 if len(enough)
-                else f"No plan of up to {rows['samples'].max()} measurements reaches a distortion of 0.5."
+                else f"No plan of up to {rows['samples'].max()} measurements brings the worst error to 50%."
             )
-            caption += " Even spacing jumps to 1 or more at each count that aliases two tones."
+            caption += " Even spacing jumps to 100% or more at each count that aliases two tones."
             return {
                 "budget": Figure(
                     tidy(*curves, series("a signal can go unseen", distortion=1.0)),
                     caption,
                     y_range=(-0.08, 2.1),
+                    y_ticks={y: f"{y:.0%}" for y in (0, 0.5, 1, 1.5, 2)},
                 )
             }
 
         return Study(trial, grid(samples=range(least, most + 1, -(-(most - least + 1) // 40))), 1, summarise)
 
-    def compute(self) -> Outcome:
-        freqs, options = self._inputs()
-        if self.n_samples < self._least(freqs):
-            raise ValueError(
-                f"These tones need at least {self._least(freqs)} measurements; raise the budget."
-            )
-        result = plan(freqs, n_samples=self.n_samples, **options)
+    def _lower_figures(self, result: Plan, allowed: Array | None) -> dict[str, Figure]:
         rehearsal, rehearsed = self._rehearsal(result)
-        schedule = Figure(result.to_frame(), "Measure at these times. The weights are for the fit.")
+        return {
+            "times": self._times(result, allowed),
+            "rehearsal": rehearsal,
+            "schedule": Figure(result.to_frame(), "Measure at these times. The weights are for the fit."),
+            "fit": self._fit(result, rehearsed),
+        }
+
+    def compute(self) -> Outcome:
+        (freqs, options), result = self._inputs(), self._plan()
+        times = (self._scattered(result) + self._moves() * self.duration).clip(0, self.duration)
+        own = Sketch(result.even.family, times, result.even.weights)
+        pair = self.remember(
+            "pair",
+            lambda: Lookalikes(result, self.duration, _windows(options["allowed"])),
+            ignoring=_NOT_THE_PLAN,
+        )
+        lower = self.remember("lower", lambda: self._lower_figures(result, options["allowed"]), ignoring=_OWN)
         allowed = f", allowed=parse_allowed({self.allowed!r}, {self.duration!r})" * bool(self.allowed.strip())
         return Outcome(
             figures={
-                "times": self._times(result, options["allowed"]),
-                "rehearsal": rehearsal,
-                "schedule": schedule,
-                "fit": self._fit(result, rehearsed),
+                "waves": pair.figure(own, moved=not np.array_equal(times, result.even.times)),
+                "score": score({"yours": own} | _schedules(result)),
+                **lower,
             },
             code="from fsqlab.io.lists import parse_allowed\n"
             * bool(allowed)
@@ -210,6 +294,6 @@ class PlanModel(PageModel):
             "# After measuring: p.fit(values).to_frame()",
             numbers={"times": result.times, "distortion": result.distortion, "even": result.even.distortion},
             study=self.remember(
-                "budget", lambda: self._budgets(freqs, options), ignoring=["n_samples", "measured", "noise"]
+                "budget", lambda: self._budgets(freqs, options), ignoring=["n_samples", *_NOT_THE_PLAN]
             ),
         )
