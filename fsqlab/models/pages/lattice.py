@@ -4,9 +4,10 @@ import numpy as np
 import pandas as pd
 import param
 
-from fsqlab.models.base import Outcome, PageModel, Try
+from fsqlab.models.base import Outcome, PageModel, Step, Try
 from fsqlab.models.figures import Figure, plural, readable, series, tidy
-from fsqlab.recovery.estimation import Estimate, estimate
+from fsqlab.models.study import Study
+from fsqlab.recovery.estimation import estimate
 from fsqlab.recovery.snapping import snap
 from fsqlab.signals.lattice import Lattice
 from fsqlab.signals.noise import Sum, WhiteNoise
@@ -17,12 +18,18 @@ from fsqlab.support.types import Array, Signal
 
 _REACH = 5.0
 _LARGEST_RADIUS = 4.0
-# A denser lattice could not be drawn, and more candidates could not be fitted while a slider moves.
-_SHORTEST = 0.5
-_MOST_FITTED = 60
+# Half the smallest cell that a drag can make. Vectors that span less count as parallel.
+_FLAT = 0.005
+# What a frame of a drag has time to fit and to draw, and what a trial has time to estimate and to count.
+_MOST_FITTED, _MOST_DRAWN = 200, 2500
+_MOST_ESTIMATED, _MOST_COUNTED = 40, 20_000
+# Just enough to keep the equations solvable when candidates crowd, or outnumber the samples.
+_RIDGE = 1e-6
 _EPS = 0.5
-_N_POINTS = 2000
-_PIXELS = 72
+#: How much wider than tall the chart of the lattice is.
+_ASPECT = 1.4
+_PIXELS, _GAP = 64, 10
+_CENTRES = (np.arange(_PIXELS) + 0.5) / _PIXELS
 _REFINEMENTS = 2 ** np.arange(6)
 
 
@@ -48,12 +55,16 @@ class LatticeModel(PageModel):
     3
     """
 
-    b1_x = _coordinate(2.0, "Basis b₁, across")
-    b1_y = _coordinate(0.0, "Basis b₁, up")
-    b2_x = _coordinate(0.8, "Basis b₂, across")
-    b2_y = _coordinate(1.8, "Basis b₂, up")
+    b1_x = _coordinate(2.0, "Arrow 1, across")
+    b1_y = _coordinate(0.0, "Arrow 1, up")
+    b2_x = _coordinate(0.8, "Arrow 2, across")
+    b2_y = _coordinate(1.8, "Arrow 2, up")
     radius = param.Number(
-        2.2, bounds=(0.1, _LARGEST_RADIUS), step=0.1, label="Radius r", doc="How rough the frequencies are."
+        2.2,
+        bounds=(0.1, _LARGEST_RADIUS),
+        step=0.1,
+        label="Radius of the circles",
+        doc="How rough the frequencies are.",
     )
     drift = param.Number(
         0.0,
@@ -62,116 +73,211 @@ class LatticeModel(PageModel):
         label="Move tones off the lattice",
         doc="In cycles across the square.",
     )
-    k = param.Integer(3, bounds=(1, 6), label="Tones, k", doc="Two that land on one point count once.")
-    level = param.Number(1.0, bounds=(0, 3), step=0.1, label="Noise ‖g‖", doc="White; each tone has size 1.")
+    k = param.Integer(3, bounds=(1, 6), label="Tones", doc="Two that land on one point count once.")
+    level = param.Number(
+        1.0, bounds=(0, 3), step=0.1, label="Noise (a tone is 1)", doc="White; each tone has size 1."
+    )
     seed = param.Integer(0, bounds=(0, 999_999), label="Seed", doc="Fixes the tones and every random draw.")
+    budget = param.Integer(150, bounds=(10, 1000), step=10, label="Samples", doc="At random points.")
 
     uses_scene = False
+    steps = (
+        Step(
+            predict="The guesses get rougher, and the circles hold about three times as many candidates. "
+            "Most are false. Is the pattern lost?",
+            choices=("Yes", "No"),
+            answer="No",
+            do="Raise the radius to 4.",
+            why="The fit gives false candidates sizes near zero. Each lets in a little noise, so the error "
+            "grows, but slowly while samples far outnumber candidates.",
+            settings={"radius": 4.0},
+        ),
+        Step(
+            predict="Arrow 2 turns until it is almost parallel to arrow 1. What happens to the number of "
+            "candidates?",
+            choices=("It falls", "It stays", "It soars"),
+            answer="It soars",
+            do="Drag the tip of arrow 2 down, to just above arrow 1.",
+            why="The lattice's cells flatten, so its points crowd into the circles. With nearly as many "
+            "unknowns as samples, the fit follows the noise, and the pattern is lost.",
+            settings={"b2_y": 0.2},
+        ),
+        Step(
+            before={"b2_y": 0.2},
+            predict="Can more samples bring the pattern back?",
+            choices=("Yes", "No"),
+            answer="Yes",
+            do="Raise the samples to 1,000.",
+            why="The price of a crowded lattice is samples. The pattern returns, though candidates this "
+            "close are too alike to say which are the true tones.",
+            settings={"b2_y": 0.2, "budget": 1000},
+        ),
+    )
     tries = (
         Try(
-            "One candidate in each ball",
-            "Below half the shortest vector a ball cannot hold two lattice points, so each rough frequency "
+            "One candidate in each circle",
+            "A circle narrower than the lattice's shortest step cannot hold two points, so each rough guess "
             "names its tone exactly.",
             {"radius": 0.9},
         ),
         Try(
-            "A bad basis for the same lattice",
-            "b₂ has b₁ added to it. Not one point moved, yet both bounds grew: they depend on the basis, and "
-            "the count does not.",
+            "Other arrows, same lattice",
+            "Arrow 2 has arrow 1 added to it, and not one point moved. Only the bounds under The mathematics "
+            "grew: they depend on the arrows, and the count does not.",
             {"b2_x": 2.8},
         ),
         Try(
             "Tones that miss the lattice",
-            "The candidates no longer hold the truth, and the error jumps. The last figure shows the cure: "
-            "snap to a finer lattice.",
+            "The candidates no longer hold the truth, and the error jumps. A figure below shows the cure: "
+            "a finer lattice.",
             {"drift": 0.4, "level": 0.2},
+        ),
+        Try(
+            "Exactly parallel arrows",
+            "Every step now stays on one line. No number of samples recovers a tone far from it.",
+            {"b2_y": 0.0, "budget": 1000},
         ),
     )
 
     def compute(self) -> Outcome:
-        lattice, truth, homes, offsets, steady = self.remember("signal", self._signal, ignoring=["radius"])
-        rough = homes + self.radius * offsets
-        candidates = lattice.points_near(rough, self.radius)
-        code = (
-            "import fsqlab as fq\nfrom fsqlab.signals.lattice import Lattice\n"
-            "from fsqlab.signals.noise import Sum, WhiteNoise\nfrom fsqlab.signals.norms import distance\n\n"
-            f"lattice, radius = Lattice({lattice.basis.tolist()}), {self.radius}\nrough = {rough.tolist()}\n"
-            "n_candidates = len(lattice.points_near(rough, radius))\n"
-        )
-        numbers: dict[str, float] = {"n_candidates": len(candidates)}
-        y, recovery = (
-            None,
-            Figure.absent(f"This page fits up to {_MOST_FITTED} candidates. Shrink the radius."),
-        )
-        if len(candidates) <= _MOST_FITTED:
-            x = Sum(truth, WhiteNoise(self.level, self.seed))
-            y = estimate(x, rough, lattice=lattice, radius=self.radius, eps=_EPS, rng=self.seed)
-            numbers["error"] = error = distance(y, truth, [1, 1], n_points=_N_POINTS)
-            recovery = _picture(
-                y,
-                f"Fitting {plural(len(candidates), 'candidate')} to {y.n_samples:,} samples misses the "
-                f"truth by {readable(error, 2)}, where the noise is {self.level:.2g}.",
-            )
-            code += (
-                f"truth = fq.Tones({truth.freqs.tolist()}, {truth.amplitudes.tolist()})\n"
-                f"x = Sum(truth, WhiteNoise({self.level}, {self.seed}))\n"
-                f"y = fq.estimate(x, rough, lattice=lattice, radius=radius, eps={_EPS}, rng={self.seed})\n"
-                f"error = distance(y, truth, [1, 1], n_points={_N_POINTS})\n"
-            )
-        figures = {
-            "lattice": _balls(lattice, truth, rough, self.radius, candidates, y),
-            "recovery": recovery,
-            "count": _count(lattice, rough, self.radius),
-        }
-        return Outcome(figures=figures | steady, code=code, numbers=numbers)
-
-    def _signal(self) -> tuple[Lattice, Tones, Array, Array, dict[str, Figure]]:
-        """The lattice, the truth, its lattice points, their errors per unit radius, and its figures."""
         basis = np.array([[self.b1_x, self.b1_y], [self.b2_x, self.b2_y]], dtype=float)
-        if abs(np.linalg.det(basis)) < _SHORTEST**2 / 2 or Lattice(basis).shortest_length < _SHORTEST:
-            raise ValueError(
-                f"These vectors put lattice points less than {_SHORTEST} apart, too dense to draw. Lengthen "
-                "them, or turn them further from parallel."
-            )
-        lattice, rng = Lattice(basis), np.random.default_rng([self.seed, 1])
+        lattice = Lattice(basis) if abs(np.linalg.det(basis)) >= _FLAT else None
+        rng = np.random.default_rng([self.seed, 1])
         # Tones start far apart around a circle, so that their balls are easy to tell from each other.
         spots = (
             _towards(rng.random() + np.arange(self.k) / self.k) * rng.uniform(0.7, 1, (self.k, 1)) * _REACH
         )
-        homes = np.unique(lattice.nearest(spots), axis=0)
+        homes = np.unique(lattice.nearest(spots), axis=0) if lattice else spots
         k = len(homes)
         truth = Tones(homes + self.drift * _towards(rng.random(k)), unit(rng.random(k)))
+        rough = homes + self.radius * rng.uniform(0.3, 0.9, (k, 1)) * _towards(rng.random(k))
         noisy = Sum(truth, WhiteNoise(self.level, self.seed))
+
+        half = max(np.abs(rough).max() + self.radius, _LARGEST_RADIUS) + 0.5
+        points = _points(basis, lattice, half)
+        if lattice:
+            candidates = lattice.points_near(rough, self.radius)
+            listing = f"Lattice({basis.tolist()}).points_near({rough.tolist()}, {self.radius})"
+        else:
+            candidates = points[np.linalg.norm(points[:, None] - rough, axis=2).min(axis=1) <= self.radius]
+            listing = f"np.reshape({candidates.tolist()}, (-1, 2))"
+        fitted = _at_most(candidates, _MOST_FITTED)
+        amplitudes = _fit(noisy, fitted, np.random.default_rng(self.seed).random((self.budget, 2)))
+        true, found = _pixels(truth.freqs, truth.amplitudes), _pixels(fitted, amplitudes)
+        error = float(np.sqrt(np.mean(np.abs(found - true) ** 2) / np.mean(np.abs(true) ** 2)))
+
+        table = tidy(
+            _plane("lattice", points),
+            _plane("rough guesses", rough, radius=self.radius),
+            _plane("candidates", _at_most(candidates, _MOST_DRAWN)),
+            _plane("true tones", truth.freqs),
+            *(_plane(f"arrow {i + 1}", basis[[i]], origin=0.0, text=f"  {i + 1}") for i in range(2)),
+        )
+        where = _verdict(lattice, len(candidates), self.budget)
+        if not len(points):
+            where += " The points are too many to draw them all."
+        how = f"From {self.budget:,} noisy samples, the error is {error:.0%} of the pattern's size."
+        if len(fitted) < len(candidates):
+            how += f" Only {len(fitted)} of the candidates were fitted."
         figures = {
-            "truth": _picture(truth, f"The {plural(k, 'true tone')}, to compare with the recovery."),
-            "noisy": _picture(noisy, "The truth with its noise. The algorithm reads only scattered points."),
-            "snapping": _snapping(
-                lattice, truth if self.drift else Tones(spots, np.ones(self.k)), self.drift > 0
-            ),
+            "lattice": Figure(table, where, x_range=(-half, half), y_range=(-half, half)),
+            "recovery": _pair(true.real, found.real, how),
         }
-        return lattice, truth, homes, rng.uniform(0.3, 0.9, (k, 1)) * _towards(rng.random(k)), figures
+        code = f"""import numpy as np
+import fsqlab as fq
+from fsqlab.signals.lattice import Lattice
+from fsqlab.signals.noise import Sum, WhiteNoise
+
+candidates = {listing}
+n_candidates = len(candidates)
+fitted = candidates[np.linspace(0, n_candidates - 1, {len(fitted)}).astype(int)]
+truth = fq.Tones({truth.freqs.tolist()}, {truth.amplitudes.tolist()})
+x = Sum(truth, WhiteNoise({self.level}, {self.seed}))
+t = np.random.default_rng({self.seed}).random(({self.budget}, 2))
+A = np.exp(2j * np.pi * t @ fitted.T)
+amplitudes = np.linalg.solve(A.conj().T @ A + {_RIDGE} * len(t) * np.eye(len(fitted)), A.conj().T @ x(t))
+pixels = (np.indices(({_PIXELS}, {_PIXELS})).reshape(2, -1).T + 0.5) / {_PIXELS}
+found = np.exp(2j * np.pi * pixels @ fitted.T) @ amplitudes
+error = np.linalg.norm(found - truth(pixels)) / np.linalg.norm(truth(pixels))
+# To let the library choose the samples: fq.estimate(x, candidates, eps={_EPS})
+"""
+        radius, seed, drifted = self.radius, self.seed, self.drift > 0
+
+        def lower() -> dict[str, Figure]:
+            figures = {"noisy": _picture(noisy, "The truth with its noise. The fit reads only a few points.")}
+            if lattice is None:
+                reason = Figure.absent("Parallel arrows span no lattice of the plane.")
+                return figures | dict.fromkeys(("estimate", "count", "snapping"), reason)
+            return figures | {
+                "estimate": _estimate(noisy, truth, candidates, seed),
+                "count": _count(lattice, rough, radius),
+                "snapping": _snapping(
+                    lattice, truth if drifted else Tones(spots, np.ones(len(spots))), drifted
+                ),
+            }
+
+        # These take too long for a frame of a drag, so they follow it as one trial.
+        def study() -> Study:
+            return Study(lambda seed: {"figures": lower()}, [{}], 1, lambda rows: rows["figures"][0])
+
+        return Outcome(
+            figures,
+            code,
+            {"n_candidates": len(candidates), "error": error},
+            study=self.remember("lower", study, ignoring=["budget"]),
+        )
 
 
-def _balls(
-    lattice: Lattice, truth: Tones, rough: Array, radius: float, candidates: Array, y: Estimate | None
-) -> Figure:
-    half = max(np.abs(rough).max() + radius, np.abs(lattice.basis).max()) + 0.5
-    points = lattice.points_near([[0, 0]], 1.5 * half)
-    found = y.tones.select(np.abs(y.tones.amplitudes) > 0.5).freqs if y else np.empty((0, 2))
+def _at_most(points: Array, most: int) -> Array:
+    return points[np.linspace(0, len(points) - 1, min(most, len(points))).astype(int)]
+
+
+def _points(basis: Array, lattice: Lattice | None, half: float) -> Array:
+    """The points in view: none if they are too many, and for parallel vectors those a few steps away."""
+    if lattice is None:
+        steps = np.indices((25, 25)).reshape(2, -1).T - 12
+        points = np.unique((steps @ basis).round(9) + 0.0, axis=0)
+    elif 4 * _ASPECT * half**2 > _MOST_DRAWN * lattice.covolume:
+        return np.empty((0, 2))
+    else:
+        points = lattice.points_near([[0, 0]], np.hypot(_ASPECT, 1) * half)
+    return np.asarray(points[(np.abs(points) <= [_ASPECT * half, half]).all(axis=1)])
+
+
+def _verdict(lattice: Lattice | None, n_candidates: int, budget: int) -> str:
+    if lattice is None:
+        return "Parallel arrows reach only one line of the plane, so no tone off that line is a candidate."
+    return (
+        f"The circles hold {plural(n_candidates, 'candidate')}, which leaves "
+        f"{readable(budget / n_candidates, 2)} samples for each. A cell of the lattice has area "
+        f"{readable(lattice.covolume, 2)}: the smaller it is, the more candidates."
+    )
+
+
+def _fit(signal: Signal, freqs: Array, points: Array) -> Array:
+    """Least squares on a fixed budget, which unlike `estimate` is free to fail."""
+    waves = unit(points @ freqs.T)
+    gram = waves.conj().T @ waves + _RIDGE * len(points) * np.eye(len(freqs))
+    return np.linalg.solve(gram, waves.conj().T @ signal(points))
+
+
+def _pixels(freqs: Array, amplitudes: Array) -> Array:
+    """Tones on the pixels. Each is a wave across times a wave up, which is far quicker than every point."""
+    across, up = (unit(np.outer(_CENTRES, column)) for column in freqs.T)
+    return np.asarray((across * amplitudes) @ up.T)
+
+
+def _pair(true: Array, found: Array, caption: str) -> Figure:
+    """One image, so that both have one scale of colour: the truth's, which a failed fit would swamp."""
+    top, gap = np.abs(true).max(), np.full((_PIXELS, _GAP), np.nan)
+    image = np.hstack([found.clip(-top, top), gap, true, gap])
+    across, up = (np.indices(image.shape).reshape(2, -1) + 0.5) / _PIXELS
+    rise = 1 + _GAP / _PIXELS
     table = tidy(
-        _plane("lattice", points[np.abs(points).max(axis=1) <= half]),
-        _plane("rough frequency", rough, radius=radius),
-        _plane("candidates", candidates),
-        _plane("true tones", truth.freqs),
-        _plane("fitted above 0.5", found),
-        _plane("basis", lattice.basis, origin=0.0, text=["b₁", "b₂"]),
+        series("real part", t1=across, t2=up, value=image.ravel()),
+        series("names", t1=0.5, t2=[1.0, 1 + rise]),
     )
-    caption = (
-        f"The balls hold {plural(len(candidates), 'candidate')}; the spectral bound allows "
-        f"{len(rough) * lattice.spectral_bound(radius):,.0f} and the volume bound "
-        f"{len(rough) * lattice.volume_bound(radius):,.0f}."
-    )
-    return Figure(table, caption, x_range=(-half, half), y_range=(-half, half))
+    return Figure(table, caption, y_ticks={base + y: str(y) for base in (0.0, rise) for y in (0, 1)})
 
 
 def _picture(signal: Signal, caption: str) -> Figure:
@@ -179,8 +285,22 @@ def _picture(signal: Signal, caption: str) -> Figure:
     return Figure(series("real part", t1=points[:, 0], t2=points[:, 1], value=signal(points).real), caption)
 
 
+def _estimate(noisy: Signal, truth: Tones, candidates: Array, seed: int) -> Figure:
+    if len(candidates) > _MOST_ESTIMATED:
+        return Figure.absent(f"This slower fit is drawn for up to {_MOST_ESTIMATED} candidates.")
+    y = estimate(noisy, candidates, eps=_EPS, rng=seed)
+    error, size = (distance(each, truth, [1, 1], n_points=2000) for each in (y, lambda t: 0 * t[:, 0]))
+    return _picture(
+        y,
+        f"Left to choose, fsqlab reads {y.n_samples:,} samples for {plural(len(candidates), 'candidate')}, "
+        f"and its error is {error / size:.0%} of the pattern's size.",
+    )
+
+
 def _count(lattice: Lattice, rough: Array, radius: float) -> Figure:
-    radii, k = np.geomspace(0.1, 3 * _LARGEST_RADIUS, 120), len(rough)
+    k = len(rough)
+    widest = min(3 * _LARGEST_RADIUS, np.sqrt(_MOST_COUNTED * lattice.covolume / (np.pi * k)))
+    radii = np.geomspace(0.1, max(widest, radius), 120)
     distances = np.linalg.norm(lattice.points_near(rough, radii[-1])[:, None] - rough, axis=2).min(axis=1)
     counts = np.searchsorted(np.sort(distances), radii, side="right")
     table = tidy(
@@ -204,12 +324,12 @@ def _snapping(lattice: Lattice, tones: Tones, own: bool) -> Figure:
         series("bound", finer=_REFINEMENTS, error=[each.bound for each in moved]),
     )
     which = (
-        "Snapping the true tones"
+        "Moving the true tones onto the lattice"
         if own
-        else "The true tones are on the lattice. Snapping as many random ones"
+        else "The true tones are on the lattice. Moving as many random ones onto it"
     )
     caption = (
-        f"{which} costs {readable(moved[0].error, 2)}, and on a lattice {_REFINEMENTS[-1]} times finer, "
-        f"{readable(moved[-1].error, 2)}."
+        f"{which} changes the pattern by {readable(moved[0].error, 2)}, and on a lattice "
+        f"{_REFINEMENTS[-1]} times finer, by {readable(moved[-1].error, 2)}."
     )
     return Figure(table, caption, x_ticks={float(times): f"{times}×" for times in _REFINEMENTS})

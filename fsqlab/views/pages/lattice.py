@@ -2,42 +2,63 @@
 
 from fsqlab.views.base import PageView
 from fsqlab.views.charts import Chart
-from fsqlab.views.layers import Circles, Dots, Image, Labels, Line, Rule, Segments
+from fsqlab.views.layers import Circles, Dots, Handle, Image, Labels, Layer, Line, Name, Rule, Segments
 from fsqlab.views.style import BOUND, GOLD, NOISE, PURPLE, RECOVERY, SAMPLES, TRUTH
 
 
-def _picture(name: str, title: str, height: int) -> Chart:
-    return Chart(name, title, [Image("real part")], x=("t1", "t₁ / T"), y=("t2", "t₂ / T"), height=height)
+def _picture(name: str, title: str, height: int, *more: Layer) -> Chart:
+    axes = ("t1", "across (sides of the square)"), ("t2", "up (sides of the square)")
+    return Chart(name, title, [Image("real part", label=""), *more], x=axes[0], y=axes[1], height=height)
+
+
+def _arrow(number: int, hint: str = "") -> list[Layer]:
+    name, sets = f"arrow {number}", f"b{number}"
+    return [
+        Segments(name, PURPLE, x_end="origin", y_end="origin", width=3, label=""),
+        Labels(name, PURPLE, beside=True),
+        Handle(name, PURPLE, label=f"Arrow {number}", sets_x=f"{sets}_x", sets_y=f"{sets}_y", hint=hint),
+    ]
 
 
 class LatticeView(PageView):
     """The candidates near rough frequencies, and the signal recovered from them."""
 
     question = "What if frequencies lie on a lattice?"
-    controls = ("b1_x", "b1_y", "b2_x", "b2_y", "radius")
+    idea = """
+        A crystal's pattern is a few <span class="truth">tones</span>: ripples whose frequencies lie on a
+        lattice, the points reached by whole steps along <span class="purple">two arrows</span>. You have only
+        a <span class="gold">rough guess</span> at each tone. So take every lattice point near a guess as a
+        <span class="samples">candidate</span>, and fit them all to noisy samples. Drag the arrows toward
+        parallel to see it fail.
+    """
+    controls = ("radius", "budget", "level", "drift")
     n_main = 2
     exhibits = (
         Chart(
             "lattice",
-            "Balls and their candidates",
+            "The frequencies that are tried",
             [
-                Dots("lattice", NOISE, size=3),
-                Circles("rough frequency", GOLD, label="rough frequency and its ball"),
-                Dots("rough frequency", GOLD, marker="x", size=9, label="rough frequency and its ball"),
-                Segments("basis", PURPLE, x_end="origin", y_end="origin"),
-                Labels("basis", PURPLE),
+                Dots("lattice", NOISE, size=4),
+                Circles("rough guesses", GOLD),
                 Dots("candidates", SAMPLES, marker="square", size=6),
-                Dots("true tones", TRUTH, size=10),
-                Dots("fitted above 0.5", RECOVERY, size=17, hollow=True),
+                Dots("true tones", TRUTH, size=16, hollow=True),
+                *_arrow(1),
+                *_arrow(2, "Drag me"),
             ],
-            x=("f1", "frequency f₁ (cycles per T)"),
-            y=("f2", "frequency f₂ (cycles per T)"),
+            x=("f1", "frequency across (cycles per side)"),
+            y=("f2", "frequency up (cycles per side)"),
             equal=True,
             height=450,
         ),
-        _picture("recovery", "The recovered signal", 450),
-        _picture("truth", "The true signal", 380),
-        _picture("noisy", "What can be read", 380),
+        _picture(
+            "recovery",
+            "The pattern itself",
+            465,
+            Name("names", text="Recovery", at=0),
+            Name("names", text="Truth", at=1),
+        ),
+        _picture("noisy", "What the samples are taken from", 380),
+        _picture("estimate", "With as many samples as it needs", 380),
         Chart(
             "count",
             "The count beside both bounds",
@@ -48,14 +69,15 @@ class LatticeView(PageView):
                 Rule("r", GOLD, dash="solid"),
                 Rule("λ₁ / 2", PURPLE, dash="dashdot"),
             ],
-            x=("radius", "radius r (cycles per T)"),
-            y=("count", "lattice points in the balls"),
+            x=("radius", "radius r (cycles per side)"),
+            y=("count", "lattice points in the circles"),
+            folded=True,
             log_x=True,
             log_y=True,
         ),
         Chart(
             "snapping",
-            "Snapping tones that miss the lattice",
+            "Tones that miss the lattice need a finer one",
             [
                 Line("error", RECOVERY),
                 Dots("error", RECOVERY),
