@@ -225,9 +225,7 @@ class PlanModel(PageModel):
         }
         caption = f"The residual's root mean square is {readable(fit.residual_rms)}. Phases are at time 0."
         if not is_own:
-            caption = (
-                "This fits the rehearsal. Once you have measured, paste your values under More settings."
-            )
+            caption = "These are made-up values, as a rehearsal. Paste your own under More settings."
         return RoundedFigure(fit.to_frame(), caption, shown=frame(shown))
 
     def _budgets(self, freqs: Array, options: dict[str, Any]) -> Study:
