@@ -10,7 +10,7 @@ import param
 from fsqlab.models.base import Outcome, PageModel, Step, Try
 from fsqlab.models.figures import Figure
 from fsqlab.models.parts import filter_figures
-from fsqlab.models.parts.hashing import DRAGGED_SAMPLE, HashedScene
+from fsqlab.models.parts.hashing import HashedScene
 from fsqlab.models.scene import MAX_SCENE_TONES
 from fsqlab.models.settings import LogNumber
 from fsqlab.recovery.filter_properties import g_properties, h_properties
@@ -37,7 +37,11 @@ class FiltersModel(PageModel):
     """
 
     step = param.Number(
-        1.3, bounds=_STEPS, step=0.005, label="Step (% of the duration)", doc="The time between samples, σ."
+        1.3,
+        bounds=_STEPS,
+        step=0.005,
+        label="Sample spacing (% of the record)",
+        doc="The step σ: 1 ÷ the sampling rate.",
     )
     n_bins = param.Integer(16, bounds=(2, 64), label="Bins", doc="The length of the short FFT, B.")
     sharpness = param.Integer(
@@ -63,21 +67,22 @@ class FiltersModel(PageModel):
     }
     steps = (
         Step(
-            predict="The tones at 11 Hz and 68 Hz are far apart. Can a change of step put them in one bin?",
+            predict="The tones at 11 Hz and 68 Hz are far apart. Can another sampling rate put "
+            "them in one bin?",
             choices=("Yes", "No"),
             answer="Yes",
-            do="Drag the step to the right, to about 17.5 ms.",
-            why="That is 57 samples a second, and the tones are 57 Hz apart, so their samples turn alike. "
+            do="Drag the sampling rate left, to 57 Hz.",
+            why="The tones are 57 Hz apart, which is now exactly one strip, so their samples turn alike. "
             "The bin holds a mixture.",
             settings={"step": _COLLIDING_STEP},
         ),
         Step(
             before={"step": _COLLIDING_STEP},
-            predict="Two tones collide. Which is sure to part them: more bins, or another step?",
-            choices=("More bins", "Another step"),
-            answer="Another step",
-            do="Raise “Bins” to 32. Then drag the step a little.",
-            why="At that step the two are aliases, which no FFT can tell apart. Few steps are so unlucky, so "
+            predict="Two tones collide. Which is sure to part them: more bins, or another rate?",
+            choices=("More bins", "Another rate"),
+            answer="Another rate",
+            do="Raise “Bins” to 32. Then drag the rate a little.",
+            why="At that rate the two are aliases, which no FFT can tell apart. Few rates are so unlucky, so "
             "the algorithm tries several at random.",
             settings={"step": 1.67, "n_bins": 32},
         ),
@@ -102,13 +107,13 @@ class FiltersModel(PageModel):
         ),
         Try(
             "Too few bins",
-            "Four tones in three bins must collide at every step. The algorithm takes several bins for each "
+            "Four tones in three bins must collide at every rate. The algorithm takes several bins for each "
             "tone.",
             {"n_bins": 3},
         ),
         Try(
             "Tones near a gigahertz",
-            "The same few slow samples sort these tones just as well. The slightest change of step now deals "
+            "The same few slow samples sort these tones just as well. The slightest change of rate now deals "
             "them out afresh.",
             {"scene.preset": "huge band", "step": 1.24},
         ),
@@ -119,10 +124,9 @@ class FiltersModel(PageModel):
         return super().checked({**_FIRST_DEFAULTS, **stored} if isinstance(stored, Mapping) else stored)
 
     def drag(self, name: str, value: float, index: int = 0) -> None:
-        """The step is dragged by the time of a late sample, or on an axis in milliseconds."""
-        if name in ("late sample", "milliseconds"):
-            seconds = value / (DRAGGED_SAMPLE if name == "late sample" else 1e3)
-            name, value = "step", 100 * seconds / self.scene.duration
+        """The step is dragged by its sampling rate."""
+        if name == "rate":
+            name, value = "step", 100 / max(value * self.scene.duration, 1.0)
         super().drag(name, value, index)
 
     def compute(self) -> Outcome:
@@ -155,7 +159,11 @@ class FiltersModel(PageModel):
         percent = self.scene.duration / 100
         hashed = HashedScene(self.scene, self.step * percent, h, g, self.bin_filter, self.follow)
         every_step = percent * np.linspace(*_STEPS, 241)
-        figures = {"bins": hashed.bins(), "collisions": hashed.collisions(every_step)}
+        figures = {
+            "bins": hashed.bins(),
+            "output": hashed.output(),
+            "collisions": hashed.collisions(every_step),
+        }
         return hashed, hashed.locate(self.ratio), figures
 
     def _filters(self) -> tuple[HFilter, GFilter, dict[str, Figure], int]:

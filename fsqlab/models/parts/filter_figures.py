@@ -13,6 +13,8 @@ _DB_TICKS = {0.0: "0", -40.0: "−40", -80.0: "−80"}
 _POINTS = 601
 # Beyond this many cycles to either side, side lobes are too narrow to draw one by one.
 _MAX_LOBES = 40
+# A tone's width is measured to where this share of its energy lies further out.
+_OUTSIDE = 0.01
 
 
 def _db(amplitude: float) -> str:
@@ -31,7 +33,15 @@ def h_in_frequency(h: HFilter, duration: float) -> Figure:
         series("abrupt ends", frequency=f / duration, gain=decibels(abrupt, _FLOOR_DB)),
         series("H", frequency=f / duration, gain=decibels(faded, _FLOOR_DB)),
     )
-    caption = f"With faded ends, a tone spills nothing further than {readable(edge / duration, 2)} Hz."
+    # An abrupt cut leaves the share 1/(π²f) of the energy beyond f cycles.
+    wide = 1 / (np.pi**2 * _OUTSIDE)
+    near = np.linspace(0, min(edge, 20 * wide), 4 * _POINTS)
+    energy = np.cumsum(h.spectrum(near) ** 2)
+    narrow = near[np.searchsorted(energy, (1 - _OUTSIDE) * energy[-1])]
+    caption = (
+        f"Faded, a tone has {1 - _OUTSIDE:.0%} of its energy within {readable(narrow / duration, 2)} Hz. "
+        f"Cut off abruptly, only within {readable(wide / duration, 2)} Hz."
+    )
     if edge > _MAX_LOBES:
         caption += " Only peaks are drawn."
     return Figure(table, caption, y_range=_DB_RANGE, y_ticks=_DB_TICKS)
@@ -47,7 +57,9 @@ def g_in_frequency(g: GFilter, leak: float) -> Figure:
         series("plain FFT", frequency=bins, gain=decibels(plain, _FLOOR_DB)),
         series("G", frequency=bins, gain=decibels(g.spectrum(bins / g.n_bins), _FLOOR_DB)),
     )
-    caption = f"The filter passes its own bin (shaded), and lets in at most {_db(leak)} from the others."
+    caption = (
+        f"A plain FFT's bin also hears its neighbours. This one (gold) hears at most {_db(leak)} of them."
+    )
     return Figure(table, caption, y_range=_DB_RANGE, y_ticks=_DB_TICKS)
 
 

@@ -13,15 +13,14 @@ from fsqlab.recovery.interpolation.location import LocatorStep, draw_shifts, loc
 from fsqlab.signals.phases import unit
 from fsqlab.support.types import Array
 
-#: The sample that is dragged. At the longest step it still lies within the duration.
-DRAGGED_SAMPLE = 45
 _WAVE_POINTS = 900
 # A faster wave would be drawn as a solid block.
 _MAX_CYCLES_DRAWN = 150
 _MAX_NAMED_TONES = 6
-# The heights of the main figure's rows: the samples' axis, the tones, the bins' rim and floor, and one bin.
-_SAMPLES, _TONES, _RIM, _FLOOR, _OUTPUT = 8.55, 6.2, 4.9, 3.4, 0.85
-_WAVE_HEIGHT = 0.8
+# The heights in the main figure: the highest and the lowest strip, and the bins' rim and floor.
+_TOP, _BOTTOM, _RIM, _FLOOR = 8.6, 5.0, 3.0, 0.0
+# The axis reaches at least this many cycles over the duration, which leaves room to drag the rate up.
+_LEAST_REACH = 90
 _PREFIXES = {"T": 1e12, "G": 1e9, "M": 1e6, "k": 1e3, "": 1.0, "m": 1e-3, "µ": 1e-6, "n": 1e-9, "p": 1e-12}
 
 
@@ -56,62 +55,62 @@ class HashedScene:
         self._collides = np.bincount(self._bins)[self._bins] > 1
 
     def bins(self) -> Figure:
-        """From top to bottom: the samples, the tones, the bins that they fall into, and one bin's signal."""
-        hashing, duration = self._hashing, self._scene.duration
-        times = hashing.times(np.zeros(1))[0]
-        values = self._x(times).real
-        values *= _WAVE_HEIGHT / (np.abs(values).max() or 1.0)
-        output, heading = self._output()
-        cut = "Fade and filter them down to" if self._bin_filter == "paper" else "Keep the middle"
-        headings = [
-            f"1. Take {len(times)} samples, a step of {with_unit(hashing.step, 's')} apart",
-            f"2. {cut} {hashing.n_bins} points. Their FFT sorts the tones into bins",
-            f"3. {heading}",
-        ]
-        table = tidy(
-            series("samples", time=times, row=_SAMPLES + values, base=_SAMPLES),
-            series("step", time=times[DRAGGED_SAMPLE], row=_SAMPLES - _WAVE_HEIGHT - 0.1, base=_SAMPLES),
-            *self._falling(),
-            output,
-            series("headings", time=-0.01 * duration, row=[9.4, 6.85, 1.85], text=headings),
-        )
-        return Figure(
-            table,
-            self._verdict(),
-            x_range=(-0.02 * duration, 1.02 * duration),
-            y_range=(-0.15, 10.1),
-            y_ticks={_SAMPLES: "samples", _TONES: "tones", (_RIM + _FLOOR) / 2: "bins", _OUTPUT: "one bin"},
-        )
-
-    def _falling(self) -> list[pd.DataFrame]:
-        """The bins side by side, with what each holds, and a line from each tone to where it lands."""
-        hashing, freqs, collides = self._hashing, self._truth.freqs, self._collides
-        n_bins, k, duration = hashing.n_bins, len(freqs), self._scene.duration
-        width = duration / n_bins
-        left = width * np.arange(n_bins)
-        outputs = hash_to_bins(self._x, hashing, np.linspace(0, MAX_SHIFT, 5))
-        held = np.sqrt((np.abs(outputs) ** 2).mean(axis=0))
-        levels = _FLOOR + (_RIM - _FLOOR) * held / max(held.max(), 1.25 * self._sizes.max())
-        starts = (np.argsort(np.argsort(freqs)) + 0.5) / k * duration
-        ends = (hashing.position(freqs) + 0.5) % n_bins * width
+        """The frequency axis cut into strips one sampling rate long, over the bins that they fall into."""
+        hashing, freqs = self._hashing, self._truth.freqs
+        rate, k = 1 / hashing.step, len(freqs)
+        # Bin 0 is centred on zero, so a strip starts half a bin early.
+        start = -0.5 * rate / hashing.n_bins
+        laps, aliases = np.divmod(freqs - start, rate)
+        aliases += start
+        strips, strip_of = np.unique(laps, return_inverse=True)
+        heights = np.linspace(_TOP, _BOTTOM, len(strips)) if len(strips) > 1 else np.array([_BOTTOM])
+        rows = heights[strip_of]
+        falls = series("tone alone", frequency=aliases, row=rows, x_end=aliases, y_end=_RIM)
+        falls.loc[self._collides, "series"] = "tone in a collision"
         named = np.arange(k) if k <= _MAX_NAMED_TONES else [self._tone]
-        numbered, own = np.arange(0, n_bins, -(-n_bins // 16)), left[self._bins[self._tone]]
-        falls = series("tone alone", time=starts, row=_TONES, x_end=ends, y_end=_RIM)
-        falls.loc[collides, "series"] = "tone in a collision"
-        return [
-            series("bins", time=left + 0.04 * width, x_end=left + 0.96 * width, row=_FLOOR, y_end=_RIM),
-            series("followed bin", time=own, x_end=own + width, row=_FLOOR - 0.55, y_end=_RIM),
-            series("bin output", time=left + 0.2 * width, x_end=left + 0.8 * width, row=_FLOOR, y_end=levels),
+        heading = f"The frequency axis, in strips of {with_unit(rate, 'Hz')}"
+        table = tidy(
+            series("strips", frequency=start, x_end=start + rate, row=heights),
+            *self._bars(start, rate),
             falls,
             series(
                 "names",
-                time=np.r_[starts[named], left[numbered] + width / 2],
-                row=np.r_[np.full(len(named), _TONES + 0.03), np.full(len(numbered), _FLOOR - 0.6)],
-                text=[with_unit(freq, "Hz") for freq in freqs[named]] + [*map(str, numbered)],
+                frequency=aliases[named],
+                row=rows[named] + 0.05,
+                text=[with_unit(freq, "Hz") for freq in freqs[named]],
             ),
+            series("headings", frequency=start, row=_TOP + 0.95, text=heading),
+            series("step", frequency=rate, row=_TOP + 1.25),
+        )
+        labelled = list(zip(heights.tolist(), strips * rate, strict=True))[:: -(-len(strips) // 6)]
+        ticks = {row: f"from {with_unit(round(low, 0) if rate > 10 else low, 'Hz')}" for row, low in labelled}
+        return Figure(
+            table,
+            self._verdict(),
+            x_range=(start - 0.02 * rate, max(1.08 * rate, _LEAST_REACH / self._scene.duration)),
+            y_range=(_FLOOR - 0.15, _TOP + 1.7),
+            y_ticks=ticks | {(_RIM + _FLOOR) / 2: f"{hashing.n_bins} bins"},
+        )
+
+    def _bars(self, start: float, rate: float) -> list[pd.DataFrame]:
+        """The bins side by side, with the amplitude that each holds."""
+        width = rate / self._hashing.n_bins
+        left = start + width * np.arange(self._hashing.n_bins)
+        outputs = hash_to_bins(self._x, self._hashing, np.linspace(0, MAX_SHIFT, 5))
+        held = np.sqrt((np.abs(outputs) ** 2).mean(axis=0))
+        levels = _FLOOR + (_RIM - _FLOOR) * held / max(held.max(), 1.1 * self._sizes.max())
+
+        def boxes(name: str, edges: Array, margin: float, top: Array | float) -> pd.DataFrame:
+            ends = edges + margin * width, edges + (1 - margin) * width
+            return series(name, frequency=ends[0], x_end=ends[1], row=_FLOOR, y_end=top)
+
+        return [
+            boxes("bins", left, 0.04, _RIM),
+            boxes("followed bin", left[self._bins[[self._tone]]], 0.0, _RIM),
+            boxes("bin output", left, 0.2, levels),
         ]
 
-    def _output(self) -> tuple[pd.DataFrame, str]:
+    def output(self) -> Figure:
         """The followed bin's signal (x·H) ∗ G, found by sliding the taps along the duration."""
         hashing, duration, own = self._hashing, self._scene.duration, self._bins[self._tone]
         n = len(hashing.taps)
@@ -124,22 +123,28 @@ class HashedScene:
         taps = bin_taps(self._g, self._bin_filter, lags) * unit(-lags * own / hashing.n_bins)
         signal = (taps[np.arange(n) - np.arange(n)[:, None] + n - 1] @ faded)[inside]
         count = int((self._bins == own).sum())
-        heading = f"Bin {own} now holds " + (f"a mixture of {count} tones" if count > 1 else "a single tone")
         is_drawable = abs(self._freq) * duration <= _MAX_CYCLES_DRAWN
         wave = signal.real if is_drawable else np.abs(signal)
-        scale = _WAVE_HEIGHT / max(np.abs(signal).max(), self._sizes[self._tone])
-        name = "mixture" if count > 1 else "one tone"
-        return (
-            series(name, time=times[inside], value=wave, row=_OUTPUT + scale * wave),
-            heading + ("" if is_drawable else " (too fast to draw, so this is its amplitude)"),
+        held = f"a mixture of {count} tones" if count > 1 else f"the tone at {with_unit(self._freq, 'Hz')}"
+        caption = (
+            "A bin gives one number for each moment at which the samples start. Sliding that moment along "
+            f"the record traces {held}, with faded ends."
         )
+        if not is_drawable:
+            caption += " It is too fast to draw, so this is its amplitude."
+        top = 1.1 * max(np.abs(signal).max(), self._sizes[self._tone])
+        table = series("mixture" if count > 1 else "one tone", time=times[inside], value=wave)
+        return Figure(table, caption, y_range=(-top, top))
 
     def _verdict(self) -> str:
-        count, rate = int(self._collides.sum()), with_unit(1 / self._hashing.step, "Hz")
+        count = int(self._collides.sum())
         fate = f"{count} of the {len(self._bins)} tones collide." if count else "No two tones share a bin."
         if self._is_on_an_edge():
             fate += f" The one at {with_unit(self._freq, 'Hz')} is on a bin's edge, where the filter dims it."
-        return f"{fate} At this step the bins repeat every {rate}. A bar is the amplitude in its bin."
+        return (
+            f"{fate} A green bar is the amplitude in its bin, measured from {len(self._hashing.taps)} "
+            "samples. The next figure down shows what the gold bin holds."
+        )
 
     def _is_on_an_edge(self) -> bool:
         off_centre = abs((self._freq * self._hashing.step * self._g.n_bins + 0.5) % 1 - 0.5) / self._g.n_bins
@@ -152,12 +157,12 @@ class HashedScene:
         counts = ((bins[:, :, None] == bins[:, None, :]).sum(axis=2) > 1).sum(axis=1)
         k = len(self._bins)
         table = tidy(
-            series("colliding", step=1e3 * steps, tones=counts),
-            series("step", step=1e3 * self._hashing.step),
+            series("colliding", rate=1 / steps, tones=counts),
+            series("step", rate=1 / self._hashing.step),
         )
         caption = (
-            f"{np.mean(counts == 0):.0%} of these steps give every tone a bin to itself. The frequencies are "
-            "unknown, so the algorithm draws the step at random, and repeats with a few others."
+            f"{np.mean(counts == 0):.0%} of these rates give every tone a bin to itself. The frequencies are "
+            "unknown, so the algorithm draws the rate at random, and repeats with a few others."
         )
         ticks = {float(n): str(n) for n in range(0, k + 1, -(-k // 6))}
         return Figure(table, caption, y_range=(0, 1.25 * k), y_ticks=ticks)

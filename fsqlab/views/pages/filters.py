@@ -2,7 +2,7 @@
 
 from fsqlab.views.base import PageView
 from fsqlab.views.charts import Chart, Player, Table
-from fsqlab.views.layers import Band, Boxes, Dots, Handle, Labels, Line, Name, Rule, Segments, Shade, Stems
+from fsqlab.views.layers import Band, Boxes, Dots, Handle, Labels, Line, Name, Rule, Segments, Shade
 from fsqlab.views.style import GOLD, NOISE, PURPLE, RECOVERY, SAMPLES, SKY, TRUTH
 
 
@@ -11,11 +11,11 @@ class FiltersView(PageView):
 
     question = "How is one tone picked out from the others?"
     idea = """
-        Slow <span class="samples">samples</span> make fast <span class="truth">tones</span> alias, so a short
-        FFT drops every tone, however high, into one of a few bins. The step between the samples decides
-        which, and a tone that lands alone is easy to measure. A <span class="purple">fade (H)</span> at the
-        signal's ends and a <span class="purple">filter (G)</span> on each bin keep tones from spilling into
-        other bins.
+        Sampling slowly makes <span class="truth">tones</span> alias: the frequency axis is cut into strips,
+        which all land on top of each other. A <span class="purple">band-pass filter (G)</span> splits the
+        pile into a few <span class="samples">bins</span>, and a tone that lands alone is easy to measure.
+        Beforehand, a <span class="purple">fade (H)</span> at the record's ends keeps each tone from smearing
+        across many bins.
     """
     controls = ("step", "n_bins", "sharpness", "scene.snr_db")
     n_main = 3
@@ -24,9 +24,7 @@ class FiltersView(PageView):
             "bins",
             "Tones falling into bins",
             [
-                Stems("samples", SAMPLES, base="base", width=1, label=""),
-                Dots("samples", SAMPLES, size=4, label=""),
-                Stems("step", GOLD, base="base", label=""),
+                Segments("strips", NOISE, x_end="x_end", width=5, alpha=0.45, label=""),
                 Boxes("bins", NOISE, alpha=0.16, label=""),
                 Boxes("followed bin", GOLD, alpha=0.35, label=""),
                 Boxes("bin output", SAMPLES, label=""),
@@ -36,19 +34,17 @@ class FiltersView(PageView):
                     "tone in a collision", RECOVERY, x_end="x_end", y_end="y_end", dash="dashed", label=""
                 ),
                 Dots("tone in a collision", RECOVERY, marker="x", size=11, label=""),
-                Line("one tone", TRUTH, label=""),
-                Line("mixture", RECOVERY, width=1.5, label=""),
                 Labels("names"),
                 Labels("headings", align="left"),
-                Handle("step", GOLD, label="Step", sets_x="late sample", hint="Drag the step"),
+                Handle("step", GOLD, label="Sampling rate", sets_x="rate", hint="Drag the sampling rate"),
             ],
-            x=("time", "time (s), for rows 1 and 3"),
+            x=("frequency", "frequency after aliasing (Hz)"),
             y=("row", ""),
             height=480,
         ),
         Chart(
             "h-frequency",
-            "Spectrum of the fade, H",
+            "Fade H narrows a tone",
             [
                 Line("abrupt ends", NOISE, width=1.5, dash="dashed", label=""),
                 Name("abrupt ends", NOISE, text="no fade", at=0.88),
@@ -61,17 +57,26 @@ class FiltersView(PageView):
         ),
         Chart(
             "g-frequency",
-            "Spectrum of the filter, G",
+            "Filter G cuts out a bin",
             [
                 Shade("own bin", GOLD, alpha=0.2, label=""),
                 Line("plain FFT", NOISE, width=1.5, dash="dashed", label=""),
-                Name("plain FFT", NOISE, text="no filter", at=0.8),
+                Name("plain FFT", NOISE, text="plain FFT", at=0.8),
                 Line("G", PURPLE, label=""),
-                Name("G", PURPLE, text="filtered", at=0.5),
+                Name("G", PURPLE, text="with G", at=0.5),
             ],
             x=("frequency", "distance from the bin's centre (bins)"),
             y=("gain", "gain (dB)"),
             height=200,
+        ),
+        Chart(
+            "output",
+            "What the gold bin holds, after H and G",
+            [Line("one tone", TRUTH, label=""), Line("mixture", RECOVERY, width=1.5, label="")],
+            x=("time", "time (s)"),
+            y=("value", "real part"),
+            height=190,
+            wide=True,
         ),
         Chart(
             "locator",
@@ -92,12 +97,12 @@ class FiltersView(PageView):
         ),
         Chart(
             "collisions",
-            "Which steps are unlucky?",
+            "Which rates are unlucky?",
             [
                 Band("colliding", RECOVERY, low=0.0, high="tones", alpha=0.8, label=""),
-                Handle("step", GOLD, label="Step", sets_x="milliseconds", line=True),
+                Handle("step", GOLD, label="Sampling rate", sets_x="rate", line=True),
             ],
-            x=("step", "step between samples (ms)"),
+            x=("rate", "sampling rate (Hz)"),
             y=("tones", "tones that collide"),
             height=200,
             wide=True,

@@ -35,8 +35,13 @@ def test_the_tallest_bars_are_where_the_tones_alias_to():
     assert set(np.argsort(-bars({}))[:4]) == set(np.rint(freqs * 0.013 * 16) % 16)
 
 
+def test_each_tone_falls_at_its_alias():
+    falls = figures({})["bins"].rows("tone alone")
+    np.testing.assert_allclose(falls["frequency"], np.array([11, 68, 111, 197]) % (1 / 0.013))
+
+
 def test_a_lone_tone_comes_out_of_its_bin_by_itself():
-    wave = figures({"scene.noise": "none"})["bins"].rows("one tone").query("0.3 < time < 0.7")
+    wave = figures({"scene.noise": "none"})["output"].rows("one tone").query("0.3 < time < 0.7")
     np.testing.assert_allclose(wave["value"], np.cos(2 * np.pi * 11 * wave["time"]), atol=0.2)
 
 
@@ -45,7 +50,7 @@ def test_one_step_makes_two_tones_collide_in_any_number_of_bins_and_another_part
     assert (colliding({}), colliding(first.settings), colliding(second.settings)) == (0, 2, 0)
     assert all(colliding(second.before | {"n_bins": n}) >= 2 for n in (32, 64))
     assert "mixture" in figures(first.settings)["locator"].caption
-    wave = figures(first.settings)["bins"].rows("mixture")
+    wave = figures(first.settings)["output"].rows("mixture")
     for freq in (11, 68):
         assert abs(np.mean(wave["value"] * np.exp(2j * np.pi * freq * wave["time"]))) > 0.15
 
