@@ -18,7 +18,7 @@ from fsqlab.signals.tones import Tones
 
 _EXTENT, _POWER = 0.99, 2
 _N_POINTS = 2048
-_TONES = ((20.0, 1.0, 0.0), (25.0, 0.6, 70.0), (50.0, 0.55, 200.0), (80.0, 0.7, 40.0), (110.0, 0.16, 110.0))
+_TONES = ((20.0, 1.0, 0.0), (21.5, 0.6, 70.0), (50.0, 0.45, 200.0), (80.0, 0.7, 40.0), (110.0, 0.1, 110.0))
 _NO_ADDED_NOISE = {"hum_size": 0.0, "erased_share": 0.0}
 # What a link of version 1 means by a setting that it leaves out.
 _FIRST_DEFAULTS = {"heavy": 0.1, **_NO_ADDED_NOISE}
@@ -36,7 +36,7 @@ class ClustersModel(PageModel):
     hum_place = param.Number(
         39.0, bounds=(0, 100), step=0.5, label="Noise tone's place (% across)", doc="Along the figure's axis."
     )
-    hum_size = param.Number(0.8, bounds=(0, 1.4), step=0.05, label="Noise tone's amplitude")
+    hum_size = param.Number(1.15, bounds=(0, 1.4), step=0.05, label="Noise tone's amplitude")
     erased_share = param.Number(
         1.0, bounds=(0, 1), step=0.05, label="Share of a tone that noise cancels", doc="Adds its opposite."
     )
@@ -45,7 +45,7 @@ class ClustersModel(PageModel):
     )
     sharpness = param.Integer(6, bounds=(5, 100), label="Width of a tone's bump", doc="H's sharpness, s₁.")
     heavy = LogNumber(
-        0.3, bounds=(1e-3, 10), label="Heavy limit (noise energy ÷ tones)", doc="ε₁, in units of N²/k."
+        0.12, bounds=(1e-3, 10), label="Heavy limit (noise energy ÷ tones)", doc="ε₁, in units of N²/k."
     )
     recoverable = LogNumber(0.05, bounds=(1e-3, 0.5), label="Share of that which must be left", doc="ε₂.")
 
@@ -76,7 +76,7 @@ class ClustersModel(PageModel):
             choices=("Nothing", "It can be found"),
             answer="It can be found",
             do="Set the noise tone's amplitude and the share cancelled to 0.",
-            why="The limit for a heavy cluster follows the total noise. With less noise a smaller error is "
+            why="The dashed line follows the total noise. With less noise a smaller error is "
             "promised, so fainter tones matter.",
             settings=_NO_ADDED_NOISE,
         ),
@@ -91,7 +91,7 @@ class ClustersModel(PageModel):
         Try(
             "Loud, but spread thin",
             "This white noise is as strong as all the tones together. Little of it falls in any one band, so "
-            "it drowns nothing. It only raises the limit for being heavy.",
+            "it drowns nothing. It only raises the dashed line.",
             {**_NO_ADDED_NOISE, "scene.snr_db": 0.0},
         ),
         Try(
@@ -107,11 +107,17 @@ class ClustersModel(PageModel):
         return super().checked({**_FIRST_DEFAULTS, **stored} if isinstance(stored, Mapping) else stored)
 
     def drag(self, name: str, value: float, index: int = 0) -> None:
-        """The noise tone is dragged along the axis of frequency."""
+        """The noise tone is dragged along the axis of frequency, and the cancelling noise downward."""
         if name == "hum_place":
             places = self._axis().places
             value = 100 * (value - places[0]) / np.ptp(places)
+        elif name == "erased_share":
+            truth = self.scene.truth()
+            value = -value / (abs(truth.amplitudes[self._erased(truth)]) or 1.0)
         super().drag(name, value, index)
+
+    def _erased(self, truth: Tones) -> int:
+        return int(np.argsort(truth.freqs)[min(self.erased_tone, len(truth)) - 1])
 
     def _window(self) -> HFilter:
         return HFilter(self.sharpness, _EXTENT, _POWER)
@@ -124,7 +130,7 @@ class ClustersModel(PageModel):
         scene, h, axis = self.scene, self._window(), self._axis()
         truth, background, _ = scene.signals()
         hum = Tones([axis.frequency_at(self.hum_place / 100)], [self.hum_size])
-        erased = np.argsort(truth.freqs)[min(self.erased_tone, len(truth)) - 1]
+        erased = self._erased(truth)
         opposite = Tones([truth.freqs[erased]], [-self.erased_share * truth.amplitudes[erased]])
         noise = Sum(background, hum, opposite)
         found = heavy_clusters(
@@ -154,7 +160,7 @@ class ClustersModel(PageModel):
         findable = found.grades == GRADES[-1]
         return Outcome(
             figures={
-                "spectrum": cluster_figures.spectrum(found, truth, hum, axis, h, scene.duration),
+                "spectrum": cluster_figures.spectrum(found, truth, hum, opposite, axis, h, scene.duration),
                 "tones": cluster_figures.tests(found, truth, h),
                 "budget": cluster_figures.budget(found),
                 "cancellation": cluster_figures.cancellation(found),

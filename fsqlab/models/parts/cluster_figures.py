@@ -19,15 +19,12 @@ MARGIN = 0.1
 VERDICTS = dict(zip(GRADES, ("too faint", "erased", "drowned", "can be found"), strict=True))
 _POINTS_DRAWN = 600
 _MAX_NAMED_BANDS = 7
+_MAX_EXPLAINED_BANDS = 5
 # Empty stretches wider than this many bands are cut down, or a band could be thinner than a pixel.
 _WIDEST_GAP = 3
-# A row of the main figure is this many times as tall as the largest amplitude that it can show.
-_ROW = 1.3
-_HEADINGS = (
-    "The true tones. Is the cluster above the dashed line, and so heavy?",
-    "+ The noise. Is it quieter than the cluster that it lands on?",
-    "= What is measured. Is anything left of the cluster?",
-)
+# In units of the largest amplitude that a row can show: how far the lower row lies under the upper one.
+_DROP = 1.75
+_HEADINGS = ("What is there: tones and noise", "What is measured: their sum")
 _PARTS = {
     "light": "too faint",
     "cancelled": "erased",
@@ -92,17 +89,24 @@ def _sizes(found: HeavyClusters, h: HFilter) -> tuple[Array, Array]:
     return np.sqrt(energies / unit), np.sqrt(np.column_stack(limits) / unit)
 
 
-def _curves(bands: tuple[Band, ...], hum: Tones, h: HFilter, duration: float) -> tuple[Array, Array]:
-    """Frequencies, and the (points, 3) spectra of truth, noise and their sum. A tone peaks at its size."""
+def _curves(
+    bands: tuple[Band, ...], hum: Tones, opposite: Tones, h: HFilter, duration: float
+) -> tuple[Array, Array]:
+    """Frequencies, and the (points, 4) spectra of the truth, the other noise, `opposite`, and their sum.
+
+    A tone peaks at its size.
+    """
     offsets = np.linspace(-0.5, 0.5, 2 * round(min(2 * h.bandwidth, 200)) + 1) * h.bandwidth
     beside = hum.freqs[0] + offsets / duration
     outside = ~np.any([(beside >= band.freqs[0]) & (beside <= band.freqs[-1]) for band in bands], axis=0)
     bump = np.abs(hum.amplitudes[0] * h.spectrum(offsets[outside]))
-    freqs, spectra = [beside[outside]], [np.outer(bump, [0, 1, 1])]
+    freqs, spectra = [beside[outside]], [np.outer(bump, [0, 1, 0, 1])]
     stride = max(1, sum(len(band.freqs) for band in bands) // _POINTS_DRAWN)
+    at_middle = opposite(np.array([duration / 2]))[0]
     for band in bands:
         starts = np.arange(0, len(band.freqs), stride)
-        heights = np.abs([band.signal, band.noise, band.signal + band.noise]).T
+        against = at_middle * h.spectrum((band.freqs - opposite.freqs[0]) * duration)
+        heights = np.abs([band.signal, band.noise - against, against, band.signal + band.noise]).T
         # The curves return to zero at a band's ends, since nothing is computed between bands.
         freqs.append(np.r_[band.freqs[0], band.freqs[starts], band.freqs[-1]])
         spectra.append(np.pad(np.maximum.reduceat(heights, starts), ((1, 1), (0, 0))))
@@ -110,58 +114,67 @@ def _curves(bands: tuple[Band, ...], hum: Tones, h: HFilter, duration: float) ->
     return np.concatenate(freqs)[order], np.vstack(spectra)[order] / h.spectrum(0.0)
 
 
+def _reason(band: Band) -> str:
+    """The inequality that decided a cluster's grade, in words."""
+    if band.grade == "recoverable":
+        share = band.noise_energy / band.signal_energy
+        return f"✗ drowned\nnoise is {readable(share**0.5, 2)}× the tone"
+    return {
+        "light": "✗ too faint to matter\nunder the dashed line",
+        "heavy": "✗ erased\nalmost nothing is left",
+        "high-SNR": "✓ can be found\nlouder than its noise",
+    }[band.grade]
+
+
 def spectrum(
-    found: HeavyClusters, truth: Tones, hum: Tones, axis: FrequencyAxis, h: HFilter, duration: float
+    found: HeavyClusters,
+    truth: Tones,
+    hum: Tones,
+    opposite: Tones,
+    axis: FrequencyAxis,
+    h: HFilter,
+    duration: float,
 ) -> Figure:
-    """The truth, the noise and their sum in three rows, with each cluster's test in each."""
+    """The truth and the noise over their sum, with each cluster's verdict."""
     bands, amplitudes = found.bands, np.abs(truth.amplitudes)
-    (sizes, limits), (freqs, curves) = _sizes(found, h), _curves(bands, hum, h, duration)
+    limit, (freqs, curves) = _sizes(found, h)[1][0, 0], _curves(bands, hum, opposite, h, duration)
     # The scale moves by whole factors, so that it holds still while something is dragged.
-    tallest = max(sizes.max(), curves.max(), amplitudes.max(), limits[0, 0])
-    top = 1.4 * 1.5 ** np.ceil(np.log(tallest / 1.4) / np.log(1.5))
-    bases = -_ROW * top * np.arange(3)
+    top = 1.4 * 1.5 ** np.ceil(np.log(max(curves.max(), amplitudes.max(), limit) / 1.4) / np.log(1.5))
+    floor = -_DROP * top
     low, high = (axis.place(np.array([band.freqs[end] for band in bands])) for end in (0, -1))
     grades, centres, ends = np.array([band.grade for band in bands]), (low + high) / 2, axis.places[[0, -1]]
-    places = axis.place(freqs)
+    places, left = axis.place(freqs), ends[0] + 0.004 * np.ptp(ends)
+
+    def bumps(name: str, curve: Array, base: float = 0.0) -> pd.DataFrame:
+        return series(name, frequency=freqs, place=places, amplitude=curve, level=base + curve, low=base)
+
+    shaded = series("lost", place=low, x_end=high)
+    shaded.loc[grades == GRADES[-1], "series"] = "findable"
     parts = [
-        series(name, frequency=freqs, place=places, amplitude=curve, level=base + curve, low=base)
-        for name, curve, base in zip(("truth", "noise", "measured"), curves.T, bases, strict=True)
-    ]
-    passed = grades == GRADES[-1]
-    bands_shaded = series("lost", place=low, x_end=high)
-    bands_shaded.loc[passed, "series"] = "findable"
-    parts += [
-        bands_shaded,
-        series("size", place=low.repeat(3), x_end=high.repeat(3), level=(sizes + bases).ravel()),
-        series(
-            "limit",
-            place=np.r_[ends[0], low, ends[0]],
-            x_end=np.r_[ends[1], high, ends[1]],
-            level=np.r_[limits[0, 0], limits[:, 1] + bases[1], limits[0, 2] + bases[2]],
-        ),
-        series("headings", place=ends[0] + 0.004 * np.ptp(ends), level=bases + 1.02 * top, text=_HEADINGS),
+        shaded,
+        bumps("truth", curves[:, 0]),
+        bumps("noise", curves[:, 1]),
+        bumps("opposite", -curves[:, 2]),
+        bumps("measured", curves[:, 3], floor),
+        bumps("truth again", curves[:, 0], floor),
+        series("limit", place=ends[0], x_end=ends[1], level=limit),
+        series("headings", place=left, level=np.array([0, floor]) + 0.97 * top, text=_HEADINGS),
         series("tones", place=axis.place(truth.freqs), level=amplitudes),
-        series("noise tone", place=axis.place(hum.freqs), level=bases[1] + np.abs(hum.amplitudes)),
+        series("noise tone", place=axis.place(hum.freqs), level=np.abs(hum.amplitudes)),
+        series("cancelling noise", place=axis.place(opposite.freqs), level=-np.abs(opposite.amplitudes)),
     ]
     if len(bands) <= _MAX_NAMED_BANDS:
-        marks = [f"{'✓' if ok else '✗'} {VERDICTS[grade]}" for ok, grade in zip(passed, grades, strict=True)]
-        parts.append(series("verdicts", place=centres, level=bases[2] - 0.3 * top, text=marks))
-        # Each failure is marked in the row whose test decided it.
-        failures = {
-            "light": (0, "✗ no"),
-            "recoverable": (1, "✗ no"),
-            "heavy": (2, "✗ no: the noise is its opposite"),
-        }
-        lost = np.flatnonzero(~passed)
-        rows = np.array([failures[grade][0] for grade in grades[lost]], dtype=int)
-        levels = bases[rows] + np.minimum(np.maximum(sizes, limits)[lost, rows] + 0.06 * top, 0.85 * top)
-        texts = np.array([failures[grade][1] for grade in grades[lost]], dtype=str)
-        parts.append(series("failures", place=centres[lost], level=levels, text=texts))
-    counts = [f"{n} {VERDICTS[grade]}" for grade in GRADES[::-1] if (n := (grades == grade).sum())]
+        marks = [_reason(band) for band in bands]
+        if len(bands) > _MAX_EXPLAINED_BANDS:
+            marks = [mark.splitlines()[0] for mark in marks]
+        verdicts = series("failures", place=centres, level=floor - 0.42 * top, text=marks)
+        verdicts.loc[grades == GRADES[-1], "series"] = "verdicts"
+        parts.append(verdicts)
+    n_found = int((grades == GRADES[-1]).sum())
     caption = (
-        f"Tones within {readable(h.bandwidth / duration, 2)} Hz of each other merge, so "
-        f"{plural(len(truth), 'tone')} make{'s' * (len(truth) == 1)} {plural(len(bands), 'cluster')}: "
-        f"{', '.join(counts)}. The top row's limit rises and falls with the total noise."
+        f"Each shaded stretch is a cluster, and {n_found} of {len(bands)} can be promised. One under the "
+        "dashed line may be visible, but it is so small beside the noise that leaving it out hardly adds to "
+        "the error."
     )
     mark = float(f"{0.7 * top:.1g}")
     named = list(zip(centres, bands, strict=True))[:: -(-len(bands) // _MAX_NAMED_BANDS)]
@@ -170,9 +183,9 @@ def spectrum(
         caption,
         x_label="frequency (Hz), with empty stretches cut out" if axis.is_cut else None,
         x_range=(ends[0], ends[1]),
-        y_range=(bases[2] - 0.32 * top, 1.25 * top),
+        y_range=(floor - 0.45 * top, 1.2 * top),
         x_ticks={centre: readable(band.freqs.mean()) for centre, band in named} if axis.is_cut else {},
-        y_ticks={float(base + size): readable(size) for base in bases for size in (0.0, mark)},
+        y_ticks={float(base + size): readable(size) for base in (0.0, floor) for size in (0.0, mark)},
     )
 
 
@@ -187,7 +200,7 @@ def tests(found: HeavyClusters, truth: Tones, h: HFilter) -> Figure:
     rows = [
         {
             "tones (Hz)": "; ".join(readable(freq, 6) for freq in truth.freqs[band.members]),
-            "Is it heavy?": compared(size[0], limit[0], True),
+            "Is it large enough to matter?": compared(size[0], limit[0], True),
             "Is its noise quieter?": compared(size[1], limit[1], False),
             "Is anything left?": compared(size[2], limit[2], True),
             "verdict": VERDICTS[band.grade],

@@ -3,39 +3,61 @@
 from fsqlab.views.base import PageView
 from fsqlab.views.charts import Chart, Table
 from fsqlab.views.layers import Band, Bars, Handle, Labels, Line, Rule, Segments, Shade
-from fsqlab.views.style import BOUND, GOLD, NOISE, PURPLE, RECOVERY, SAMPLES, SKY, TRUTH
+from fsqlab.views.style import BOUND, GOLD, NOISE, RECOVERY, SAMPLES, SKY, TRUTH
 
-_ROWS = {"truth": TRUTH, "noise": NOISE, "measured": SAMPLES}
+_BUMPS = {
+    "noise": (NOISE, "noise"),
+    "opposite": (NOISE, "noise"),
+    "truth": (TRUTH, "true tones"),
+    "measured": (SAMPLES, "measured"),
+}
 
 
 class ClustersView(PageView):
-    """Truth, noise and their sum, with each cluster's three tests, and what the lost tones cost."""
+    """Truth, noise and their sum, with each cluster's verdict, and what the lost tones cost."""
 
     question = "Which tones can be found at all?"
     idea = """
-        In the spectrum of a short record each <span class="truth">tone</span> is a bump, and bumps that
-        overlap form one <b>cluster</b>. A cluster is sure to be found if it passes three tests: it is
-        <b>heavy</b> (not tiny beside the total <span class="noise">noise</span>), the noise on it does not
-        drown it, and the noise does not erase it. One that fails is never much larger than the noise, so
-        losing it costs little.
+        In a spectrum each <span class="truth">tone</span> is a bump, and close bumps count as one
+        <b>cluster</b>. An algorithm sees only what is <span class="samples">measured</span>, so it cannot
+        tell a tone from <span class="noise">noise</span>. Noise can <b>drown</b> a cluster under a false
+        peak, or <b>erase</b> it by being its opposite. Every other cluster is sure to be found, unless it is
+        <b>too faint to matter</b>.
     """
-    controls = ("hum_place", "hum_size", "erased_share")
+    controls = ("hum_size", "erased_share")
     exhibits = (
         Chart(
             "spectrum",
-            "Three tests for each cluster",
+            "Three ways to lose a tone",
             [
-                Shade("findable", SKY, alpha=0.18, label=""),
-                Shade("lost", NOISE, alpha=0.1, label=""),
-                *(Band(name, colour, high="level", alpha=0.35, label="") for name, colour in _ROWS.items()),
-                *(Line(name, colour, label="") for name, colour in _ROWS.items()),
-                Segments("size", PURPLE, x_end="x_end", width=2.5, label="total in the cluster's band"),
-                Segments("limit", BOUND, x_end="x_end", width=1.2, dash="dashed", label="the test's limit"),
+                Shade("findable", SKY, alpha=0.14, label=""),
+                Shade("lost", NOISE, alpha=0.07, label=""),
+                *(
+                    Band(name, colour, high="level", alpha=0.45, label="")
+                    for name, (colour, _) in _BUMPS.items()
+                ),
+                *(Line(name, colour, label=label) for name, (colour, label) in _BUMPS.items()),
+                Line("truth again", TRUTH, width=1.5, dash="dotted", label="true tones again"),
+                Segments(
+                    "limit",
+                    BOUND,
+                    x_end="x_end",
+                    width=1.2,
+                    dash="dashed",
+                    label="too faint below this: it rises with the total noise",
+                ),
                 Labels("headings", align="left"),
                 Labels("failures", RECOVERY),
                 Labels("verdicts"),
-                Handle("tones", TRUTH, label="Tone", sets_y="scene.tones.amplitude", hint="Drag a tone"),
+                Handle("tones", TRUTH, label="Tone", sets_y="scene.tones.amplitude"),
                 Handle("noise tone", GOLD, label="Noise tone", sets_x="hum_place", hint="Drag the noise"),
+                Handle(
+                    "cancelling noise",
+                    GOLD,
+                    label="Cancelling noise",
+                    sets_y="erased_share",
+                    hint="Noise in opposite phase",
+                ),
             ],
             x=("place", "frequency (Hz)"),
             y=("level", "amplitude"),

@@ -25,7 +25,7 @@ def verdicts(model):
         (ClustersModel.steps[2].settings, [FOUND] * 4),
         (ClustersModel.tries[0].settings, [FOUND, "drowned", FOUND, "too faint"]),
         (ClustersModel.tries[1].settings, [FOUND, FOUND, FOUND, "too faint"]),
-        (ClustersModel.tries[2].settings, [FOUND]),
+        (ClustersModel.tries[2].settings, ["drowned"]),
     ],
 )
 def test_clusters_get_the_verdicts_that_each_step_and_try_promises(settings, expected):
@@ -44,9 +44,9 @@ def test_bumps_are_as_tall_as_their_tones():
     spectrum = ClustersModel().figures()["spectrum"]
     heights = [
         np.interp(80, *spectrum.rows(name)[["frequency", "amplitude"]].to_numpy().T)
-        for name in ("truth", "noise", "measured")
+        for name in ("truth", "noise", "opposite", "measured")
     ]
-    np.testing.assert_allclose(heights, [0.7, 0.7, 0], atol=0.02)
+    np.testing.assert_allclose(heights, [0.7, 0, -0.7, 0], atol=0.02)
 
 
 def test_the_bands_of_a_huge_signal_fill_the_axis_and_the_noise_can_be_dragged_onto_one():
