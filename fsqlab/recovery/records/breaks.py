@@ -6,20 +6,22 @@ import numpy as np
 
 from fsqlab.recovery.records.lines import total
 from fsqlab.recovery.records.model import Model
-from fsqlab.recovery.records.repetition import find_repetition
-from fsqlab.recovery.records.series import Series
+from fsqlab.recovery.records.repetition import few_cycles
+from fsqlab.recovery.records.series import Series, quantile
 from fsqlab.support.types import Array
 
 #: More edges than this are a waveform, or the noise.
 MAX_STEPS = 8
 # A step must be this many robust standard deviations of the same contrast elsewhere in the record.
 _STEP_SCORE = 6.0
-# It must also be this many times the scatter of the whole record about a cubic.
+# It must also be this many times the scatter of the whole record, and thrice that of the stretch around it.
 _LARGE = 0.7
 # Edges are a waveform if the record, shifted by one period, differs from itself by under this share.
 _REPEATS = 0.2
 # After an onset the record is at least this many times as loud, in power, as before it.
 _LOUDER = 10.0
+# What is under this share of the loudest moment, such as a filter's ringing ahead of it, counts as quiet.
+_FAINT = 1e-3
 # The log-likelihood ratio that an onset needs.
 _ONSET_EVIDENCE = 15.0
 
@@ -37,7 +39,7 @@ def _sharpest_step(times: Array, values: Array, least: float) -> tuple[int, comp
     for length in (2**i for i in range(0, 30, 1 if n < 10_000 else 2) if 16 * 2**i <= n):
         at = np.arange(2 * length, n - 2 * length + 1, max(1, length // 4))
         sizes = np.abs(_contrast(sums, at, length))
-        spread = max(float(np.quantile(sizes[:: len(at) // 2000 + 1], 0.68)), least)
+        spread = max(quantile(sizes, 0.68), least)
         if sizes.max() < best * spread:
             continue
         # The place is that which best splits the stretch around it into two levels.
@@ -54,8 +56,9 @@ def _sharpest_step(times: Array, values: Array, least: float) -> tuple[int, comp
         size, wide = (_contrast(sums, np.array(place), x) for x in (length, min(4 * length + 2, room)))
         is_lasting = abs(wide - size) < 0.4 * abs(size)
         # An oscillation has other edges nearby, and in a gap any curve can seem to jump.
-        around = sizes[np.abs(np.abs(at - place) - 5 * length - 3) <= 3 * length + 1]
-        is_alone = np.quantile(around, 0.75) < abs(size) / 4
+        sides = (sizes[np.abs(sign * (at - place) - 7 * length - 4) <= 5 * length + 2] for sign in (-1, 1))
+        is_alone = all(quantile(side, 0.75) < abs(size) / 4 for side in sides if len(side))
+        is_alone &= np.count_nonzero(np.diff(at[sizes > 0.6 * abs(size)]) > 2 * length) < MAX_STEPS
         is_seen = (
             times[place] - times[place - 1] < 3 * (times[place + length] - times[place - length - 1]) / 4
         )
@@ -72,24 +75,24 @@ def find_steps(series: Series, values: Array) -> tuple[float, ...]:
         step = _sharpest_step(times, rest, max(series.precision, series.value_step / 3))
         if step is None:
             break
-        sizes[float(times[step[0]])] = abs(step[1])
+        sizes[step[0]] = abs(step[1])
         rest[step[0] :] -= step[1]
     else:
         return ()
-    # A step that is small beside the slow swings of the record cannot be measured, and hides nothing.
-    swing = (
-        np.std(
-            rest
-            - np.polyval(
-                np.polyfit(times[:: len(times) // 2000 + 1], rest[:: len(times) // 2000 + 1], 3), times
-            )
-        )
-        if sizes
-        else 0.0
-    )
-    places = {time for time, size in sizes.items() if size > _LARGE * swing and time}
-    repetition = find_repetition(series, values, 2048) if places else None
-    return () if repetition and repetition.mismatch < _REPEATS else tuple(sorted(places))
+    if not sizes:
+        return ()
+    # A step that is small beside the swings of the record, there or over all, is only part of them.
+    some = slice(None, None, len(times) // 2000 + 1)
+    swing = np.std(rest[some] - np.polyval(np.polyfit(times[some], rest[some], 3), times[some]))
+    near = len(times) // 50 + 4
+    places = [
+        float(times[place])
+        for place, size in sizes.items()
+        if size > max(_LARGE * swing, 3 * _LARGE * np.std(rest[max(place - near, 0) : place + near]))
+        and times[place]
+    ]
+    repetition = few_cycles(series, values) if places else None
+    return () if repetition and repetition.mismatch < _REPEATS else tuple(sorted(set(places)))
 
 
 def find_onset(series: Series, values: Array) -> float:
@@ -97,7 +100,7 @@ def find_onset(series: Series, values: Array) -> float:
     used = series.weights > 0
     times, values = series.times[used], values[used]
     energy = np.abs(values - values[: max(4, len(values) // 200)].mean()) ** 2
-    energy += max(series.precision, series.value_step / 3) ** 2
+    energy += max(series.precision**2, series.value_step**2 / 9, _FAINT * energy.max())
     # What follows the first loud moment has no bearing on where it began.
     loud = int(np.argmax(energy > energy.max() / 4))
     end = min(len(values), loud + 4 + min(loud, len(values) // 100))

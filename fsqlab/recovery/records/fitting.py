@@ -12,7 +12,7 @@ from fsqlab.recovery.records.work import Work
 from fsqlab.signals.phases import unit
 from fsqlab.support.types import Array
 
-# Added to the diagonal of scaled normal equations, so that a column of zeros gets the coefficient 0.
+# This share is added to the diagonal of normal equations, so that a column of zeros gets the coefficient 0.
 _RIDGE = 1e-14
 # An exponential may grow, by at most this many e-foldings over the record.
 _FASTEST_GROWTH = 12.0
@@ -64,9 +64,9 @@ class Fit:
 
 
 def _inverse(gram: Array) -> Array:
-    scale = np.sqrt(np.maximum(gram.diagonal(), 1e-12 * gram.diagonal().max(initial=0.0)) + 1e-290)
-    scales = np.outer(scale, scale)
-    return np.linalg.inv(gram / scales + _RIDGE * len(gram) * np.eye(len(gram))) / scales
+    diagonal = gram.diagonal()
+    ridge = _RIDGE * len(gram) * np.maximum(diagonal, 1e-12 * diagonal.max(initial=0.0)) + 1e-290
+    return np.linalg.inv(gram + np.diag(ridge))
 
 
 def with_quadrature(waves: Array) -> Array:

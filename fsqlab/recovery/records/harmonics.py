@@ -16,6 +16,8 @@ _SLACK = 0.1
 _INHARMONICITY = 0.004
 # Faint lines between the harmonics, such as aliases of higher ones, do not make the period longer.
 _FINER = 0.02
+# The density of lines is measured over so many neighbours.
+_NEIGHBOURS = 6
 # The log-odds against chance that a lattice needs.
 _EVIDENCE = np.log(50)
 
@@ -50,21 +52,31 @@ def _tolerances(found: list[Measured]) -> Array:
     )
 
 
-def _lattice(freqs: Array, tolerances: Array, anchor: int, multiple: int) -> tuple[float, dict[int, int]]:
+def _spacings(freqs: Array) -> Array:
+    """The mean distance between lines around each one, which says how often a place is hit by chance."""
+    if len(freqs) < 2:
+        return np.abs(freqs)
+    near = min(_NEIGHBOURS, len(freqs) - 1)
+    reach = np.sort(np.abs(freqs[:, None] - freqs), axis=1)[:, near]
+    return np.minimum(2 * reach / near, np.abs(freqs).max() / len(freqs)) + 1e-9
+
+
+def _lattice(
+    freqs: Array, tolerances: Array, spacings: Array, anchor: int, multiple: int
+) -> tuple[float, dict[int, int]]:
     """The evidence that one line is this multiple of a fundamental, and the lines that are other multiples.
 
     Each place in the lattice is taken to be filled with even odds. A line that falls in one gains the odds
     against its falling there by chance.
     """
     members, evidence = {anchor: multiple}, {anchor: 0.0}
-    spacing = np.abs(freqs).max() / len(freqs)
     freq, doubt = freqs[anchor] / multiple, tolerances[anchor] / multiple
     # The nearest multiples come first, so that each sharpens the fundamental for the next.
     for i in np.argsort(np.abs(freqs - freqs[anchor])).tolist():
         m = round(freqs[i] / freq)
         slack = np.hypot(tolerances[i], m * doubt)
         if m >= 1 and abs(freqs[i] - m * freq) < slack < abs(freq) / 4 and i != anchor:
-            evidence[i] = 0.0 if m in members.values() else np.log(max(spacing, abs(freq)) / (2 * slack))
+            evidence[i] = 0.0 if m in members.values() else np.log(spacings[i] / (2 * slack))
             members[i] = m
             share = (m * doubt / slack) ** 2
             freq, doubt = freq + share * (freqs[i] / m - freq), doubt * np.sqrt(1 - share)
@@ -108,6 +120,7 @@ def _from_lines(found: list[Measured]) -> list[Family]:
     families = [_family(found, locked)] if len(locked) > 1 else []
     freqs, tolerances = np.array([x.freq[0] for x in found]), _tolerances(found)
     left = [i for i, x in enumerate(found) if x.line.is_proven and not x.line.multiple]
+    spacings = _spacings(freqs)
     if families:
         freq = families[0].freq
         more = {
@@ -119,7 +132,7 @@ def _from_lines(found: list[Measured]) -> list[Family]:
         left = [i for i in left if i not in more]
     while len(left) > 1 and len(families) < _ANCHORS:
         options = [
-            _lattice(freqs[left], tolerances[left], anchor, multiple)
+            _lattice(freqs[left], tolerances[left], spacings[left], anchor, multiple)
             for anchor in range(min(len(left), _ANCHORS))
             for multiple in range(1, _HIGHEST_ANCHOR + 1)
             if abs(freqs[left[anchor]]) > 1.5 * multiple
@@ -160,10 +173,19 @@ def find_families(found: list[Measured], rhythm: Rhythm | None, step: float) -> 
         members = {
             i: round(r) for i, r in enumerate(ratios) if r > 0.5 and abs(r - round(r)) < min(0.06 * r, 0.3)
         }
-        family = Family(rhythm.freq, rhythm.error, rhythm.multiples, rhythm.amplitudes, members)
+        multiples, amplitudes = map(
+            np.array, zip(*((x.multiple, x.amplitude) for x in rhythm.harmonics), strict=True)
+        )
+        family = Family(rhythm.freq, rhythm.error, multiples, amplitudes, members)
         if not any(abs(x.freq / family.freq - 1) < 0.03 and x.power > family.power / 2 for x in families):
             families = [family, *(x for x in families if not x.members.keys() <= members.keys())]
-    return sorted(families, key=lambda family: -family.power)
+    kept: list[Family] = []
+    for family in sorted(families, key=lambda family: -family.power):
+        # Harmonics that strayed too far to join their fundamental are not a second one.
+        ratios = np.array([family.freq / other.freq for other in kept])
+        if not ((ratios > 0.5) & (np.abs(ratios - np.rint(ratios)) < _INHARMONICITY * ratios)).any():
+            kept.append(family)
+    return kept
 
 
 def folded_harmonics(freqs: Array, errors: Array, rate: float) -> dict[int, tuple[int, int]]:

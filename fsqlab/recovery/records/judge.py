@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from fsqlab.recovery.records.band import Band
 from fsqlab.recovery.records.fitting import fit_exponentials
 from fsqlab.recovery.records.lines import Line
 from fsqlab.recovery.records.model import Model
@@ -17,6 +16,8 @@ from fsqlab.recovery.records.trend import choose_trend, least_degree
 _MOST_PASSES = 40
 # A peak of fewer cycles than this is not an oscillation even to the eye. It belongs to the trend.
 _SLOWEST_CANDIDATE = 1.0
+# Peaks within this factor of the tallest are taken from one periodogram.
+_AT_ONCE = 20
 
 
 def prune(model: Model, noise: Noise) -> Noise:
@@ -54,24 +55,22 @@ def pin_to_nyquist(model: Model, noise: Noise) -> None:
                 model.level()
 
 
-def leftover_peaks(model: Model, band: Band, noise: Noise, count: int) -> list[Line]:
-    """The tallest peaks that the lines leave, strongest first, each fitted after those before it.
+def leftover_peaks(model: Model, noise: Noise, count: int, least: float) -> list[Line]:
+    """The tallest peaks that the lines leave, down to the power `least`, each fitted after those before it.
 
     They are taken over a straight baseline, so that a bent trend cannot hide an oscillation.
     """
-    rest, grid, series = model.copy(), band.periodogram, model.series
-    power = noise.power
+    band, grid, series = noise.band, noise.band.periodogram, model.series
+    rest, power = model.copy(), noise.power
     if model.shape.degree > least_degree(series) and not model.shape.start:
         rest.reset(series, replace(model.shape, degree=least_degree(series)), model.onset)
         power = grid(rest.residual * series.weights)
     found: list[Line] = []
-    for _ in range(count):
-        at, tops = maxima(
-            power,
-            max(noise.least, float(power.max()) / 1000, 2 * noise.lowest if len(power) > 100_000 else 0.0),
-        )
+    while True:
+        inside = slice(max(int(grid.index(band.low)), 0), int(grid.index(band.high)) + 1)
+        at, tops = maxima(power, max(noise.least, 0.7 * least, power[inside].max(initial=0.0) / _AT_ONCE))
         freqs = grid.low + grid.step * at
-        keep = band.holds(freqs) & (np.abs(freqs) > 0.3)
+        keep = band.holds(freqs) & (np.abs(freqs) > _SLOWEST_CANDIDATE / 3)
         freqs, tops = freqs[keep], tops[keep]
         for i in separate(rest, band, freqs, tops, count - len(found)):
             freq = float(freqs[i]) - 0.3 * (freqs[i] > 1 and series.mirror_distance(freqs[i]) < 0.2)
@@ -81,7 +80,8 @@ def leftover_peaks(model: Model, band: Band, noise: Noise, count: int) -> list[L
                 (line,) = fit_exponentials(samples, [Line(freq)], 0.0, steps=0).lines
             rest.swap([], [line])
             found.append(line)
-        if len(found) >= count or not len(freqs):
+        # Peaks that were passed over as sidelobes matter only if they could be well above `least`.
+        if len(found) >= count or tops.max(initial=0.0) <= 2 * least:
             break
         rest.level()
         power = grid(rest.residual * series.weights)

@@ -146,7 +146,8 @@ def chebyshev(times: Array, degree: int) -> Array:
     rows[1] = np.cos(_angles(times, degree))
     twice = 2 * rows[1]
     for order in range(2, degree + 1):
-        rows[order] = twice * rows[order - 1] - rows[order - 2]
+        row = np.multiply(twice, rows[order - 1], out=rows[order])
+        row -= rows[order - 2]
     return rows
 
 
@@ -183,12 +184,12 @@ def _in_cubics(line: Line, times: Array, *, is_real: bool) -> Array:
 def total_on(series: Series, lines: Sequence[Line]) -> Array:
     """The sum of lines at the times of a series.
 
-    On a complete grid an exponential is the outer product of its values at the start of each block and
+    On a grid an exponential is the outer product of its values at the start of each block and
     within one block, so that any number of them are a single matrix product.
     """
-    times, exponentials = series.times, [line for line in lines if not line.degree]
-    if not series.is_complete or not lines or len(times) < _FEW_TIMES:
-        return total(lines, times, is_real=series.is_real)
+    times, exponentials = series.grid, [line for line in lines if not line.degree]
+    if times is None or not lines or len(times) < _FEW_TIMES:
+        return total(lines, series.times, is_real=series.is_real)
     parts = []
     for onset in sorted({line.onset for line in exponentials}):
         together = [line for line in exponentials if line.onset == onset]
@@ -203,4 +204,5 @@ def total_on(series: Series, lines: Sequence[Line]) -> Array:
         values = _real_product(left, right, is_real=series.is_real)[: len(times) - first]
         parts.append(np.concatenate([np.zeros(first), values]) if first else values)
     parts += [_in_cubics(line, times, is_real=series.is_real) for line in lines if line.degree]
-    return sum(parts[1:], start=parts[0])
+    values = sum(parts[1:], start=parts[0])
+    return values if series.is_complete else values[series.places]

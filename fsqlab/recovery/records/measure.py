@@ -12,8 +12,8 @@ from fsqlab.support.types import Array
 
 Kind = Literal["tone", "damped", "drifting", "broad"]
 
-# An envelope is averaged over at most about this many of the record's times.
-_MOST_TIMES = 2000
+# An envelope is averaged over about this many of the record's times, and more for each of its terms.
+_FEWEST_TIMES = 500
 # An envelope is a decay if an exponential from its peak leaves under this share of its power, and falls by
 # at least one e-folding. No real ring-down is exactly exponential.
 _NEARLY_EXPONENTIAL = 0.06
@@ -46,10 +46,10 @@ class Measured:
     freq_range: tuple[float, float] = (0.0, 0.0)
 
 
-def some_times(model: Model) -> Array:
+def some_times(model: Model, degree: int) -> Array:
     """Times that stand for the whole record. Between them, in a gap, an envelope means nothing."""
     times = model.series.times
-    stride = -(-len(times) // _MOST_TIMES)
+    stride = -(-len(times) // (_FEWEST_TIMES + 8 * degree))
     return times[stride // 2 :: stride]
 
 
@@ -232,7 +232,7 @@ def measure(model: Model, noise: Noise) -> list[Measured]:
     """Every line of the model."""
     if not model.lines:
         return []
-    level, times = noise.level_at(model.lines, cautious=False), some_times(model)
+    level = noise.level_at(model.lines, cautious=False)
     # A level measured from few bins widens the interval as Student's t does.
     widening = (
         1 + 0.62 / np.minimum(level.count + 4, (model.series.freedom - model.n_parameters) / 2).clip(0.5)
@@ -241,7 +241,7 @@ def measure(model: Model, noise: Noise) -> list[Measured]:
     found = []
     for line, power, ends, wider in zip(model.lines, level.power, at_ends, widening, strict=True):
         if line.degree:
-            measured = _enveloped(line, times, power * wider, 0.0)
+            measured = _enveloped(line, some_times(model, line.degree), power * wider, 0.0)
         else:
             snr = float(np.sqrt(line.gain / power))
             measured = _exponential(line, power * wider, (ends if line.is_steady else power) * wider, snr)

@@ -131,9 +131,13 @@ class Model:
             self.residual = self.residual + total_on(series, changes)
             envelopes = sum(bool(x.degree) for x in changes)
             each = (
-                0.15 * len(changes) + 5 * envelopes if series.is_complete else 25 * (len(changes) + envelopes)
+                25 * (len(changes) + envelopes)
+                if series.grid is None
+                else 0.15 * len(changes) + 5 * envelopes
             )
-            self.work.add_pass(len(series), 3 + each, calls=2 + 5 * envelopes)
+            self.work.add_pass(
+                len(series), 3 + each, calls=2 + sum(3 + x.degree // 8 for x in changes if x.degree)
+            )
 
     def whole(self, lines: Sequence[Line]) -> Samples:
         """The problem of fitting these lines afresh, on every sample."""

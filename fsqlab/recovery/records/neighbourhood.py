@@ -24,8 +24,8 @@ from fsqlab.support.types import Array
 WORTH_A_LOOK = 4.5
 #: Decimation blurs the residual, so that what is under this share of its tallest peak waits for a later look.
 FIDELITY = 1e-5
-#: A description has at most this many lines.
-MOST_LINES = 24
+#: A description has at most this many lines, and their number times its width in bins is at most this.
+MOST_LINES, LARGEST = 24, 2000
 # It grows this many times at one look, by the peaks within this factor of the tallest, and stops after this
 # many that did not pay.
 _MOST_STEPS, _AS_TALL, _PATIENCE = 6, 0.5, 2
@@ -136,7 +136,7 @@ class Neighbourhood:
     def _fit(self, lines: Sequence[Line]) -> Fit:
         """Exponentials, fitted well enough to be compared."""
         return fit_exponentials(
-            self._samples, lines, 0.05 * self.floor, steps=10, share=0.01 / (self._high - self._low)
+            self._samples, lines, 0.05 * self.floor, steps=8, share=0.1 / (self._high - self._low)
         )
 
     def _is_sound(self, fit: Fit) -> bool:
@@ -200,10 +200,11 @@ class Neighbourhood:
     def _grown(self, start: Sequence[Line], rival: float, *, may_decay: bool) -> Description | None:
         """The best description that adds exponentials to `start`. Behind a `rival` it gives up sooner."""
         best, misses, lines = None, 0, list(start)
+        most = max(len(start) + 2, min(MOST_LINES, int(LARGEST / (self._high - self._low))))
         for step in range(_MOST_STEPS + 1):
             if may_decay:
                 lines = [replace(x, decay=x.decay or _NO_DECAY_YET) for x in lines]
-            if sum(x.n_parameters for x in lines) > self._spare:
+            if sum(x.n_parameters for x in lines) > self._spare or (step and self._model.work.is_spent):
                 break
             fit = self._fit(lines)
             now = self._describe(fit) if lines and self._is_sound(fit) else None
@@ -211,14 +212,14 @@ class Neighbourhood:
             best = now if is_better else best
             # Lines that only stand in for a hump or an envelope cost more with every step.
             is_gaining = now is not None and is_better and (now.cost < rival or now.hump is None)
-            misses = 0 if is_gaining or not lines else misses + 1
+            misses = 0 if is_gaining or not lines else misses + 1 + (most < MOST_LINES and not is_better)
             new, power = self._strongest(fit.residual, may_decay=may_decay, fitted=fit.lines)
-            if misses >= _PATIENCE or power < WORTH_A_LOOK * self.floor or len(lines) >= MOST_LINES:
+            if misses >= _PATIENCE or power < WORTH_A_LOOK * self.floor or len(lines) >= most:
                 break
             self.is_finished &= not (
                 step == _MOST_STEPS and is_gaining and best is not None and best.cost < rival
             )
-            lines = [*fit.lines, *new][:MOST_LINES]
+            lines = [*fit.lines, *new][:most]
         return best
 
     def _simplified(self, best: Description) -> Description:

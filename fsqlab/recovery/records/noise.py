@@ -188,6 +188,10 @@ class Noise:
     def lowest(self) -> float:
         return max(float(np.exp(self._low_log.min())), self.least / -np.log(self.chance))
 
+    def tallest_between(self, low: float, high: float) -> float:
+        first, last = np.maximum(self._grid.index(np.array([low, high])), 0)
+        return float(self.power[first : last + 1].max()) if first < min(last, self._grid.size) else np.inf
+
     def floor_between(self, low: float, high: float) -> float:
         """The level that would be left between two frequencies, were everything there described."""
         floor = float(self.floor(np.array([low, high])).min())

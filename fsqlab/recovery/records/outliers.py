@@ -2,10 +2,11 @@
 
 import numpy as np
 from scipy.ndimage import median_filter
-from scipy.special import gammaincc, ndtri
+from scipy.special import ndtri
 
 from fsqlab.recovery.records.band import Band
-from fsqlab.recovery.records.series import Series
+from fsqlab.recovery.records.repetition import chance_of_rhythm
+from fsqlab.recovery.records.series import Series, quantile
 from fsqlab.support.types import Array
 
 _FEWEST_SAMPLES = 20
@@ -21,13 +22,6 @@ _MOST = 0.1
 _FAR_TALLER = 3.0
 # The chance with which noise is taken for an outlier, and accidents are taken to recur.
 _BY_CHANCE = 0.003
-
-
-def _is_regular(times: Array, resolution: float) -> bool:
-    """Whether successive intervals are alike. For chance events |a − b| / (a + b) is uniform on [0, 1]."""
-    intervals = np.diff(times)
-    changes = (np.abs(np.diff(intervals)) + resolution / 2) / (intervals[1:] + intervals[:-1] + resolution)
-    return len(changes) > 0 and bool(gammaincc(len(changes), -np.log(changes).sum()) < _BY_CHANCE)
 
 
 def _keeps_phase(series: Series, band: Band, rows: Array) -> bool:
@@ -63,7 +57,7 @@ def find_outliers(series: Series, band: Band, values: Array, margin: float) -> t
     spikes = (parts[0] if series.is_real else parts[0] + 1j * parts[1]) * np.sqrt(series.weights)
     steps = np.abs(np.diff(values)) / np.sqrt(1 / series.weights[1:] + 1 / series.weights[:-1])
     steps /= ndtri((1 + _QUANTILE) / 2)
-    scatter = max(float(np.quantile(steps[:: n // 20_000 + 1], _QUANTILE)), series.value_step / 2, 1e-9)
+    scatter = max(quantile(steps, _QUANTILE), series.value_step / 2, 1e-9)
     score = margin * -ndtri(_BY_CHANCE / (2 * n)) * (1 + 1 / np.sqrt(n))
     heights = np.abs(spikes)
     rows = np.flatnonzero(heights > score * scatter)
@@ -77,9 +71,11 @@ def find_outliers(series: Series, band: Band, values: Array, margin: float) -> t
     recur = False
     for side in (events[spikes[events].real > 0], events[spikes[events].real < 0]):
         # Ripples beside the spikes would hide their rhythm.
-        usual = float(np.quantile(heights[side], 0.75)) if len(side) else 0.0
+        usual = quantile(heights[side], 0.75) if len(side) else 0.0
         tall = side[heights[side] > usual / 2]
-        if _is_regular(series.times[tall], series.typical_step) or _keeps_phase(series, band, tall):
+        if chance_of_rhythm(series.times[tall], series.typical_step) < _BY_CHANCE or _keeps_phase(
+            series, band, tall
+        ):
             rows, recur = rows[heights[rows] > _FAR_TALLER * usual], True
     if len(rows) > _MOST * n:
         return mask, True

@@ -8,6 +8,7 @@ from fsqlab.recovery.records.band import Band
 from fsqlab.recovery.records.model import Model
 from fsqlab.recovery.records.neighbourhood import WORTH_A_LOOK
 from fsqlab.recovery.records.noise import Noise
+from fsqlab.recovery.records.series import quantile
 from fsqlab.recovery.records.spectrum import maxima
 from fsqlab.support.types import Array
 
@@ -72,7 +73,7 @@ def tall_peaks(model: Model, noise: Noise, weakest: float, *, with_trials: bool)
             )
     floors = noise.floor(freqs)
     # In a long record of white noise the tallest peaks explain next to nothing, and hide nothing.
-    typical = float(np.median(noise.power[:: grid.size // 500 + 1])) / np.log(2)
+    typical = quantile(noise.power, 0.5) / np.log(2)
     least_on_trial = max(
         _AMONG_THE_TALLEST * power.max(initial=0.0),
         min(noise.variance, typical) * min(-_CLEAR * np.log(noise.chance), 0.06 * len(model.series)),
@@ -81,6 +82,8 @@ def tall_peaks(model: Model, noise: Noise, weakest: float, *, with_trials: bool)
     keep = (on_trial | (power > needed * floors)) & (is_beside | (power > max(weakest, noise.least)))
     found, needed = Peaks(freqs, power, floors, is_beside, on_trial)[keep], needed[keep]
 
+    if not len(found.freqs):
+        return found
     floors = found.floors + noise.leaked(found.freqs)
     is_clear = found.power > needed * floors
     order = np.argsort(-found.power)

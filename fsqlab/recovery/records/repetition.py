@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import fft
+from scipy.special import gammaincc
 
 from fsqlab.recovery.records.series import Series
 from fsqlab.support.types import Array
@@ -12,6 +13,7 @@ from fsqlab.support.types import Array
 _LONGEST_SHIFT = 0.55
 # The period is the first shift that correlates this nearly as well as the best, which may be its multiple.
 _NEARLY = 0.8
+_COARSE = 2048
 
 
 @dataclass(frozen=True)
@@ -36,12 +38,24 @@ def evenly(series: Series, values: Array, most: int) -> Array:
     return np.interp(np.arange(size), used, sums[used] / weights[used])
 
 
-def find_repetition(series: Series, values: Array, most: int) -> Repetition | None:
-    """The best period of real values that trace a curve, looked for on at most `most` even times."""
-    if not series.is_real or not series.is_dense or len(series) < 24:
-        return None
-    x = evenly(series, values, most)
-    x, n = x - x.mean(), len(x)
+def chance_of_rhythm(times: Array, resolution: float) -> float:
+    """The chance that accidents come at intervals as alike as these events'.
+
+    For successive intervals a and b between accidents, |a − b| / (a + b) is uniform on [0, 1].
+    """
+    intervals = np.diff(times)
+    changes = (np.abs(np.diff(intervals)) + resolution / 2) / (intervals[1:] + intervals[:-1] + resolution)
+    return float(gammaincc(len(changes), -np.log(changes).sum())) if len(changes) else 1.0
+
+
+def few_cycles(series: Series, values: Array) -> Repetition | None:
+    """The best period of a record's values, if it is slow enough to show on a coarse grid."""
+    return find_repetition(evenly(series, values, _COARSE)) if series.traces_a_curve else None
+
+
+def find_repetition(values: Array) -> Repetition | None:
+    """The best period of evenly spaced real values."""
+    x, n = values - values.mean(), len(values)
     shifts = np.arange(int(_LONGEST_SHIFT * n))
     length, overlap = fft.next_fast_len(2 * n, real=True), n - shifts
     products = fft.irfft(np.abs(fft.rfft(x, length)) ** 2, length)[shifts]

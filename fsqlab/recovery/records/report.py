@@ -14,12 +14,10 @@ from fsqlab.recovery.records.measure import Measured, measure, some_times
 from fsqlab.recovery.records.model import Model
 from fsqlab.recovery.records.noise import Noise
 from fsqlab.recovery.records.result import Candidate, FoundTones, Fundamental, Spectrum
-from fsqlab.recovery.records.stages import Findings
+from fsqlab.recovery.records.stages import WORTH_LISTING, Findings
 from fsqlab.support.types import Array
 
 _SPECTRUM_POINTS = 3000
-# A candidate is listed if it explains this share of the variance, or is stronger than every tone.
-_WORTH_LISTING = 0.02
 
 
 def _spectrum(model: Model, noise: Noise, detrended: Array) -> Spectrum:
@@ -70,7 +68,7 @@ def _candidates(findings: Findings, families: list[Family], detrended: Array) ->
             ),
         )
         for i, line in enumerate(findings.candidates)
-        if line.gain > _WORTH_LISTING * total or (not i and line.gain > strongest / 2)
+        if line.gain > WORTH_LISTING * total or (not i and line.gain > strongest / 2)
     )
 
 
@@ -81,13 +79,18 @@ def _curves(model: Model, lines: list[Line], epoch: np.datetime64 | None) -> Cur
     ) * scale + series.offset
     trend = model.trend(series.times) * scale
     lines = [replace(x, coefficients=x.coefficients * scale) for x in lines]
-    times = np.concatenate([some_times(model), series.times[:50], series.times[-50:]])
+    ends = np.append(series.times[:20], series.times[-20:])
     return Curves(
         origin=series.origin,
         span=series.span,
         epoch=epoch,
         lines=lines,
-        ceilings=[float(np.abs(x.envelope(times)).max()) + 1e-300 if x.degree else 0.0 for x in lines],
+        ceilings=[
+            float(np.abs(x.envelope(np.append(some_times(model, x.degree), ends))).max()) + 1e-300
+            if x.degree
+            else 0.0
+            for x in lines
+        ],
         shape=model.shape,
         coefficients=model.coefficients * scale,
         offset=offset,

@@ -1,7 +1,8 @@
-"""A waveform whose rate is unsteady, such as a pulse.
+"""A waveform whose rate is unsteady, such as a pulse or a heartbeat.
 
-Its harmonics are humps that run into each other, so that none may stand above its neighbours enough to be
-significant alone. That the record repeats, and has humps at the multiples of that rate, is the evidence.
+Its harmonics are humps that run into each other, so that none may be significant alone. The evidence is
+that the record repeats and has humps at the multiples of that rate, or that sharp beats come at intervals
+far more alike than chance would make them.
 """
 
 from dataclasses import dataclass, replace
@@ -10,124 +11,205 @@ import numpy as np
 from scipy import fft
 from scipy.special import fdtrc
 
-from fsqlab.recovery.records.band import Band
 from fsqlab.recovery.records.constants import FALSE_ALARM
 from fsqlab.recovery.records.lines import total_on
 from fsqlab.recovery.records.model import Model
 from fsqlab.recovery.records.neighbourhood import Neighbourhood
-from fsqlab.recovery.records.repetition import evenly, find_repetition
+from fsqlab.recovery.records.noise import Noise
+from fsqlab.recovery.records.repetition import chance_of_rhythm, evenly, find_repetition
+from fsqlab.recovery.records.series import quantile
 from fsqlab.support.types import Array
 
 # The record must correlate this well with itself one cycle on, over at least so many cycles.
-_REPEATS, _FEWEST_CYCLES = 0.25, 8
+_REPEATS, _FEWEST_CYCLES = 0.25, 6
+# A wandering baseline hides that, so it is looked for again without the lowest so many bins.
+_WITHOUT_BINS = (0, 4, 16, 64)
 # The centre of a harmonic's hump may miss its multiple of the rate by this share.
 _MISS = 0.05
+# Past this many absent harmonics in a row, a hump is more likely chance.
+_LONGEST_ABSENCE = 3
+# A record has beats if its steepest slopes are this many times the median. Gaussian noise's are 4.2 times.
+_STEEPEST, _SHARP = 0.995, 7.0
+# A beat is a slope of at least this share of the steepest.
+_BEAT = 0.4
 _MOST_HARMONICS = 40
 _MOST_POINTS = 2**18
 
 
 @dataclass(frozen=True, eq=False)
+class Hump:
+    """The band around one harmonic: its amplitude, and the level beside it."""
+
+    multiple: int
+    amplitude: float
+    floor: float
+
+
+@dataclass(frozen=True, eq=False)
 class Rhythm:
-    """The mean rate with its error, and each harmonic that is present with the level beside it."""
+    """The mean rate with its error, the waveform's harmonics, and those that show in the plain spectrum."""
 
     freq: float
     error: float
-    multiples: Array
-    amplitudes: Array
-    floors: Array
+    harmonics: list[Hump]
+    humps: list[Hump]
 
 
-def _mean_rate(spectrum: Array, size: int, freq: float, multiple: int) -> tuple[float, float]:
-    """The rate and its error, from the advance of one harmonic's phase from cycle to cycle."""
-    times, band = np.linspace(0, 1, size), np.zeros(size, dtype=complex)
-    band[: len(spectrum)] = spectrum * (np.abs(np.arange(len(spectrum)) - multiple * freq) < 0.45 * freq)
-    phases = np.unwrap(np.angle(fft.ifft(band) * np.exp(-2j * np.pi * multiple * freq * times)))
-    advances = np.diff(np.interp(np.arange(1, freq - 1) / freq, times, phases)) / (2 * np.pi * multiple)
-    return float(freq * (1 + advances.mean())), float(freq * advances.std(ddof=1) / np.sqrt(len(advances)))
-
-
-def find_rhythm(model: Model) -> Rhythm | None:
-    """The rhythm of a record, unless sharp lines already describe most of it."""
-    series = model.series
-    sharp = sum(x.power for x in model.lines if not x.degree)
-    if sharp > 3 * (
-        sum(x.power for x in model.lines if x.degree) + model.variance * len(series) / series.sides
-    ):
-        return None
-    values = model.residual + total_on(series, model.lines)
-    repetition = find_repetition(series, values, _MOST_POINTS)
-    if repetition is None or repetition.correlation < _REPEATS or repetition.freq < _FEWEST_CYCLES:
-        return None
-    x, freq = evenly(series, values, _MOST_POINTS), repetition.freq
-    spectrum = fft.rfft(x)
-    power, bins = np.abs(spectrum / len(x)) ** 2, np.arange(len(spectrum))
+def _humps(values: Array, freq: float, n_samples: int) -> list[Hump]:
+    """The harmonics of `freq` whose bands stand above those between them, in evenly spaced values."""
+    power = np.abs(fft.rfft(values) / len(values)) ** 2
+    bins = np.arange(len(power))
     # Even cells are the bands around the harmonics, and odd cells those between them.
     cells = np.rint(2 * bins / freq).astype(np.intp)
-    sums = np.bincount(cells, power) + 1e-290
-    means, at = (
-        sums / np.maximum(np.bincount(cells), 1),
-        np.arange(2, min(len(sums) - 2, 2 * _MOST_HARMONICS + 1), 2),
+    sums, moments = np.bincount(cells, power) + 1e-290, np.bincount(cells, power * bins)
+    means, count = sums / np.maximum(np.bincount(cells), 1), min(freq / 2, 20)
+    humps: list[Hump] = []
+    for multiple in range(1, min((len(sums) - 1) // 2, _MOST_HARMONICS + 1)):
+        if multiple > (humps[-1].multiple if humps else 0) + _LONGEST_ABSENCE + 1:
+            break
+        below, level, above = means[2 * multiple - 1 : 2 * multiple + 2]
+        is_centred = abs(moments[2 * multiple] / sums[2 * multiple] / (multiple * freq) - 1) < _MISS
+        chance = fdtrc(2 * count, 4 * count, 2 * level / (below + above))
+        if is_centred and level > max(below, above) and chance < FALSE_ALARM / 4:
+            humps.append(Hump(multiple, 2 * np.sqrt(sums[2 * multiple]), n_samples * min(below, above)))
+    return humps
+
+
+def _by_correlation(values: Array, n_samples: int) -> Rhythm | None:
+    spectrum, times = fft.rfft(values), np.linspace(0, 1, len(values))
+    for lowest in (x for x in _WITHOUT_BINS if 16 * x < len(values)):
+        repetition = find_repetition(fft.irfft(spectrum * (np.arange(len(spectrum)) >= lowest), len(values)))
+        if (
+            not repetition
+            or repetition.correlation < _REPEATS
+            or repetition.freq < max(_FEWEST_CYCLES, 2 * lowest)
+        ):
+            continue
+        freq, humps = repetition.freq, _humps(values, repetition.freq, n_samples)
+        multiples = [hump.multiple for hump in humps]
+        if len(humps) > 1 and multiples[0] < len(humps) and np.gcd.reduce(multiples) == 1:
+            break
+    else:
+        return None
+    # The rate is the mean advance of the lowest harmonic's phase from cycle to cycle.
+    band = np.zeros(len(values), dtype=complex)
+    band[: len(spectrum)] = spectrum * (np.abs(np.arange(len(spectrum)) - multiples[0] * freq) < 0.45 * freq)
+    phases = np.unwrap(np.angle(fft.ifft(band))) / (2 * np.pi * multiples[0])
+    advances = np.diff(np.interp(np.arange(1, freq - 1) / freq, times, phases))
+    return Rhythm(freq * advances.mean(), freq * _error_of_mean(advances), humps, humps)
+
+
+def _error_of_mean(values: Array) -> float:
+    """The standard error, widened as Student's t widens an interval."""
+    return float(values.std(ddof=1) / np.sqrt(len(values)) * (1 + 1.5 / (len(values) - 1)))
+
+
+def _beats(values: Array) -> Array:
+    """The times of the sharp rises, or falls, at the scale of smoothing where they stand out most."""
+    best, beats = _SHARP, np.empty(0)
+    sums = np.append(0, np.cumsum(values))
+    for length in (x for x in (1, 3, 9, 27) if 60 * x < len(values)):
+        slopes = sums[2 * length :] - 2 * sums[length:-length] + sums[: -2 * length]
+        slopes *= np.sign(np.square(slopes) @ slopes)
+        steepest, usual = quantile(slopes, _STEEPEST), quantile(np.abs(slopes), 0.5) + 1e-12
+        if steepest > best * usual:
+            rows = np.flatnonzero(slopes > max(_BEAT * steepest, _SHARP * usual / 1.5))
+            gaps = np.diff(rows, prepend=-len(values))
+            # One beat may have several slopes. They are far closer together than most of the record is to a beat.
+            ordered = np.sort(gaps[1:])
+            typical = ordered[np.searchsorted(np.cumsum(ordered), ordered.sum() / 2)] if len(ordered) else 0
+            best, beats = steepest / usual, (rows[gaps > 0.4 * typical] + length) / (len(values) - 1)
+    return beats
+
+
+def _by_beats(values: Array, beats: Array, n_samples: int) -> Rhythm | None:
+    if len(beats) <= _FEWEST_CYCLES or chance_of_rhythm(beats, 1 / len(values)) > FALSE_ALARM / 100:
+        return None
+    # A long interval holds beats that were missed.
+    intervals = np.diff(beats)
+    counts = np.maximum(np.rint(intervals / np.median(intervals)), 1)
+    cycles = np.append(0, np.cumsum(counts))
+    freq = cycles[-1] / (beats[-1] - beats[0])
+    if np.mean(counts > 1) > 0.3:
+        return None
+    # With the beats as its clock the waveform is steady, and its harmonics are sharp.
+    clock = np.interp(np.linspace(0, cycles[-1], len(values), endpoint=False), cycles, beats)
+    harmonics = _humps(np.interp(clock, np.linspace(0, 1, len(values)), values), cycles[-1], n_samples)
+    if len(harmonics) < 2:
+        return None
+    return Rhythm(
+        freq, freq**2 * _error_of_mean(intervals / counts), harmonics, _humps(values, freq, n_samples)
     )
-    between, count = (means[at - 1] + means[at + 1]) / 2, min(freq / 2, 20)
-    present = (
-        (fdtrc(2 * count, 4 * count, means[at] / between) < FALSE_ALARM / 4)
-        & (means[at] > means[at - 1])
-        & (means[at] > means[at + 1])
+
+
+def find_rhythm(model: Model, noise: Noise) -> Rhythm | None:
+    """The rhythm of a record, if it has one that its lines do not already show."""
+    series = model.series
+    if not series.traces_a_curve:
+        return None
+    sharp, changing = ([x for x in model.lines if x.is_steady == kind] for kind in (True, False))
+    unsteady = model.residual + total_on(series, changing)
+    values = evenly(series, unsteady + total_on(series, sharp), _MOST_POINTS)
+    # A steady tone, such as mains hum, only hides the beats.
+    rhythm = _by_beats(
+        values, _beats(evenly(series, unsteady, _MOST_POINTS) if sharp else values), len(series)
     )
-    present &= np.abs(np.bincount(cells, power * bins)[at] / sums[at] / (at / 2 * freq) - 1) < _MISS
-    # Past a run of absent harmonics, a hump is more likely chance.
-    present &= (
-        np.cumsum(present * (np.convolve(np.append(True, present), [0, 1, 1, 1, 1])[1 : len(at) + 1] == 0))
-        == 0
+    envelopes = [x for x in changing if x.degree]
+    left = noise.variance * len(series) / series.sides
+    is_described = sum(x.power for x in model.lines if not x.degree) > 3 * (
+        sum(x.power for x in envelopes) + left
     )
-    multiples = at[present] // 2
-    if len(multiples) < 2 or multiples[0] > len(multiples) - 1 or np.gcd.reduce(multiples) > 1:
+    if rhythm is None and (len(envelopes) > 2 or (not is_described and (envelopes or not noise.is_white))):
+        rhythm = _by_correlation(values, len(series))
+    if rhythm is None:
+        return None
+    # The mean rate of a melody is no pitch: its notes, which make up the record, are not its harmonics.
+    strays = [
+        x
+        for x in envelopes
+        if abs(x.freq / rhythm.freq - round(x.freq / rhythm.freq)) > _MISS * x.freq / rhythm.freq
+    ]
+    if sum(x.power for x in strays) > left + sum(x.power for x in model.lines) / 3:
         return None
     # If one steady tone fills the strongest band, the rate is steady, and the lines say all that there is.
-    strongest = at[present][sums[at][present].argmax()]
-    excess = len(series) * (sums[strongest] - freq / 2 * between[strongest // 2 - 1])
-    if any(
-        x.is_steady
-        and abs(x.freq - strongest / 2 * freq) < freq / 4
-        and x.power > 0.9 * excess
-        and not x.noise
-        for x in model.lines
-    ):
-        return None
-    floors = len(series) * np.minimum(means[at - 1], means[at + 1])[present]
-    return Rhythm(
-        *_mean_rate(spectrum, len(x), freq, int(multiples[0])),
-        multiples,
-        2 * np.sqrt(sums[at][present]),
-        floors,
+    strongest = max(rhythm.harmonics, key=lambda hump: hump.amplitude)
+    tones = [x for x in model.lines if x.is_steady and abs(x.freq / rhythm.freq - strongest.multiple) < 0.25]
+    return (
+        None
+        if any(x.power > 0.9 * _excess(model, rhythm, strongest) and not x.noise for x in tones)
+        else rhythm
     )
 
 
-def add_harmonics(model: Model, band: Band, rhythm: Rhythm) -> bool:
+def _excess(model: Model, rhythm: Rhythm, hump: Hump) -> float:
+    """A hump's power above the level beside it."""
+    return len(model.series) * hump.amplitude**2 / 4 - hump.floor * rhythm.freq / 2
+
+
+def add_harmonics(model: Model, noise: Noise, rhythm: Rhythm) -> bool:
     """Make one broad line of each harmonic that the lines have mostly missed, and say whether there was any.
 
     If most harmonics are unsteady then all are, so one that was described as several lines becomes one too.
     """
     before, half = list(model.lines), rhythm.freq / 2
-    centres = rhythm.multiples * rhythm.freq
-    bands = [
-        [x for x in before if abs(x.freq - centre) < min(half / 2, _MISS * centre + 1)] for centre in centres
+    centres = [hump.multiple * rhythm.freq for hump in rhythm.humps]
+    bands = [[x for x in before if abs(x.freq - at) < min(half / 2, _MISS * at + 1)] for at in centres]
+    missed = [
+        sum(x.power for x in lines) < _excess(model, rhythm, hump) / 2
+        for lines, hump in zip(bands, rhythm.humps, strict=True)
     ]
-    excesses = len(model.series) * rhythm.amplitudes**2 / 4 - rhythm.floors * half
-    missed = [sum(x.power for x in lines) < excess / 2 for lines, excess in zip(bands, excesses, strict=True)]
-    is_unsteady = (
-        np.mean([a or any(x.degree for x in lines) for a, lines in zip(missed, bands, strict=True)]) > 0.5
-    )
-    for i, (centre, lines) in enumerate(zip(centres.tolist(), bands, strict=True)):
-        if not band.holds(centre) or not (missed[i] or (is_unsteady and len(lines) > 1)):
+    n_unsteady = sum(a or any(x.degree for x in lines) for a, lines in zip(missed, bands, strict=True))
+    for hump, centre, lines, is_missed in zip(rhythm.humps, centres, bands, missed, strict=True):
+        is_split = len(lines) > 1 and n_unsteady > len(bands) / 2
+        if not noise.band.holds(centre) or not (is_missed or is_split) or model.work.is_overdrawn:
             continue
         reach = (
             half
-            if missed[i]
+            if is_missed
             else min(half, max(abs(x.freq - centre) + 1.2 * x.half_width for x in lines) + 12)
         )
-        neighbourhood = Neighbourhood(model, lines, centre - reach, centre + reach, rhythm.floors[i] / 2)
+        neighbourhood = Neighbourhood(model, lines, centre - reach, centre + reach, hump.floor / 2)
         if broad := neighbourhood.broad_line([], centre):
-            model.swap(lines, [replace(broad, multiple=int(rhythm.multiples[i]) * missed[i])])
+            model.swap(lines, [replace(broad, multiple=hump.multiple * is_missed)])
     model.level()
     return model.lines != before

@@ -14,7 +14,7 @@ from fsqlab.recovery.records.aliases import swap_aliases
 from fsqlab.recovery.records.band import Band
 from fsqlab.recovery.records.lines import Line
 from fsqlab.recovery.records.model import Model
-from fsqlab.recovery.records.neighbourhood import MOST_LINES, Neighbourhood
+from fsqlab.recovery.records.neighbourhood import LARGEST, MOST_LINES, Neighbourhood
 from fsqlab.recovery.records.noise import PROMINENT, Noise
 from fsqlab.recovery.records.peaks import NARROW, Peaks, hump_around, separate, tall_peaks
 from fsqlab.recovery.records.trend import choose_trend
@@ -53,26 +53,23 @@ def polish(model: Model, noise: Noise, sweeps: int, settled: Sequence[Line] = ()
 
     Envelopes are slow to fit and hardly move, so those that are `settled` are left alone.
     """
-    moving = [x for x in model.lines if not (x.degree and x in settled)]
+    moving = {x for x in model.lines if not (x.degree and x in settled)}
     for _ in range(sweeps):
         moved: list[float] = []
+        is_joint = model.is_joint
         for lines in model.clusters():
-            if any(x in moving for x in lines):
-                level = float(
-                    min(
-                        noise.floor(np.array([x.freq for x in lines])).min(),
-                        model.variance if model.is_joint else np.inf,
-                    )
-                )
-                level = max(level, noise.least / 100)
-                if model.refit(lines, level, jointly=model.is_joint and not lines[0].degree) > 0.5 * level:
-                    moved += [x.freq for x in lines]
+            if moving.isdisjoint(lines) or model.work.is_overdrawn:
+                continue
+            level = float(noise.floor(np.array([x.freq for x in lines])).min())
+            level = max(min(level, model.variance) if is_joint else level, noise.least / 100)
+            if model.refit(lines, level, jointly=is_joint and not lines[0].degree) > 0.5 * level:
+                moved += [x.freq for x in lines]
         model.lines = [_folded(x, model, noise.band) for x in model.lines]
         model.swap(_strays(model), [])
         model.level()
-        if not moved or (model.is_joint and not any(x.degree for x in model.lines)):
+        if not moved or (is_joint and not any(x.degree for x in model.lines)):
             return
-        moving = [x for x in model.lines if np.abs(np.subtract(moved, x.freq)).min() < 1 + x.half_width]
+        moving = {x for x in model.lines if np.abs(np.subtract(moved, x.freq)).min() < 1 + x.half_width}
 
 
 def _folded(line: Line, model: Model, band: Band) -> Line:
@@ -160,7 +157,8 @@ class _Search:
                 if line.degree
                 else low - wide - _MARGIN / 2 < line.freq < high + wide + _MARGIN / 2
             )
-            if is_near:
+            size = (len(lines) + 1) * (max(high, line.freq + wide) - min(low, line.freq - wide))
+            if is_near and (size < LARGEST or not lines or line.degree):
                 low, high = min(low, line.freq - wide), max(high, line.freq + wide)
                 lines.append(line)
         first, last = self._bounded(low - _MARGIN, high + _MARGIN)

@@ -74,13 +74,28 @@ class Series:
         """Whether every place of a grid has exactly one sample."""
         return len(self) == self.n_steps + 1 and bool(np.diff(self.times).min() > 0)
 
-    @property
-    def is_dense(self) -> bool:
-        """Whether the samples trace a curve: nearly even, with gaps over less than half of the record."""
-        return (
-            self.typical_step * len(self) > 0.5
-            and np.quantile(np.diff(self.times), 0.9) < 2.5 * self.typical_step
-        )
+    @cached_property
+    def grid(self) -> Array | None:
+        """Every time of the grid, if the samples fill enough of it for block arithmetic on it to pay."""
+        if self.is_complete:
+            return self.times
+        return np.arange(self.n_steps + 1) / self.n_steps if 0 < self.n_steps < 4 * len(self) else None
+
+    @cached_property
+    def places(self) -> Array:
+        """Each sample's index on the grid."""
+        return np.rint(self.times * self.n_steps).astype(np.intp)
+
+    def scattered(self, values: Array, length: int) -> Array:
+        """Values summed into their places on the grid, with zeros elsewhere and up to `length`."""
+        sums = np.bincount(self.places, values.real, length)
+        return sums + 1j * np.bincount(self.places, values.imag, length) if np.iscomplexobj(values) else sums
+
+    @cached_property
+    def traces_a_curve(self) -> bool:
+        """Whether the values are real, and the times nearly even, with gaps over less than half of the record."""
+        is_even = quantile(np.diff(self.times), 0.9) < 2.5 * self.typical_step
+        return bool(self.is_real and is_even and self.typical_step * len(self) > 0.5 and len(self) >= 24)
 
     @cached_property
     def is_weighted(self) -> bool:
@@ -125,7 +140,7 @@ def prepare(times: Array, values: Array, errors: Array | None = None, groups: Ar
     some = _few(values)
     offset = some[np.argsort(some.real)[len(some) // 2]]
     sizes = np.abs(values - offset)
-    scale = max(float(np.quantile(_few(sizes), 0.9)), 1e-30 * float(sizes.max())) or 1.0
+    scale = max(quantile(sizes, 0.9), 1e-30 * float(sizes.max())) or 1.0
     return Series(
         times=places / places[-1],
         values=(values - offset) / scale,
@@ -140,6 +155,13 @@ def prepare(times: Array, values: Array, errors: Array | None = None, groups: Ar
         value_step=_value_step(values.real) / scale,
         time_step=last_place / span,
     )
+
+
+def quantile(values: Array, share: float) -> float:
+    """An order statistic of a few thousand of the values, which is many times quicker than numpy's quantile."""
+    some = values[:: len(values) // 5000 + 1]
+    rank = int(share * (len(some) - 1) + 0.5)
+    return float(np.partition(some, rank)[rank])
 
 
 def _few(numbers: Array) -> Array:

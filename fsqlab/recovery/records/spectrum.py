@@ -28,7 +28,6 @@ class Periodogram:
             self._length = 2 * fft.next_fast_len(int(fineness * (series.n_steps + 1) / 2) + 1, real=True)
             self.low, self.step = low, series.n_steps / self._length
             self.size = self._length // 2 + 1 if series.is_real else self._length
-            self._places = np.rint(series.times * series.n_steps).astype(np.intp)
         else:
             self.low, self.step = low, 1 / fineness
             self.size = 2 * (int((high - low) / self.step) // 2 + 1)
@@ -42,11 +41,10 @@ class Periodogram:
     def __call__(self, weighted: Array, start: float | None = None) -> Array:
         """The power of values times weights. A non-uniform FFT can begin at another `start` than `low`."""
         if self._plain:
-            padded = np.bincount(self._places, weighted.real, self._length)
+            padded = self._series.scattered(weighted, self._length)
             if self._series.is_real:
                 sums = fft.rfft(padded, overwrite_x=True)
             else:
-                padded = padded + 1j * np.bincount(self._places, weighted.imag, self._length)
                 sums = fft.fftshift(fft.fft(padded, overwrite_x=True))
         else:
             shift = self._shift if start in (None, self.low) else self._shift * self._wave(self.low - start)

@@ -29,6 +29,8 @@ _SAME_NOISE = 0.15
 # Lines of fewer cycles than this may have been standing in for a step.
 _SLOW = 12.0
 _MOST_CANDIDATES = 5
+#: A candidate is listed if it explains this share of the variance, or is about as strong as every tone.
+WORTH_LISTING = 0.02
 # A peak of fewer cycles than this gives way to any line when only k are wanted: it is counted as baseline.
 _TWO_CYCLES = 2.0
 
@@ -69,7 +71,7 @@ def _described_and_judged(model: Model, band: Band, k: int | None) -> tuple[Mode
     if noise.is_white and all(not x.degree for x in model.lines) and len(model.series) > 200:
         return model, noise, converged
     for propose in (whole_record.by_repetition, whole_record.by_pencil):
-        if (rival := propose(model, noise)) is None:
+        if model.work.is_overdrawn or (rival := propose(model, noise)) is None:
             continue
         polish(rival, noise, sweeps=2)
         if whole_record.cost(rival, Noise(rival, band)) < whole_record.cost(model, noise):
@@ -142,12 +144,18 @@ def analyse(series: Series, band: Band, k: int | None, work: Work, *, drop_outli
             noise = prune(model, Noise(model, band))
             break
 
-    rhythm = find_rhythm(model)
-    if rhythm is not None and add_harmonics(model, band, rhythm):
+    rhythm = find_rhythm(model, noise)
+    if rhythm is not None and add_harmonics(model, noise, rhythm):
         noise = Noise(model, band)
     work.progress("measuring errors", len(model.lines))
     pin_to_nyquist(model, noise)
-    candidates = leftover_peaks(model, band, noise, max(_MOST_CANDIDATES, (k or 0) - len(model.lines) + 2))
+    # A candidate matters if it is a fair share of the record, rivals its lines, or is among the k strongest.
+    powers = sorted((x.power for x in model.lines if band.holds(x.freq)), reverse=True)
+    total = sum(x.power for x in model.lines) + noise.variance * len(series) / series.sides
+    least = min(
+        WORTH_LISTING * total, max(powers, default=0.0) / 2, (powers + [0.0] * k)[k - 1] if k else np.inf
+    )
+    candidates = leftover_peaks(model, noise, _MOST_CANDIDATES + max((k or 0) - len(powers), 0), least)
     if k is not None:
         before_lines = list(model.lines)
         candidates = _make_up(model, noise, candidates, k)

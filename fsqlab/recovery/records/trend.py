@@ -20,6 +20,8 @@ _BLOCKS = 200
 _MOST_ENTRIES = 12_000_000
 # The noise is taken from this many cycles up, since a trend and red noise are one thing below that.
 _NOISE_FROM = 6.0
+# A residual with no slow peak of this many times the noise has no bend in it.
+_QUIET = 4.0
 # This many terms past the highest degree show how large the terms of noise are.
 _FURTHER = 6
 # Lines this few bins apart can together follow any curve.
@@ -120,6 +122,9 @@ def choose_trend(model: Model, noise: Noise, *, may_add: bool = True) -> bool:
     slow = [x for x in model.lines if abs(x.freq) < SLOWEST + CYCLES_PER_DEGREE * most and not x.multiple]
     slow.sort(key=lambda x: abs(x.freq))
     level = float(noise.curve(max(_NOISE_FROM, now.degree / 2)))
+    is_level = noise.is_white and noise.tallest_between(-_NOISE_FROM, _NOISE_FROM) < _QUIET * level
+    if is_level and not slow and now.degree == least_degree(series) and not now.start:
+        return False
     part = _SlowPart(model, slow, most, level)
 
     # A transient can move the baseline too, which then jumps at the onset and bends from there.

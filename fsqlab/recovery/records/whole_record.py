@@ -15,7 +15,7 @@ from fsqlab.recovery.records.fitting import fit_exponentials
 from fsqlab.recovery.records.lines import Line, total_on
 from fsqlab.recovery.records.model import Model
 from fsqlab.recovery.records.noise import Noise
-from fsqlab.recovery.records.repetition import evenly, find_repetition
+from fsqlab.recovery.records.repetition import evenly, few_cycles
 from fsqlab.recovery.records.trend import least_degree
 
 # The matrix pencil looks at this many samples from the onset, in windows of at most this many.
@@ -106,7 +106,7 @@ def by_repetition(model: Model, noise: Noise) -> Model | None:
         + total_on(series, [x for x in model.lines if x.freq < 500])
     )
     slope = np.cov(series.times, values.real, aweights=series.weights)[0]
-    repetition = find_repetition(series, values - series.times * slope[1] / slope[0], 2048)
+    repetition = few_cycles(series, values - series.times * slope[1] / slope[0])
     if repetition is None or repetition.correlation < _WORTH_FITTING or repetition.freq > _FEW_CYCLES:
         return None
     rival, freq = _bare(model, ()), repetition.freq

@@ -26,12 +26,17 @@ class Work:
     def is_spent(self) -> bool:
         return self.spent > self.allowance
 
+    @property
+    def is_overdrawn(self) -> bool:
+        """Whether even the work that follows a search should be cut short."""
+        return self.spent > 1.25 * self.allowance
+
     def add_pass(self, n_samples: int, nanoseconds: float, calls: int = 1) -> None:
         """Count one pass over an array, which takes this long for each sample."""
         self.spent += 1e-4 * calls + 1e-9 * nanoseconds * n_samples
 
     def add_fit(self, rows: int, columns: int) -> None:
-        self.spent += 2.5e-4 + rows * columns * (1.5e-8 + 1e-10 * rows)
+        self.spent += 3e-4 + rows * columns * (3e-8 + 1e-10 * rows)
 
     def add_envelope(self, rows: int, columns: int) -> None:
-        self.spent += 4e-4 + rows * columns * (5e-9 + 5e-11 * rows)
+        self.spent += 4e-4 + rows * columns * (1.5e-8 + 5e-11 * rows)

@@ -19,37 +19,36 @@ class Decimator:
 
     def __init__(self, series: Series, breaks: tuple[float, ...], work: Work) -> None:
         self._series, self._work = series, work
-        cuts = np.unique([0, *np.searchsorted(series.times, breaks), len(series)]).tolist()
-        self._stretches = [slice(first, last) for first, last in pairwise(cuts)]
-        self._blocks: dict[int, tuple[Array, Array, Array]] = {}
+        self._breaks = breaks
+        self._blocks: dict[tuple[int, bool], tuple[Array, Array, Array]] = {}
 
     def __call__(self, values: Array, shift: float, n_blocks: float) -> tuple[Array, Array, Array]:
         """Each block's mean time, weight, and mean of the values times exp(−2πi · shift · t)."""
         series = self._series
-        # Only a few lengths of block are used, so that their times and weights can be kept.
-        length = max(1, int(2 ** (np.floor(2 * np.log2(len(series) / n_blocks)) / 2)))
-        key = (
-            length
-            if len(series) > n_blocks and series.is_complete
-            else -int(2 ** (np.ceil(2 * np.log2(n_blocks)) / 2))
-        )
+        # Only a few numbers of blocks are used, so that their times and weights can be kept.
+        count = int(2 ** (np.ceil(2 * np.log2(n_blocks)) / 2))
+        key = count, series.grid is not None and len(series.grid) > count
         if key not in self._blocks:
-            weights = self._sums(series.weights, 0.0, key)
+            weights = self._sums(series.weights, 0.0, *key)
             used = np.flatnonzero(weights > 1e-9)
-            times = self._sums(series.weights * series.times, 0.0, key)[used] / weights[used]
+            times = self._sums(series.weights * series.times, 0.0, *key)[used] / weights[used]
             self._blocks[key] = used, np.clip(times, 0, 1), weights[used]
         used, times, weights = self._blocks[key]
-        sums = self._sums(values * series.weights if series.is_weighted else values, shift, key)
+        sums = self._sums(values * series.weights if series.is_weighted else values, shift, *key)
         return times, weights, sums[used] / weights
 
-    def _sums(self, weighted: Array, shift: float, key: int) -> Array:
-        """A positive `key` is a length of block in samples, and a negative one a number of blocks."""
-        self._work.add_pass(len(weighted), 1.5 if key > 0 else 25)
+    def _sums(self, terms: Array, shift: float, count: int, on_grid: bool) -> Array:
+        series, times = self._series, self._series.times
+        self._work.add_pass(len(terms), 1.5 if series.is_complete else 6 if on_grid else 25)
+        if on_grid and series.grid is not None and not series.is_complete:
+            times, terms = series.grid, series.scattered(terms, len(series.grid))
         parts = []
-        for stretch in self._stretches:
-            times, terms = self._series.times[stretch], weighted[stretch]
+        for first, last in pairwise(sorted({0, *np.searchsorted(times, self._breaks).tolist(), len(times)})):
+            stretch = times[first:last], terms[first:last]
             falling, rising = (
-                _on_grid(times, terms, shift, key) if key > 0 else _anywhere(times, terms, shift, -key)
+                _on_grid(*stretch, shift, len(times) // count)
+                if on_grid
+                else _anywhere(*stretch, shift, count)
             )
             parts.append(np.append(falling, 0) + np.append(0, rising))
         return np.concatenate(parts)
