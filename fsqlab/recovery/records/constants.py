@@ -16,6 +16,6 @@ MAX_TREND_DEGREE = 24
 MAX_ROUNDS = 60
 
 #: The chance that pure noise yields a tone.
-FALSE_ALARM = 0.01
+FALSE_ALARM = 0.005
 #: A line that completes fewer cycles than this is part of the trend.
 SLOWEST = 0.6

@@ -265,11 +265,11 @@ class Noise:
         """The power that each line needs to be significant."""
         n_terms = np.array([1 + x.degree + bool(x.decay) / 2 for x in lines])
         freqs = np.array([x.freq for x in lines])
-        chances = self.chance_at(freqs)
+        chances = np.full(len(lines), self.chance)
         if len(lines) > 1:  # there are few places to search among the harmonics of the strongest line
             pitch = max(lines, key=lambda x: x.power).freq
             is_harmonic = np.abs(freqs[:, None] - pitch * _RATIOS).min(axis=1) < _ON_A_HARMONIC
-            chances[is_harmonic] = np.maximum(chances[is_harmonic], FALSE_ALARM / (2 * len(_RATIOS)))
+            chances[is_harmonic] = max(self.chance, FALSE_ALARM / len(_RATIOS))
         chances[[bool(x.multiple) for x in lines]] = FALSE_ALARM
         thresholds = self.level_at(lines, cautious=True).threshold(chances, n_terms)
         for i, line in enumerate(lines):
@@ -287,11 +287,3 @@ class Noise:
         needed = float(Level(np.array(level), np.array(count)).threshold(chance * n_bins, n_bins))
         # About three quarters of a Lorentzian lies within its width of the centre.
         return max(needed, PROMINENT * n_bins * level) / 0.75
-
-    def chance_at(self, freqs: Array) -> Array:
-        """Each peak's share of the false alarms: half go evenly over the band, and half over its octaves."""
-        low, high = max(self.band.low, 1.0), max(self.band.high, -self.band.low, 2.0)
-        by_octave = (self.band.high - self.band.low) / (
-            np.maximum(np.abs(freqs), low) * np.log(high / low + 1)
-        )
-        return self.chance * (1 + by_octave / (1 + (self.band.low < 0))) / 2

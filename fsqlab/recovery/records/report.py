@@ -28,7 +28,7 @@ def _spectrum(model: Model, noise: Noise, detrended: Array) -> Spectrum:
     before = grid(detrended * series.weights) if model.lines else noise.power
     powers = [np.maximum.reduceat(power[: last + 1], starts) for power in (before, noise.power)]
     some = np.unique(np.concatenate([freqs[:: len(freqs) // 100 + 1], freqs[:20], freqs[-1:]]))
-    threshold = np.maximum(noise.smooth_level(some).threshold(noise.chance_at(some)), noise.least)
+    threshold = np.maximum(noise.smooth_level(some).threshold(noise.chance), noise.least)
     powers.append(np.exp(np.interp(freqs, some, np.log(threshold))))
     return Spectrum(
         freqs / series.span, *(series.sides * series.scale * np.sqrt(p / len(series)) for p in powers)

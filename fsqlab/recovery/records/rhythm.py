@@ -70,7 +70,7 @@ def _humps(values: Array, freq: float, n_samples: int) -> list[Hump]:
         below, level, above = means[2 * multiple - 1 : 2 * multiple + 2]
         is_centred = abs(moments[2 * multiple] / sums[2 * multiple] / (multiple * freq) - 1) < _MISS
         chance = fdtrc(2 * count, 4 * count, 2 * level / (below + above))
-        if is_centred and level > max(below, above) and chance < FALSE_ALARM / 4:
+        if is_centred and level > max(below, above) and chance < FALSE_ALARM / 2:
             humps.append(Hump(multiple, 2 * np.sqrt(sums[2 * multiple]), n_samples * min(below, above)))
     return humps
 

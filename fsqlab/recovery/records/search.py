@@ -12,6 +12,7 @@ import numpy as np
 from fsqlab.recovery.records import constants
 from fsqlab.recovery.records.aliases import swap_aliases
 from fsqlab.recovery.records.band import Band
+from fsqlab.recovery.records.baseline import Shape
 from fsqlab.recovery.records.lines import Line
 from fsqlab.recovery.records.model import Model
 from fsqlab.recovery.records.neighbourhood import LARGEST, MOST_LINES, Neighbourhood
@@ -30,6 +31,8 @@ _TRIAL_ROUNDS, _TRIAL_LOOKS = 5, 4
 _WORTH_GOING_ON = 0.85
 # Peaks under this share of the tallest wait for a later round, so that the work goes to the strongest first.
 _ONE_ROUND = 1e-3
+# The trend is left as it is once it has come to the same shape this many times.
+_TREND_TURNS = 3
 # A neighbourhood runs this many bins past its lines.
 _MARGIN = 6.0
 # A neighbourhood is looked at again once its noise has fallen by this factor.
@@ -228,6 +231,7 @@ def describe(model: Model, band: Band, k: int | None) -> tuple[Noise, bool]:
     Returns the noise that is left, and whether that end was reached within the limits of work and of lines.
     """
     search, noise = _Search(model, band, k), Noise(model, band)
+    trends: list[Shape] = []
     for _ in range(constants.MAX_ROUNDS):
         before = list(model.lines)
         has_acted = search.round(noise)
@@ -236,7 +240,9 @@ def describe(model: Model, band: Band, k: int | None) -> tuple[Noise, bool]:
             model.work.progress("fitting", len(model.lines))
             swap_aliases(model, band, noise)
             noise = Noise(model, band)
-        if choose_trend(model, noise):
+        # A bend and a slow tone can each seem better than the other in turn.
+        if trends.count(model.shape) < _TREND_TURNS and choose_trend(model, noise):
+            trends.append(model.shape)
             polish(model, noise, sweeps=1, settled=model.lines)
             noise = Noise(model, band)
         elif not has_acted:
