@@ -51,6 +51,44 @@ def test_json_keeps_version_1(run):
             ), key
 
 
+def test_kinds_fundamentals_and_candidates_are_printed(run, tmp_path):
+    (tmp_path / "bar.csv").write_bytes(example_csv("struck bar"))
+    header, first, *_ = run("tones bar.csv").stdout.splitlines()
+    assert ("decay rate (1/s)" in header, "damped" in first, "time constant 0.2" in first) == (True,) * 3
+    tone = json.loads(run("tones bar.csv --json").stdout)["tones"][0]
+    assert (tone["kind"], tone["decay_rate"], tone["width"]) == (
+        "damped",
+        pytest.approx(5, rel=0.05),
+        pytest.approx(5 / np.pi, rel=0.05),
+    )
+
+    (tmp_path / "star.csv").write_bytes(example_csv("variable star"))
+    assert re.search(
+        r"Fundamental 7.432.*harmonics 1, 2; total harmonic distortion [23]\d", run("tones star.csv").stdout
+    )
+    assert json.loads(run("tones star.csv --json").stdout)["fundamentals"][0]["harmonics"] == [1, 2]
+
+    (tmp_path / "walk.csv").write_bytes(example_csv("random walk"))
+    assert re.match(r"No tone stands.*cycles: could be drift", run("tones walk.csv").stdout, re.S)
+    assert 0.1 < json.loads(run("tones walk.csv --json").stdout)["candidates"][0]["share"] < 1
+
+
+def test_groups_and_outliers_reach_the_search(run):
+    rng, t = np.random.default_rng(0), np.arange(200)
+    site = rng.choice(["a", "b"], len(t))
+    level = np.cos(t) + 40 * (site == "b") + 25 * (t == 77) + rng.normal(0, 0.1, len(t))
+    pd.DataFrame({"time": t, "level": level, "site": site}).to_csv("sites.csv", index=False)
+    result = run("tones sites.csv --group site --json")
+    found = json.loads(result.stdout)
+    assert (found["outliers"], found["offsets"]["b"] - found["offsets"]["a"]) == (
+        [77],
+        pytest.approx(40, abs=0.1),
+    )
+    assert "Outliers at time 77." in result.stderr
+    assert json.loads(run("tones sites.csv --keep-outliers --json").stdout)["outliers"] == []
+    assert json.loads(run("tones sites.csv --group none --json").stdout)["tones"] == []
+
+
 def test_options_reach_the_reader_and_the_search(run):
     line = "tones tide.csv --json -k 1 --fmin 0.5 --fmax 1.5 --value 2 --start 2024-03-02 --stop 2024-03-20"
     result = json.loads(run(line).stdout)

@@ -70,6 +70,14 @@ class _Vacancy:
         return np.where(gains > middle, moved, freqs), np.maximum(gains, middle)
 
 
+def exact_heights(model: Model, band: Band, freqs: Array, heights: Array) -> Array:
+    """Periodogram heights, with the tallest as a fit would have them. Few clumped times make those differ."""
+    if len(band.window.echoes) and len(model.series) <= _FEW_SAMPLES and len(freqs):
+        tallest, heights = np.argsort(-heights)[:_MOST_ALIASES], heights.copy()
+        heights[tallest] = _Vacancy(model, []).gains(freqs[tallest])
+    return heights
+
+
 def _echoes(model: Model, band: Band, freq: float) -> tuple[Array, Array]:
     """Where in the band the spectral window repeats a frequency, and how strongly."""
     series, window = model.series, band.window

@@ -58,7 +58,7 @@ def _sharpest_step(times: Array, values: Array, least: float) -> tuple[int, comp
         # An oscillation has other edges nearby, and in a gap any curve can seem to jump.
         sides = (sizes[np.abs(sign * (at - place) - 7 * length - 4) <= 5 * length + 2] for sign in (-1, 1))
         is_alone = all(quantile(side, 0.75) < abs(size) / 4 for side in sides if len(side))
-        is_alone &= np.count_nonzero(np.diff(at[sizes > 0.6 * abs(size)]) > 2 * length) < MAX_STEPS
+        is_alone &= int(np.sum(np.diff(at[sizes > 0.6 * abs(size)]) > 2 * length)) < MAX_STEPS
         is_seen = (
             times[place] - times[place - 1] < 3 * (times[place + length] - times[place - length - 1]) / 4
         )

@@ -177,8 +177,13 @@ def find_families(found: list[Measured], rhythm: Rhythm | None, step: float) -> 
             np.array, zip(*((x.multiple, x.amplitude) for x in rhythm.harmonics), strict=True)
         )
         family = Family(rhythm.freq, rhythm.error, multiples, amplitudes, members)
-        if not any(abs(x.freq / family.freq - 1) < 0.03 and x.power > family.power / 2 for x in families):
-            families = [family, *(x for x in families if not x.members.keys() <= members.keys())]
+        same = [x for x in families if abs(x.freq / family.freq - 1) < 0.03 and x.power > 0.9 * family.power]
+        if same:  # its lines show more harmonics, but not how the rate varies
+            family = replace(same[0], error=max(same[0].error, rhythm.error))
+        families = [
+            family,
+            *(x for x in families if x not in same and not x.members.keys() <= members.keys()),
+        ]
     kept: list[Family] = []
     for family in sorted(families, key=lambda family: -family.power):
         # Harmonics that strayed too far to join their fundamental are not a second one.

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from fsqlab.recovery.records.aliases import exact_heights
 from fsqlab.recovery.records.fitting import fit_exponentials
 from fsqlab.recovery.records.lines import Line
 from fsqlab.recovery.records.model import Model
@@ -71,7 +72,7 @@ def leftover_peaks(model: Model, noise: Noise, count: int, least: float) -> list
         at, tops = maxima(power, max(noise.least, 0.7 * least, power[inside].max(initial=0.0) / _AT_ONCE))
         freqs = grid.low + grid.step * at
         keep = band.holds(freqs) & (np.abs(freqs) > _SLOWEST_CANDIDATE / 3)
-        freqs, tops = freqs[keep], tops[keep]
+        freqs, tops = freqs[keep], exact_heights(rest, band, freqs[keep], tops[keep])
         for i in separate(rest, band, freqs, tops, count - len(found)):
             freq = float(freqs[i]) - 0.3 * (freqs[i] > 1 and series.mirror_distance(freqs[i]) < 0.2)
             samples = rest.zoom([], freq - 3, freq + 3)

@@ -21,6 +21,8 @@ _NEARLY_EXPONENTIAL = 0.06
 _SMOOTH = 0.6
 # A line whose phase strays by under a quarter of a radian is steady, whatever its amplitude does.
 _COHERENT = 0.97
+# A periodogram of a few dozen bins places a Lorentzian's centre this many times worse than Fisher's bound.
+_SHORT_OF_FISHER = 1.22
 # The variance of a Gaussian process's amplitude, over its squared mean.
 _RAYLEIGH = 4 / np.pi - 1
 
@@ -149,14 +151,14 @@ def _as_broad(found: Measured, spectrum: Lorentzian, size: Array, noise: float) 
     scores = (
         np.array([bend, bend * offsets / spectrum.width, np.ones(len(offsets))]) * shape / (shape + noise)
     )
-    centre_error, width_error, _ = np.sqrt(np.diag(np.linalg.pinv(step * scores @ scores.T)))
-    # A wandering phase at constant amplitude tells half as much of the centre as a Gaussian process does.
+    centre_error, width_error, *_ = np.sqrt(np.diag(np.linalg.pinv(step * scores @ scores.T)))
+    # The amplitude of a random process is itself uncertain; that of a wandering phase is not.
     randomness = min(float(size.var() / size.mean() ** 2) / _RAYLEIGH, 1.0)
     amplitude, error = found.amplitude
     return replace(
         found,
         kind="broad",
-        freq=(spectrum.centre, centre_error * np.sqrt(2.5 - randomness)),
+        freq=(spectrum.centre, centre_error * _SHORT_OF_FISHER),
         width=(spectrum.width, width_error),
         amplitude=(
             amplitude,

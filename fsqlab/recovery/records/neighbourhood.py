@@ -32,6 +32,8 @@ _MOST_STEPS, _AS_TALL, _PATIENCE = 6, 0.5, 2
 # Two lines are resolved when they are a bin apart, or this many standard errors.
 _RESOLVED = 5.0
 _MOST_CELLS = 96
+# A term of an envelope is worth having if it takes more than twice what noise would give it (Akaike's rule).
+_AKAIKE = 2.0
 # A hump with less than this share of the power of the lines in it is only their skirt.
 _SKIRT = 0.1
 # A new line is damped at once if that takes this many times the power that a steady one would.
@@ -242,10 +244,8 @@ class Neighbourhood:
             else:
                 return best
 
-    def _envelopes(
-        self, samples: Samples, carrier: float, least: int, most: int
-    ) -> tuple[Envelopes, int] | None:
-        """The envelopes on a carrier and their best degree, if there is room for one of at least `least`."""
+    def _envelope(self, samples: Samples, carrier: float, least: int, most: int) -> tuple[Fit, Array] | None:
+        """The best envelope on a carrier, of a degree from `least` to `most`, and the gains of its terms."""
         # An envelope that came near its mirror image, or 0, could follow anything.
         room = min(
             carrier - self._low, self._high - carrier, 0.6 * self._model.series.mirror_distance(carrier)
@@ -254,8 +254,8 @@ class Neighbourhood:
         if most < least:
             return None
         envelopes = Envelopes(samples, carrier, most, self.floor)
-        # A term is worth having if it takes more than twice what noise would give it (Akaike's rule).
-        return envelopes, least + int(np.cumsum(envelopes.gains / self.floor - 2)[least:].argmax())
+        degree = least + int(np.cumsum(envelopes.gains / self.floor - _AKAIKE)[least:].argmax())
+        return envelopes.fit(degree), envelopes.gains[: degree + 1]
 
     def _enveloped(self, beside: Sequence[Line], hump: Lorentzian | None = None) -> Description | None:
         """One envelope for all but the lines `beside` it. A `hump` says where it is, and how wide."""
@@ -264,14 +264,11 @@ class Neighbourhood:
         most = min((self._spare - sum(x.n_parameters for x in beside) - 3) // 2, MAX_TERMS - 1)
         # A long envelope is best centred on all that stands above the noise, and a short one on the peak.
         middle, top = (np.average(self._freqs, weights=x**2) for x in (np.log1p(power), power / power.max()))
-        found = self._envelopes(samples, hump.centre if hump else middle, PLAIN_DEGREE + 1, most)
-        if found is None or found[1] <= PLAIN_DEGREE + 3:
-            short = self._envelopes(samples, hump.centre if hump else top, 1, min(most, PLAIN_DEGREE))
-            found = short if short and (found is None or short[1] < PLAIN_DEGREE - 1) else found
-        if found is None:
+        long = self._envelope(samples, hump.centre if hump else middle, PLAIN_DEGREE + 1, most)
+        short = self._envelope(samples, hump.centre if hump else top, 1, min(most, PLAIN_DEGREE))
+        if not (options := [x for x in (short, long) if x]):
             return None
-        envelopes, degree = found
-        fit = envelopes.fit(degree)
+        fit, gains = min(options, key=lambda x: x[0].power / self.floor + _AKAIKE * len(x[1]))
         line = fit.lines[0]
         if not self._model.is_oscillation(line):
             return None
@@ -279,7 +276,7 @@ class Neighbourhood:
         skirt = float(np.median(self._power(fit.residual)[0][edges])) / np.log(2) if edges.any() else 0.0
         skirt = max(skirt, float(hump(line.freq + line.reach + 1)) if hump else 0.0)
         line = replace(line, skirt=skirt if skirt > 2 * self.floor else 0.0)
-        return self._describe(Fit([line, *beside], fit.residual), envelopes.gains[: degree + 1])
+        return self._describe(Fit([line, *beside], fit.residual), gains)
 
     def best_lines(self) -> list[Line]:
         """The lines of the description that costs least."""
@@ -319,7 +316,9 @@ class Neighbourhood:
     def broad_line(self, beside: Sequence[Line], centre: float) -> Line | None:
         """All but the lines `beside` it as one broad line, if that is a resonance and not red noise."""
         cells = self._cells(self._samples.less(beside).target)
-        spectrum, _ = likelihood.fit_hump(cells, self.floor, [centre], zooms=5)
+        # The floor may be the line's own wings, and would then make it seem too narrow.
+        fits = [likelihood.fit_hump(cells, self.floor / lower, [centre], zooms=4) for lower in (1, 2, 8)]
+        spectrum, _ = min(fits, key=lambda fit: fit[1])
         is_resonant = spectrum.width < abs(spectrum.centre) and self._low < spectrum.centre < self._high
         broad = self._enveloped(beside, spectrum) if is_resonant else None
         return replace(broad.fit.lines[0], spectrum=spectrum) if broad else None

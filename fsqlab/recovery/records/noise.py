@@ -244,9 +244,16 @@ class Noise:
         near = np.where(
             cautious & (louder > _RAISED * smooth.power), louder, both * (both > 2 * smooth.power)
         )
-        near = np.maximum(near, self.leaked(freqs))
+        # Where the curve is in more doubt than the flanks would be, and there is room for both, they decide.
+        by_flanks = (
+            (smooth.count < _FLANK_COUNT)
+            & (both > 0)
+            & (np.abs(freqs) > _FLANK[-1])
+            & (self._most > _FLANK_COUNT)
+        )
+        near = np.maximum(np.where(by_flanks, np.maximum(near, both), near), self.leaked(freqs))
         count = np.where(near > smooth.power, np.minimum(smooth.count, _FLANK_COUNT), smooth.count)
-        return Level(np.maximum(smooth.power, near), count)
+        return Level(np.maximum(smooth.power, near), np.where(by_flanks, _FLANK_COUNT, count))
 
     def level_at(self, lines: Sequence[Line], *, cautious: bool) -> Level:
         """The noise under each line."""
@@ -254,11 +261,11 @@ class Noise:
             np.array([(x.freq, x.reach, x.noise, x.half_width) for x in lines]).reshape(-1, 4).T
         )
         level = self.level(freqs, reach, cautious=cautious)
-        # Under a slow line there are few bins to show whether the noise turns red. Repetition does show it.
-        bins_below = np.where([bool(x.multiple) for x in lines], np.inf, 1 + 1.5 * np.hypot(freqs, widths))
-        count = np.minimum(
-            np.minimum(level.count, bins_below), np.where(humps > level.power, _FLANK_COUNT, np.inf)
-        )
+        # Under a slow line there are few bins to show whether the noise turns red.
+        count = np.minimum(level.count, 1 + 1.5 * np.hypot(freqs, widths))
+        count = np.where(humps > level.power, np.minimum(count, _FLANK_COUNT), count)
+        # Between the harmonics of a waveform that repeats there are bins enough.
+        count = np.where([bool(x.multiple) for x in lines], np.maximum(level.count, 2 * _FLANK_COUNT), count)
         return Level(np.maximum(level.power, humps), count)
 
     def thresholds(self, lines: Sequence[Line]) -> Array:

@@ -32,6 +32,8 @@ _LONGEST_ABSENCE = 3
 _STEEPEST, _SHARP = 0.995, 7.0
 # A beat is a slope of at least this share of the steepest.
 _BEAT = 0.4
+# A waveform is steady if steady tones hold this share of its power.
+_STEADY = 0.94
 _MOST_HARMONICS = 40
 _MOST_POINTS = 2**18
 
@@ -115,7 +117,7 @@ def _beats(values: Array) -> Array:
         if steepest > best * usual:
             rows = np.flatnonzero(slopes > max(_BEAT * steepest, _SHARP * usual / 1.5))
             gaps = np.diff(rows, prepend=-len(values))
-            # One beat may have several slopes. They are far closer together than most of the record is to a beat.
+            # One beat may have several slopes, which are far closer together than the beats are.
             ordered = np.sort(gaps[1:])
             typical = ordered[np.searchsorted(np.cumsum(ordered), ordered.sum() / 2)] if len(ordered) else 0
             best, beats = steepest / usual, (rows[gaps > 0.4 * typical] + length) / (len(values) - 1)
@@ -150,10 +152,9 @@ def find_rhythm(model: Model, noise: Noise) -> Rhythm | None:
     sharp, changing = ([x for x in model.lines if x.is_steady == kind] for kind in (True, False))
     unsteady = model.residual + total_on(series, changing)
     values = evenly(series, unsteady + total_on(series, sharp), _MOST_POINTS)
-    # A steady tone, such as mains hum, only hides the beats.
-    rhythm = _by_beats(
-        values, _beats(evenly(series, unsteady, _MOST_POINTS) if sharp else values), len(series)
-    )
+    rhythm = _by_beats(values, _beats(values), len(series))
+    if rhythm is None and sharp:  # a steady tone, such as mains hum, may hide the beats
+        rhythm = _by_beats(values, _beats(evenly(series, unsteady, _MOST_POINTS)), len(series))
     envelopes = [x for x in changing if x.degree]
     left = noise.variance * len(series) / series.sides
     is_described = sum(x.power for x in model.lines if not x.degree) > 3 * (
@@ -171,13 +172,15 @@ def find_rhythm(model: Model, noise: Noise) -> Rhythm | None:
     ]
     if sum(x.power for x in strays) > left + sum(x.power for x in model.lines) / 3:
         return None
-    # If one steady tone fills the strongest band, the rate is steady, and the lines say all that there is.
-    strongest = max(rhythm.harmonics, key=lambda hump: hump.amplitude)
-    tones = [x for x in model.lines if x.is_steady and abs(x.freq / rhythm.freq - strongest.multiple) < 0.25]
+    # If steady tones fill the harmonics' bands, the rate is steady, and the lines say all that there is.
+    filled = sum(
+        x.power
+        for x in sharp
+        for hump in rhythm.harmonics
+        if abs(x.freq / rhythm.freq - hump.multiple) < 0.25
+    )
     return (
-        None
-        if any(x.power > 0.9 * _excess(model, rhythm, strongest) and not x.noise for x in tones)
-        else rhythm
+        None if filled > _STEADY * sum(_excess(model, rhythm, hump) for hump in rhythm.harmonics) else rhythm
     )
 
 

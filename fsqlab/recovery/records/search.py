@@ -147,7 +147,8 @@ class _Search:
 
     def _look_closely(self, noise: Noise, freq: float, half: float) -> tuple[float, float]:
         """Describe afresh the neighbourhood of a peak and the lines beside it."""
-        model, lines = self.model, []
+        model = self.model
+        lines: list[Line] = []
         low, high = freq - 2 * half + NARROW, freq + 2 * half - NARROW
         movable = sorted(
             (x for x in model.lines if not x.multiple), key=lambda x: abs(x.freq - freq) - x.half_width

@@ -93,7 +93,7 @@ class Series:
 
     @cached_property
     def traces_a_curve(self) -> bool:
-        """Whether the values are real, and the times nearly even, with gaps over less than half of the record."""
+        """Whether the values are real, and the times nearly even, with gaps over under half of them."""
         is_even = quantile(np.diff(self.times), 0.9) < 2.5 * self.typical_step
         return bool(self.is_real and is_even and self.typical_step * len(self) > 0.5 and len(self) >= 24)
 
@@ -158,7 +158,7 @@ def prepare(times: Array, values: Array, errors: Array | None = None, groups: Ar
 
 
 def quantile(values: Array, share: float) -> float:
-    """An order statistic of a few thousand of the values, which is many times quicker than numpy's quantile."""
+    """An order statistic of a few thousand of the values: many times quicker than numpy's quantile."""
     some = values[:: len(values) // 5000 + 1]
     rank = int(share * (len(some) - 1) + 0.5)
     return float(np.partition(some, rank)[rank])

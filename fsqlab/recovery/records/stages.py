@@ -158,7 +158,9 @@ def analyse(series: Series, band: Band, k: int | None, work: Work, *, drop_outli
     candidates = leftover_peaks(model, noise, _MOST_CANDIDATES + max((k or 0) - len(powers), 0), least)
     if k is not None:
         before_lines = list(model.lines)
-        candidates = _make_up(model, noise, candidates, k)
+        # A slow candidate can slide into the trend when it is fitted, and the next then takes its place.
+        while len(candidates) > len(candidates := _make_up(model, noise, candidates, k)):
+            pass
         noise = noise if model.lines == before_lines else Noise(model, band)
     polish(model, noise, sweeps=3, settled=model.lines)
     return Findings(model, noise, candidates[:_MOST_CANDIDATES], rhythm, converged)

@@ -83,7 +83,11 @@ def by_pencil(model: Model, noise: Noise) -> Model | None:
         return None
     samples = rival.whole([])
     fit = fit_exponentials(samples, lines, 0.0, steps=1)
-    if fit.power > model.variance * len(series) / series.sides:
+    level = max(fit.power / (series.freedom / 2 - 2 * len(lines)), noise.least / 10)
+    rough_cost = series.freedom / 2 * (1 + np.log(level)) + sum(
+        likelihood.penalty(x, level) for x in fit.lines
+    )
+    if rough_cost > cost(model, noise) + likelihood.LINE * len(lines):
         return None
     for _ in range(3):
         level = max(fit.power / (series.freedom / 2 - 2 * len(fit.lines)), noise.least / 10)

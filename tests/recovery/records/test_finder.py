@@ -1,13 +1,17 @@
-"""The door of `find_tones`, and the real records."""
+"""The door of `find_tones`: its arguments, dates, and limits."""
 
+import sys
 import warnings
+from datetime import UTC, datetime
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import fsqlab as fq
+from fsqlab.recovery.records import nufft, work
 
 T = np.arange(100.0)
 Y = np.cos(T)
@@ -29,6 +33,15 @@ Y = np.cos(T)
         ({"fmin": 0.3, "fmax": 0.2}, "fmax must be"),
         ({"fmin": 0.7}, "give fmax too"),
         ({"times": T**1.5, "fmax": 1e6}, "at most .* for this record"),
+        ({"groups": [1, 2]}, r"groups must be of shape \(100,\)"),
+        ({"groups": T}, "at most 50 distinct labels"),
+        ({"groups": ["a", None] * 50}, r"none in groups\[1\]"),
+        ({"outliers": "clip"}, "outliers must be one of"),
+        (
+            {"times": np.where(T == 7, np.datetime64("NaT", "D"), T.astype("datetime64[D]"))},
+            r"times\[7\]=NaT",
+        ),
+        ({"times": [datetime(2024, 1, 1, tzinfo=UTC), datetime(2024, 1, 2)] * 50}, "time zone"),
         ({"progress": True}, "progress must be"),
     ],
 )
@@ -77,38 +90,61 @@ def test_any_small_record_gives_finite_numbers_or_a_plain_refusal(rows, k, is_co
     assert np.sqrt(np.mean(np.abs(found(times) - values) ** 2)) == pytest.approx(found.residual_rms, abs=1e-3)
 
 
-def tones_of(path, **options):
-    record = fq.read(path)
-    return fq.find_tones(record.times, record.values, errors=record.errors, **options)
+HOURS = pd.date_range("2024-03-29 05:00", periods=200, freq="h", tz="Europe/Oslo")
 
 
-def test_honolulu_has_each_tide_as_one_line(record_path):
-    tides = {1.932274: 175.7, 1.002738: 155.7, 0.929536: 86.4, 2.0: 52.4, 0.997262: 42.3, 1.895982: 34.9}
-    found = tones_of(record_path("HNL2010.asc"))
-    # The small tide π1 is a line of its own, just one bin below P1.
-    is_pi1 = (np.abs(found.freqs - 0.994524) < 3e-4) & (found.amplitudes < 6)
-    for freq, amplitude in (tides | {2.005476: 17.8}).items():
-        (near,) = np.flatnonzero((np.abs(found.freqs - freq) < 0.0027) & ~is_pi1)
-        assert found.freqs[near] == pytest.approx(freq, abs=3e-4)
-        assert found.amplitudes[near] == pytest.approx(amplitude, rel=0.05, abs=2)
+@pytest.mark.parametrize(
+    "times",
+    [
+        HOURS,
+        pd.Series(HOURS),
+        list(HOURS),
+        HOURS.to_pydatetime(),
+        HOURS.tz_convert(None).to_numpy("datetime64[m]"),
+        HOURS.tz_convert(None).to_period(),
+    ],
+    ids=["index", "series", "timestamps", "datetimes", "numpy", "periods"],
+)
+def test_dates_are_days_from_midnight_across_a_change_of_clocks(times):
+    days = (4 + np.arange(200)) / 24
+    values = np.cos(2 * np.pi * 1.9 * days)
+    found = fq.find_tones(times, values)
+    assert (found.kinds, found.freqs[0], found.epoch) == (
+        ("tone",),
+        pytest.approx(1.9),
+        np.datetime64("2024-03-29"),
+    )
+    np.testing.assert_allclose([found(times), found(days)], [values, values], atol=1e-6)
 
 
-@pytest.mark.parametrize("fmax", [None, 24])
-def test_the_star_has_its_period_and_its_day_aliases(record_path, fmax):
-    found = tones_of(record_path("LINEAR_11375941.csv"), fmax=fmax)
-    assert 24 / found.freqs[0] == pytest.approx(2.58014, abs=1e-4)
-    assert np.sort(24 / found.aliases[0][:2]) == pytest.approx([2.32906, 2.89188], abs=2e-4)
+def test_durations_and_nanoseconds_keep_their_precision():
+    ticks = (250 * T).astype("timedelta64[ns]")
+    for times in (ticks, pd.to_timedelta(ticks), list(pd.Timestamp("2024-06-01") + pd.to_timedelta(ticks))):
+        assert fq.find_tones(times, Y).freqs / 86400 == pytest.approx([1 / (2 * np.pi * 250e-9)], rel=1e-6)
+    with pytest.raises(ValueError, match="t must be numbers"):
+        fq.find_tones(T, Y)(HOURS)
 
 
-def test_co2_has_its_seasons_despite_the_trend(record_path):
-    found = tones_of(record_path("co2.csv"))
-    assert found.freqs[:2] * 365.25 == pytest.approx([1, 2], abs=0.002)
-    assert found.amplitudes[:2] == pytest.approx([2.81, 0.77], abs=0.05)
-    assert len(found) <= 4
+def test_without_finufft_uneven_times_give_the_same_tones(monkeypatch, rng):
+    t = np.sort(rng.uniform(0, 100, 300))
+    values = np.cos(2 * np.pi * 7.3 * t) + rng.normal(0, 0.3, len(t))
+    expected = fq.find_tones(t, values)
+    monkeypatch.setitem(sys.modules, "finufft", None)
+    direct = np.exp(-1j * np.outer(np.arange(-50, 50), t / 40)) @ values
+    np.testing.assert_allclose(
+        nufft.planned(t / 40, 100)(values + 0j), direct, atol=1e-4 * np.abs(direct).max()
+    )
+    found = fq.find_tones(t, values)
+    np.testing.assert_allclose(
+        [found.freqs, found.freq_errors], [expected.freqs, expected.freq_errors], rtol=1e-3
+    )
 
 
-def test_drifting_mains_is_one_line(record_path):
-    found = tones_of(record_path("001_ref.wav"))
-    assert np.flatnonzero(np.abs(found.freqs - 50) < 5).tolist() == [0]
-    assert found.freqs[:2] == pytest.approx([50, 150], rel=1e-3)
-    assert len(found) < 10
+def test_at_its_limit_of_work_a_search_returns_the_strongest_and_says_so(monkeypatch, rng, cosines):
+    t, freqs, sizes = np.arange(20_000.0), rng.uniform(0.01, 0.49, 60), list(np.geomspace(1, 1e-3, 60))
+    monkeypatch.setattr(work, "_ALLOWANCE", 0.05)
+    with pytest.warns(fq.ConvergenceWarning, match="reached its limit"):
+        found = fq.find_tones(t, cosines(t, freqs, 1e-4, sizes))
+    assert 5 < len(found) < 60
+    assert found.freqs[:5] == pytest.approx(freqs[:5], abs=1e-5)
+    assert "reached its limit" in found.notes[-1]

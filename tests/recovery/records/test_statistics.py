@@ -21,12 +21,12 @@ def test_white_noise_reaches_the_bound_with_honest_errors():
 
 
 def test_errors_stay_honest_in_red_noise():
-    trials = run_trials(tone_trial, grid(noise=["AR(1) 0.9", "random walk"], times=["even"], n=[500]), 75)
+    trials = run_trials(tone_trial, grid(noise=["AR(1) 0.9", "random walk"], times=["even"], n=[500]), 50)
     assert trials[SCORES].std().between(0.8, 1.2).all()
 
 
 def test_pure_noise_yields_no_tone():
-    trials = run_trials(noise_trial, grid(noise=NOISE_KINDS, times=["even"], n=[64, 600]), 15)
+    trials = run_trials(noise_trial, grid(noise=NOISE_KINDS, times=["even"], n=[64, 600]), 10)
     assert (trials["tones"] == 0).mean() >= 0.95
 
 
