@@ -36,7 +36,10 @@ class SetQueryModel(PageModel):
     bits = param.Integer(30, bounds=(8, 60), label="Array's length: 2 to the power", doc="n = 2^this.")
     k = param.Integer(6, bounds=(1, _MAX_BINS), label="Tones, and bins wanted", doc="k.")
     eps = LogNumber(
-        0.1, bounds=(0.02, 1), label="Error allowed (share of the rest)", doc="ε, as a share of their energy."
+        0.1,
+        bounds=(0.02, 1),
+        label="Error allowed (less needs more reads)",
+        doc="ε: the error's energy over that of all the unwanted bins.",
     )
     tail: Any = param.Selector(
         objects=list(TAILS), label="Background", doc="What the bins without a tone hold."

@@ -66,9 +66,11 @@ def overview(x: ChosenBins, plan: SetQueryPlan, query: SetQuery, wanted: list[in
     rest, others = x.energy_outside(rows), size - len(rows)
     share = "all of them" if query.exact else f"one in {readable(size / query.n_samples, 2)}"
     drawn = f"; {len(entries):,} are drawn" if len(entries) < plan.n_samples else ""
+    reads_a_bin = query.n_samples / len(rows)
     headings = [
         f"The array has {size:,} entries. Only these {query.n_samples:,} are read: {share}{drawn}",
-        f"Its spectrum has as many bins. Only {len(rows)} {'is' if len(rows) == 1 else 'are'} wanted",
+        f"Its spectrum has as many bins. Only {len(rows)} {'is' if len(rows) == 1 else 'are'} wanted, "
+        "and we are told which",
     ]
     table = tidy(
         series(
@@ -80,18 +82,19 @@ def overview(x: ChosenBins, plan: SetQueryPlan, query: SetQuery, wanted: list[in
         series("background", bin=[0.0, float(size)], size=(x.tail_energy / others) ** 0.5 / size),
         series("exact", bin=tones / 1.0, size=heights),
         series("estimate", bin=x.numbers(rows) / 1.0, size=np.abs(found)),
-        series("wanted", bin=np.array(wanted) / 1.0, size=_KNOBS * top, high=1.08 * top),
-        series("headings", bin=-0.01 * size, size=top * np.array([2.1, 1.15]), text=headings),
+        series("wanted", bin=np.array(wanted) / 1.0, size=_KNOBS * top, high=1.05 * top),
+        series("headings", bin=-0.01 * size, size=top * np.array([2.1, 1.1]), text=headings),
+        series("ends", bin=[0.02 * size, 0.98 * size], size=1.36 * top, text=["first entry", "last entry"]),
+        series("divider", size=1.34 * top),
     )
     missed = float(np.sum(np.abs(found - exact) ** 2))
     if query.exact:
         caption = "Sampling would save little on so short an array, so all was read and the answer is exact."
     elif rest:
         caption = (
-            f"The {plural(len(rows), 'estimate')} err{'s' * (len(rows) == 1)} by about "
-            f"{readable((missed / len(rows)) ** 0.5, 2)} in amplitude. The error has "
-            f"{readable(100 * missed / rest, 2)}% of the energy of the rest of the spectrum; "
-            f"{readable(100 * eps)}% is allowed."
+            f"The estimates are off by about {readable((missed / len(rows)) ** 0.5, 2)}. That error has "
+            f"{readable(missed / rest, 2)} of the energy of all the unwanted bins, and {readable(eps)} is "
+            f"allowed. This allowance costs {readable(reads_a_bin)} reads for each bin wanted."
         )
     else:
         caption = f"The other bins are empty, so the only error is rounding: {readable(missed**0.5, 1)}."

@@ -2,7 +2,7 @@
 
 from fsqlab.views.base import PageView
 from fsqlab.views.charts import Chart
-from fsqlab.views.layers import Dots, Handle, Labels, Line, Segments, Stems
+from fsqlab.views.layers import Dots, Handle, Labels, Level, Line, Segments, Stems
 from fsqlab.views.style import BOUND, GOLD, NOISE, RECOVERY, SAMPLES, TRUTH
 
 _SIZE = ("n", "entries in the array")
@@ -14,11 +14,11 @@ class SetQueryView(PageView):
 
     question = "Can a few bins of a huge FFT be had without computing it?"
     idea = """
-        An FFT reads every entry of an array and returns every bin. If you want only
-        <span class="gold">a few bins</span>, read <span class="samples">a few entries</span> at random and
-        fit just those bins' waves to them. This is a <b>set query</b>. The rest of the spectrum acts as
-        noise, so the <span class="recovery">estimates</span> are slightly off, but the length of the array
-        does not matter at all.
+        An FFT reads every entry of an array and returns every bin. Suppose that you already know which
+        <span class="gold">few bins</span> matter, such as those of known tones. Then read
+        <span class="samples">a few entries</span> at random, and fit just those bins' waves to them. This is
+        a <b>set query</b>. All the other bins act as noise, so the <span class="recovery">estimates</span>
+        are slightly off.
     """
     controls = ("bits", "k", "tail_db", "eps")
     exhibits = (
@@ -28,14 +28,16 @@ class SetQueryView(PageView):
             [
                 Dots("entries read", SAMPLES, size=3, label="entries read (real part)"),
                 Segments("wanted", GOLD, y_end="high", width=14, alpha=0.2, label="bins wanted"),
-                Line("background", NOISE, width=3, label="background: faint in each bin"),
+                Line("background", NOISE, width=3, label="background: tiny in each bin, but in all of them"),
                 Stems("exact", TRUTH, label="true spectrum"),
                 Dots("exact", TRUTH, label="true spectrum"),
                 Dots("estimate", RECOVERY, size=14, hollow=True),
+                Level("divider", label=""),
+                Labels("ends", SAMPLES),
                 Labels("headings", align="left"),
                 Handle("wanted", GOLD, label="Bin", sets_x="moved", hint="Drag a bin"),
             ],
-            x=("bin", "number of the entry (above) or of the bin (below)"),
+            x=("bin", "number of the bin"),
             y=("size", "amplitude"),
             height=470,
         ),
