@@ -1,7 +1,8 @@
-"""How tall can a few tones spike, and what does that cost?"""
+"""Can a signal hide between the samples?"""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import cache, lru_cache, partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -30,9 +31,9 @@ _MOST_DISTILLED = 200
 _EVERY_COUNT_UP_TO = 10
 _PREDICTED = ("uniform", "paper's density", "leverage, independent")
 #: The two samplers that stand beside even times on the first screen, and their plain names.
-_PLAIN = {"uniform": "random", DEFAULT_SAMPLER: "placed"}
+_PLAIN = {"uniform": "random", DEFAULT_SAMPLER: "tailored"}
 #: Smaller errors are drawn at this level, so that an exact count stays in the figure.
-_FLOOR = 1e-3
+_FLOOR = 0.01
 _WIDEST = 30.0
 _ORDER = tuple(dict.fromkeys([*_PLAIN, *SAMPLERS]))
 _GRID = 128
@@ -64,7 +65,7 @@ class EnergyModel(PageModel):
     """
 
     stretch = LogNumber(
-        1.0, bounds=(1, _WIDEST), label="Widen the tones' gaps (×)", doc="Multiplies every gap between them."
+        1.0, bounds=(1, _WIDEST), label="Spread the tones apart (×)", doc="Multiplies every gap between them."
     )
     spacing = LogNumber(
         1.0,
@@ -73,7 +74,7 @@ class EnergyModel(PageModel):
         doc="Multiplies every gap between the tones.",
     )
     place = param.Number(
-        0.3,
+        1.0,
         bounds=(0, 1),
         step=0.01,
         label="Spike at (share of the time)",
@@ -89,41 +90,40 @@ class EnergyModel(PageModel):
     default_scene = {"tones": tuple((round(5 + i / 10, 1), 1.0, 0.0) for i in range(10))}  # noqa: RUF012
     steps = (
         Step(
-            predict="The blue spike moves to the right end, where it can be far taller. How much of its "
-            "energy will the 20 even samples measure?",
-            choices=("All of it", "Under half", "Too much"),
-            answer="Under half",
-            do="Drag the spike all the way to the right.",
-            why="At an end, 10 close tones reach 10² = 100 times their average power, in a sliver beyond the "
-            "last even sample. The placed samples crowd the ends for this reason.",
-            settings={"place": 1.0},
+            predict="The 20 even samples miss most of the spike at the end. How much of its energy will they "
+            "see if it moves to the middle?",
+            choices=("Nearly all", "Under half"),
+            answer="Nearly all",
+            do="Drag the spike to the middle.",
+            why="There it is low and wide, so several samples land on it. Only at an end can 10 close tones "
+            "reach 10² = 100 times their average power, in a sliver beyond the last even sample.",
+            settings={"place": 0.5},
         ),
         Step(
-            before={"place": 1.0},
             predict="Now the tones move 1 Hz apart, like the bins of an FFT. Which samples will do best?",
-            choices=("Even", "Random", "Placed"),
+            choices=("Even", "Random", "Tailored"),
             answer="Even",
-            do="Drag the highest tone to 14 Hz.",
+            do="Spread the tones 10 times as far apart.",
             why="The ceiling falls flat, to 10, so the ends are no longer special. Even samples are then "
             "exact with one for each tone, as in the FFT.",
-            settings={"place": 1.0, "stretch": 10.0},
+            settings={"stretch": 10.0},
         ),
         Step(
-            before={"place": 1.0, "stretch": 10.0},
+            before={"stretch": 10.0},
             predict="The tones move further apart still. Are 20 even samples always safe now?",
             choices=("Yes", "No"),
             answer="No",
-            do="Widen the gaps 25 times, to 2.5 Hz. Watch the even curve at 20 samples.",
+            do="Spread them 25 times, to 2.5 Hz apart. Watch the even curve at 20 samples.",
             why="Tones 20 Hz apart look the same at 20 even samples a second. They alias, and the error "
             "jumps to 100%. Uneven samples have no such unlucky counts.",
-            settings={"place": 1.0, "stretch": 25.0},
+            settings={"stretch": 25.0},
         ),
     )
     tries = (
         Try(
             "Sixteen close tones",
             "They spike to 16² = 256 times their average power at an end. Random samples now need over ten "
-            "times as many as placed ones, and even samples lie between.",
+            "times as many as tailored ones, and even samples lie between.",
             {"scene.tones": _SIXTEEN, "place": 0.0},
         ),
         Try(
@@ -138,6 +138,11 @@ class EnergyModel(PageModel):
             {"scene.preset": "huge band"},
         ),
     )
+
+    @classmethod
+    def checked(cls, stored: object) -> dict[str, Any]:
+        """A link that names no place means the default of version 1."""
+        return super().checked({"place": 0.3, **stored} if isinstance(stored, Mapping) else stored)
 
     def drag(self, name: str, value: float, index: int = 0) -> None:
         """The axes are in seconds and hertz. The highest tone carries the others with it, in proportion."""
@@ -180,6 +185,7 @@ class EnergyModel(PageModel):
             figures={
                 "leverage": _spike(family, peak, time, schedules.examples),
                 "tones": self.remember("tones", lambda: self._tones(freqs, factor), ignoring=ignoring),
+                "bound": self.remember("bound", lambda: _under_the_bound(family, peak), ignoring=ignoring),
                 "grid": _on_a_grid(family, self.place),
                 "dimension": _in_dimensions(self.spike_tones),
             },
@@ -199,49 +205,59 @@ class EnergyModel(PageModel):
             parts.append(series("highest tone", frequency=moved.max(), size=1.0))
             gap = np.diff(np.sort(moved)).min()
             caption = f"{len(freqs)} tones, the closest {readable(gap, 2)} Hz apart."
-        # Room to pull the tones three bins apart, as far as the setting allows.
-        room = min(3 * (len(freqs) - 1) * bin_width, _WIDEST * span)
-        width = max(room, 1.3 * span * max(factor, 1)) or bin_width
+        # The axis follows the tones, so that they stay distinct and there is room to pull them apart.
+        width = 2.5 * span * factor or bin_width
         shown = lowest - 0.06 * width, lowest + width
         return Figure(tidy(*parts), caption, x_range=shown, y_range=(0, 1.6), y_ticks={0: ""})
 
 
 def _spike(family: ContinuousFamily, peak: float, time: float, schedules: dict[str, Sketch]) -> Figure:
-    k, duration, height = family.dim, float(family.duration), float(family.leverage(time))
+    k, height = family.dim, float(family.leverage(time))
     times, resolved = curve_times(family)
     times = np.union1d(times, time)
-    spike, at_end = energy.tallest_signal(family, time), energy.tallest_signal(family, 0.0)
+    spike = energy.tallest_signal(family, time)
     curves = {
-        "bound": np.minimum(energy.interior_bound(k, times, duration=duration), energy.uniform_bound(k)),
         "ceiling": family.leverage(times),
+        "spike" if resolved else "spike, at scattered times": np.abs(spike(times)) ** 2,
     }
-    for name, signal in {"end spike": at_end, "spike": spike}.items():
-        curves[name if resolved else f"{name}, at scattered times"] = np.abs(signal(times)) ** 2
     parts = [series(name, time=times, power=power, level=np.sqrt(power)) for name, power in curves.items()]
-    parts += [
-        series("its peak", time=time, power=height, level=np.sqrt(height)),
-        series("average", power=1.0, level=1.0),
-    ]
+    parts.append(series("its peak", time=time, power=height, level=np.sqrt(height)))
     ticks = {float(root): f"{root * root:,}" for root in range(0, k + 1, -(-k // 8))}
     for row, (name, drawn) in enumerate(schedules.items(), 1):
         level = -0.19 * k * row
-        seen, of_end = (drawn.weights @ np.abs(each(drawn.times)) ** 2 for each in (spike, at_end))
-        text = (
-            f"{drawn.n_samples} {name} samples measure {percent(of_end)} of the end spike's energy, "
-            f"{percent(seen)} of yours"
-        )
+        seen = drawn.weights @ np.abs(spike(drawn.times)) ** 2
+        text = f"{drawn.n_samples} {name} samples see {percent(seen)} of its energy"
+        if name == "tailored":
+            text += " (small dots count for less)"
+        # A dot's area is its weight.
+        pixels = 9 * np.sqrt(drawn.weights * drawn.n_samples)
         parts += [
-            series(name, time=drawn.times, level=level, weight=drawn.weights),
-            series("readings", time=0.0, level=level + 0.01 * k, measured=seen, text=text),
+            series(name, time=drawn.times, level=level, weight=drawn.weights, pixels=pixels),
+            series("readings", time=0.0, level=level + 0.015 * k, measured=seen, text=text),
         ]
     caption = (
-        f"Both spikes use the same {plural(k, 'tone')} and have the same energy. At {time:.3g} s, "
-        f"yours reaches {readable(height, 2)} times its average power. The ceiling is that peak at each "
-        f"time, and its top is {readable(peak, 2)}."
+        f"This mix of {plural(k, 'tone')} peaks at {readable(height, 2)} times its average power. "
+        "Good samples see about 100% of its energy, wherever you drag it."
     )
     if not resolved:
-        caption += " They flicker too fast to draw as curves."
+        caption += " It flickers too fast to draw as a curve."
     return Figure(tidy(*parts), caption, y_range=(-0.65 * k, 1.08 * k), y_ticks=ticks)
+
+
+def _under_the_bound(family: ContinuousFamily, peak: float) -> Figure:
+    k, times = family.dim, curve_times(family)[0]
+    bound = np.minimum(
+        energy.interior_bound(k, times, duration=float(family.duration)), energy.uniform_bound(k)
+    )
+    table = tidy(
+        series("bound", time=times, height=bound),
+        series("ceiling", time=times, height=family.leverage(times)),
+    )
+    caption = (
+        f"The ceiling of these frequencies reaches {readable(peak, 2)}. No choice of {plural(k, 'tone')} "
+        f"can pass the limit, whose top is {k}² = {k * k:,}."
+    )
+    return Figure(table, caption, y_range=(0, 1.08 * k * k))
 
 
 def _even_curve(family: ContinuousFamily) -> pd.DataFrame:
@@ -294,7 +310,11 @@ def _cost(schedules: _Schedules, eps: float, rows: pd.DataFrame) -> dict[str, Fi
         if name in measured
     )
     allowed = series("allowed", distortion=eps)
-    plain = [bands[name].assign(series=plain) for name, plain in _PLAIN.items() if name in bands]
+    plain = [
+        series(plain, samples=bands[name]["samples"], distortion=bands[name]["high"])
+        for name, plain in _PLAIN.items()
+        if name in bands
+    ]
     marks = (series(f"predicted: {name}", samples=n, distortion=eps) for name, n in predicted.items())
     counts = pd.DataFrame(
         {"K": condition, "predicted": predicted, "measured": measured}, ["even", *SAMPLERS], dtype=float
@@ -302,18 +322,17 @@ def _cost(schedules: _Schedules, eps: float, rows: pd.DataFrame) -> dict[str, Fi
     errors = partial(
         Figure,
         y_range=(0.7 * _FLOOR, 12),
-        y_ticks={_FLOOR: "≤ 0.1%", 0.01: "1%", 0.1: "10%", 1: "100%", 10: "1,000%"},
+        y_ticks={_FLOOR: "≤ 1%", 0.1: "10%", 1: "100%", 10: "1,000%"},
     )
     return {
         "distortion": errors(
             tidy(even, *plain, allowed),
-            f"Samples needed for an error under {eps:.0%}: {needs}. A band holds 8 draws in 10, and its top "
-            "must pass the dashed line.",
+            f"Samples needed to see every mix of these tones to within {eps:.0%}, 9 times in 10: {needs}.",
         ),
         "samplers": errors(
             tidy(*bands.values(), *marks, allowed),
             f"Lines are medians of {plural(rows['seed'].nunique(), 'trial')}, and bands hold 8 in 10. On the "
-            "first screen, “uniform” is called random and “leverage, stratified” placed.",
+            "first screen, “uniform” is called random and “leverage, stratified” tailored.",
         ),
         "counts": Figure(
             counts.rename_axis("sampler").reset_index(),

@@ -4,7 +4,7 @@ from fsqlab.models.parts.power import POWER_AXIS
 from fsqlab.views.base import PageView
 from fsqlab.views.charts import Chart, Table
 from fsqlab.views.layers import Band, Dots, Handle, Labels, Level, Line, Stems
-from fsqlab.views.style import BOUND, GOLD, LOOKS, NOISE, PURPLE, SAMPLES, SKY, TRUTH
+from fsqlab.views.style import BOUND, LOOKS, NOISE, PURPLE, SAMPLES, SKY, TRUTH
 
 _HEIGHT = ("height", "power ÷ average")
 _SAMPLES = ("samples", "number of samples")
@@ -13,35 +13,30 @@ _SAMPLES = ("samples", "number of samples")
 class EnergyView(PageView):
     """The tallest spike under its bounds, and the samples that each schedule needs."""
 
-    question = "How tall can a few tones spike, and what does that cost?"
+    question = "Can a signal hide between the samples?"
     idea = """
-        A few samples measure a signal's energy only if it cannot hide between them. Tones close in frequency
-        can cancel almost everywhere and leave one <span class="truth">spike</span>, tallest and thinnest
-        <span class="gold">at an end</span> of the record. <b>Even</b> samples miss that one, and
-        <span class="purple">random</span> ones miss or overcount it; <span class="samples">placed</span>
-        samples crowd the ends, and each counts for less there.
+        Recovery fits tones to samples, so whatever the samples miss, it gets wrong. And tones close in
+        frequency can cancel almost everywhere, hiding their energy in one thin
+        <span class="truth">spike</span>. <b>Evenly spaced</b> samples can miss it, and
+        <span class="purple">random</span> ones miss or overcount it. <span class="samples">Tailored</span>
+        samples crowd where spikes can be tallest, so far fewer are needed.
     """
-    controls = ("place", "stretch", "spacing", "scene.preset")
+    controls = ("place", "stretch")
     n_main = 3
     exhibits = (
         Chart(
             "leverage",
-            "The tallest spikes that these tones can make",
+            "One spike, and three ways to sample it",
             [
-                Level("average", NOISE, width=1, dash="dotted", label=""),
-                Line("bound", BOUND, width=1.5, dash="dashed", label="limit for any tones"),
-                Line("ceiling", SKY, width=3, label="ceiling for these"),
-                Band("end spike", GOLD, low=0, high="level", alpha=0.35),
-                Line("end spike", GOLD, width=2),
-                Dots("end spike, at scattered times", GOLD, size=3, alpha=0.6, label="end spike"),
-                Band("spike", TRUTH, low=0, high="level", alpha=0.25, label="your spike"),
-                Line("spike", TRUTH, width=2.5, label="your spike"),
-                Dots("spike, at scattered times", TRUTH, size=3, alpha=0.6, label="your spike"),
+                Line("ceiling", SKY, dash="dashed", label="ceiling: the tallest a spike can be at each time"),
+                Band("spike", TRUTH, low=0, high="level", alpha=0.25, label="the signal"),
+                Line("spike", TRUTH, width=2.5, label="the signal"),
+                Dots("spike, at scattered times", TRUTH, size=3, alpha=0.6, label="the signal"),
                 Dots("even", BOUND, marker="triangle", size=9, label=""),
                 Dots("random", PURPLE, marker="square", size=8, label=""),
-                Dots("placed", SAMPLES, size=9, label=""),
+                Dots("tailored", SAMPLES, size="pixels", label=""),
                 Labels("readings", align="left"),
-                Handle("its peak", TRUTH, label="Spike", sets_x="place", hint="Drag your spike"),
+                Handle("its peak", TRUTH, label="Spike", sets_x="place", hint="Drag the spike"),
             ],
             x=("time", "time (s)"),
             y=("level", POWER_AXIS),
@@ -49,7 +44,7 @@ class EnergyView(PageView):
         ),
         Chart(
             "tones",
-            "The tones",
+            "Its tones",
             [
                 Stems("tones", TRUTH, label=""),
                 Handle("highest tone", TRUTH, label="Highest tone", sets_x="highest tone", hint="Drag apart"),
@@ -62,25 +57,37 @@ class EnergyView(PageView):
             "distortion",
             "The cost in samples",
             [
-                Band("random", PURPLE, alpha=0.15, label=""),
-                Band("placed", SAMPLES, alpha=0.15, label=""),
-                Level("allowed", NOISE, label=""),
+                Level("allowed", NOISE, label="goal"),
                 Line("even", BOUND),
                 Line("random", PURPLE),
                 Dots("random", PURPLE, marker="square"),
-                Line("placed", SAMPLES),
-                Dots("placed", SAMPLES),
+                Line("tailored", SAMPLES),
+                Dots("tailored", SAMPLES),
             ],
             x=_SAMPLES,
-            y=("distortion", "energy error, worst signal"),
+            y=("distortion", "worst error in energy"),
             log_x=True,
             log_y=True,
             height=285,
         ),
         Chart(
+            "bound",
+            "No tones can spike past this limit",
+            [
+                Line("bound", BOUND, width=1.5, label="limit for any frequencies"),
+                Line("ceiling", SKY, dash="dashed", label="ceiling for these"),
+            ],
+            x=("time", "time (s)"),
+            y=_HEIGHT,
+            wide=True,
+        ),
+        Chart(
             "grid",
             "On an FFT's grid, the ceiling is flat",
-            [Stems("tallest signal", TRUTH, label="spike"), Line("leverage", SKY, width=3, label="ceiling")],
+            [
+                Stems("tallest signal", TRUTH, label="spike"),
+                Line("leverage", SKY, dash="dashed", label="ceiling"),
+            ],
             x=("index", "sample number"),
             y=_HEIGHT,
         ),
