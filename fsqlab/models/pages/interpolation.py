@@ -80,10 +80,10 @@ class InterpolationModel(PageModel):
     default_scene = {"snr_db": 20.0}  # noqa: RUF012
     steps = (
         Step(
-            predict="The signal grows from 10 to 30 times the noise. Which way do the dots move?",
-            choices=("Left", "They stay", "Right"),
-            answer="They stay",
-            do="Drag the signal's knob right, to about 30.",
+            predict="The signal grows from 10 to 30 times the noise. What happens to the error?",
+            choices=("It falls", "It stays", "It grows"),
+            answer="It stays",
+            do="Drag the signal's bar right, to about 30.",
             why="The error is the part of the noise that gets into the fit. It follows the size of the "
             "noise, and the size of the signal hardly matters.",
             settings={"scene.snr_db": 30.0},
@@ -102,7 +102,7 @@ class InterpolationModel(PageModel):
             "“silence”. Does it keep the promise?",
             choices=("Yes", "No"),
             answer="Yes",
-            do="Drag the signal's knob left, past the promise.",
+            do="Drag the signal's bar left, to about 3.",
             why="Its error is the whole signal: 3 times the noise, which is under 4.41. So below 12.9 dB the "
             "promise says nothing, though both methods still do far better.",
             settings={"scene.snr_db": 10.0},
@@ -122,15 +122,15 @@ class InterpolationModel(PageModel):
             {"scene.noise": "cancels a tone", "scene.snr_db": 9},
         ),
         Try(
-            "The 1.618 example",
+            "An error above the noise",
             "The noise shrinks the one true tone to 0.618 and adds a decoy of 0.619. A search for exactly "
             "one tone takes the decoy, which fits better, and errs by 1.618 times the noise.",
             {"source": GOLDEN},
         ),
         Try(
-            "The worst family found",
-            "An automatic hunt for hard cases gave this one: a false tone that outshines a weak true one. "
-            "It brings its own tones and noise level, so the scene's do not count.",
+            "A decoy tone",
+            "The noise is a false tone that outshines a weak true one. "
+            "This case brings its own tones and noise level, so the scene's do not count.",
             {"source": WORST},
         ),
     )
@@ -172,7 +172,7 @@ class InterpolationModel(PageModel):
         cases = ratios.cases(self.trials, seed, with_paper=layout.has_paper)
         rule = ""
         if self.source not in SHAPED:
-            rule = "Choose an opponent of your own, and push the error up."
+            rule = "Can you design noise that hurts more? Press “Start the challenge”."
         elif layout.too_few:
             rule = f"No score: the search must expect all {len(truth)} tones."
         return Scored(
@@ -225,7 +225,7 @@ def _residual(
         series("middle", time=middle),
     )
     level, error = (readable(score[name], 2) for name in ("noise_norm", "error"))
-    caption = f"First run: noise of size {level}, error of {error}."
+    caption = f"Noise of size {level} left an error of {error}."
     top = table["size"].max() or 1.0
     return Figure(
         table,

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fsqlab.models.figures import Figure, readable, series, tidy
+from fsqlab.models.figures import Figure, plural, readable, series, tidy
 from fsqlab.models.parts.challenge import Challenge
 from fsqlab.recovery.interpolation.api import GUARANTEE
 from fsqlab.signals.examples import NOISE_KINDS, random_noise
@@ -24,8 +24,12 @@ _TRIALS_PER_SWEEP_SEED = 15
 #: The paper's method takes ten times as long as the default, so it gets one trial in this many.
 _TRIALS_PER_PAPER_TRIAL = 3
 _SMALLEST_RATIO = 1e-3
-#: The bottom of the main figure, whose rows of dots lie at 0 and 1.
-FOOT = -0.4
+#: The bottom of the main figure's errors, whose rows of dots lie at 0 and 1.
+FOOT = -0.3
+#: The signal's size is no error, so it has a row of its own under them.
+_SIGNAL_ROW = -0.78
+_OURS = "Default search\nthrifty, but has no proof:"
+_PAPERS = "The paper's method\nbuilt for the proof:"
 
 
 @dataclass(frozen=True)
@@ -86,12 +90,12 @@ def figures(rows: pd.DataFrame, layout: Layout) -> dict[str, Figure]:
 
 def _row_of_dots(name: str, title: str, rows: pd.DataFrame, row: float, left: float) -> list[pd.DataFrame]:
     """One method's trials, spread evenly in height however many there are so far, under its name."""
-    heights = row + 0.5 * ((0.5 + np.arange(len(rows)) * (math.sqrt(5) - 1) / 2) % 1 - 0.5)
+    heights = row + 0.4 * ((0.5 + np.arange(len(rows)) * (math.sqrt(5) - 1) / 2) % 1 - 0.5)
     if len(rows):
-        title += f": {rows['n_samples'].median():,.0f} samples"
+        title += f" {rows['n_samples'].median():,.0f} samples"
     return [
         series(name, ratio=_shown(rows), row=heights, seed=rows["draw"]),
-        series("heading", ratio=1.05 * left, row=row + 0.29, text=title),
+        series("heading", ratio=1.05 * left, row=row + 0.23, text=title),
     ]
 
 
@@ -107,18 +111,21 @@ def beside_the_bound(rows: pd.DataFrame, layout: Layout) -> Figure:
     right = max(40.0, 1.5 * ratios.max(), 3 * signal * is_noisy)
     parts = [
         series("ruled out", ratio=promise, x_end=right, row=FOOT, y_end=1.75),
-        series("promise", ratio=promise, row=1.75, text=f"the paper's promise: {name} = {promise:.2f}"),
-        series("warning", ratio=promise, row=1.62, text="no dot may land here"),
-        series("noise", ratio=1.0, row=1.52, text="the noise's size"),
-        *_row_of_dots(
-            "one trial", "Default search" if layout.has_paper else "Best single tone", ours, 1, left
-        ),
+        series("promise", ratio=promise, row=1.75, text=f"the promise: at most {promise:.2f} ({name})"),
+        series("warning", ratio=promise, row=0.7, text="errors this large\nwould break it"),
+        series("noise", ratio=1.0, row=1.56, text="as large as the noise"),
+        *_row_of_dots("one trial", _OURS if layout.has_paper else "Best single tone:", ours, 1, left),
     ]
     if layout.has_paper:
-        parts += _row_of_dots("the paper's method", "The paper's method", papers, 0, left)
+        parts += _row_of_dots("the paper's method", _PAPERS, papers, 0, left)
     if is_noisy:
-        parts.append(series("signal", ratio=signal, row=0.5, text="the signal's size"))
-        parts.append(series("signal's knob", ratio=[signal] * layout.sets_level, row=0.38))
+        text = f"For scale, the signal itself: {readable(signal, 2)} times the noise"
+        text += ". Drag it." * layout.sets_level
+        parts += [
+            series("signal", ratio=signal, row=_SIGNAL_ROW, left=left),
+            series("signal's name", ratio=1.05 * left, row=_SIGNAL_ROW + 0.06, text=text),
+            series("signal's knob", ratio=[signal] * layout.sets_level, row=_SIGNAL_ROW),
+        ]
 
     middles = f"{readable(ours['ratio'].median(), 2)} times the noise"
     if len(papers):
@@ -126,7 +133,9 @@ def beside_the_bound(rows: pd.DataFrame, layout: Layout) -> Figure:
             f" for the default search and {readable(papers['ratio'].median(), 2)} for the paper's method"
         )
     over = int((ratios > promise).sum())
-    caption = f"The typical error is {middles}. {over or 'None'} of {len(ratios)} broke the promise."
+    caption = (
+        f"The typical error is {middles}. {plural(over, 'run') if over else 'No run'} broke the promise."
+    )
     if not is_noisy:
         caption += " There is no noise, so a millionth of the signal stands in for it."
     elif signal <= promise:
@@ -135,7 +144,9 @@ def beside_the_bound(rows: pd.DataFrame, layout: Layout) -> Figure:
         caption += " The promise does not apply, as the signal has more tones than were expected."
     if refused:
         caption += f" The paper's method cannot run: {refused[0]}."
-    return Figure(tidy(*parts), caption, x_range=(left, right), y_range=(FOOT, 1.95), y_ticks={FOOT: ""})
+    return Figure(
+        tidy(*parts), caption, x_range=(left, right), y_range=(-0.95, 1.97), y_ticks={_SIGNAL_ROW: ""}
+    )
 
 
 def _shown(rows: pd.DataFrame) -> "pd.Series[float]":

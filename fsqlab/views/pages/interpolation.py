@@ -9,7 +9,7 @@ from fsqlab.models.parts.levels import LEVELS
 from fsqlab.models.parts.ratios import FOOT
 from fsqlab.views.base import PageView
 from fsqlab.views.charts import Chart, Table
-from fsqlab.views.layers import Boxes, Dots, Handle, Labels, Level, Line, Rule, Stems
+from fsqlab.views.layers import Bars, Boxes, Dots, Handle, Labels, Level, Line, Rule, Stems
 from fsqlab.views.parts.basic import Box, Html
 from fsqlab.views.style import BOUND, GOLD, NOISE, PURPLE, RECOVERY, TRUTH
 
@@ -23,8 +23,6 @@ _SWEPT = (
     Line("median", BOUND, width=1),
     _MEDIAN,
 )
-#: The settings that matter most to each opponent.
-_BESIDE = {SCENE: ("scene.noise",)} | {source: names[:2] for source, (_, names) in SHAPED.items()}
 
 
 class InterpolationView(PageView):
@@ -34,18 +32,18 @@ class InterpolationView(PageView):
 
     question = "How much can noise hurt the recovery?"
     idea = """
-        The paper behind this lab makes a promise: whatever the <span class="noise">noise</span> is, the error
-        in recovering a <span class="truth">signal</span> of a few tones is at most about 4.41 times the size
-        of that noise. Here <span class="purple">the paper's method</span> and this lab's thriftier
-        <span class="recovery">default search</span> are put to the test, again and again. Random noise
-        hardly hurts them. Can you design noise that does?
+        Interpolation rebuilds a whole <span class="truth">signal</span> from a few noisy samples. The paper
+        behind this lab promises an error of at most about 4.41 times the <span class="noise">noise</span>,
+        even for the worst noise. <span class="purple">The paper's method</span> spends many samples on
+        filters that make a proof possible. Our <span class="recovery">default search</span> just subtracts
+        each tone that it finds. In random noise, both do far better than promised.
     """
-    controls = ("scene.snr_db", "source")
+    controls = ("scene.snr_db", "scene.noise")
     n_main = 3
     exhibits = (
         Chart(
             "trials",
-            "Each dot is the error of one recovery",
+            "The errors of many recoveries, one dot each",
             [
                 Boxes("ruled out", NOISE, alpha=0.13, label=""),
                 Stems("promise", BOUND, base=FOOT, width=2.5, label=""),
@@ -53,21 +51,21 @@ class InterpolationView(PageView):
                 Labels("warning", beside=True),
                 Stems("noise", NOISE, base=FOOT, dash="dashed", label=""),
                 Labels("noise"),
-                Stems("signal", TRUTH, base=FOOT, label=""),
-                Labels("signal", TRUTH),
+                Bars("signal", TRUTH, base="left", width=0.1, horizontal=True, alpha=0.5, label=""),
+                Labels("signal's name", TRUTH, align="left"),
                 Dots("one trial", RECOVERY, size=9, alpha=0.65, label=""),
                 Dots("the paper's method", PURPLE, marker="square", size=9, alpha=0.75, label=""),
                 Labels("heading", align="left"),
-                Handle("signal's knob", TRUTH, label="Signal's size", sets_x="scene.snr_db", hint="Drag"),
+                Handle("signal's knob", TRUTH, label="Signal's size", sets_x="scene.snr_db"),
             ],
-            x=("ratio", "size, in multiples of the noise (dots: the error, so left is better)"),
+            x=("ratio", "size ÷ the noise's size (a smaller error is further left)"),
             y=("row", ""),
             log_x=True,
             height=450,
         ),
         Chart(
             "residual",
-            "Noise and error",
+            "One run: the error",
             [
                 Line("noise", NOISE, width=2, alpha=0.6),
                 Line("error", RECOVERY, width=2),
@@ -79,7 +77,7 @@ class InterpolationView(PageView):
         ),
         Chart(
             "recovery",
-            "One recovery",
+            "One run: the signal",
             [
                 Line("with noise", NOISE, width=1, alpha=0.5),
                 Line("truth", TRUTH, width=5, alpha=0.35),
@@ -124,13 +122,14 @@ class InterpolationView(PageView):
     )
 
     def control(self, name: str) -> Any:
-        """The choice of opponent brings its own settings into sight."""
+        """Any opponent but the scene's noise takes that list's place, and brings its own settings."""
         plain = super().control
-        if name != "source":
+        if name != "scene.noise":
             return plain(name)
-        beside = {source: [plain(each) for each in names] for source, names in _BESIDE.items()}
-        choice = plain(name)
-        return Box(lambda: [choice, *beside.get(self.model.settings()["source"], [])])
+        choice = plain("source")
+        shown = {source: [choice, *map(plain, names[:2])] for source, (_, names) in SHAPED.items()}
+        shown[SCENE] = [plain(name)]
+        return Box(lambda: shown.get(self.model.settings()["source"], [choice]))
 
     def extras(self) -> list[Any]:
         return [Html(self._scoreboard)]

@@ -34,6 +34,7 @@ def score(settings):
 
 def test_both_methods_are_far_inside_the_bound_whatever_the_signals_size():
     before, after = trials({}), trials(InterpolationModel.steps[0].settings)
+    assert before.rows("signal's knob")["row"].item() < before.rows("ruled out")["row"].item()
     assert before.rows("promise")["ratio"].item() == pytest.approx(3 + 2**0.5)
     assert after.rows("signal")["ratio"].item() == pytest.approx(10**1.5, rel=0.02)
     assert (medians(before) < 0.4).all()
