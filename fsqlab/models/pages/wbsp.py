@@ -168,8 +168,13 @@ class WbspModel(PageModel):
             "yours, rival = Sketch(s.family, times, weights).distortion, s.distortion\n"
         )
         numbers = {"yours": own.distortion, "rival": contest.rival.distortion}
+        weighting = (
+            "Your samples all count the same."
+            if self.equal_weights
+            else "Your weights are set for you: a sample counts for the stretch of time nearest to it."
+        )
         figures = self.remember(
-            "own", lambda: contest.figures(own), ignoring=(*NOT_THE_FAMILY, *_OF_THE_ROUNDS)
+            "own", lambda: contest.figures(own, weighting), ignoring=(*NOT_THE_FAMILY, *_OF_THE_ROUNDS)
         )
         if self.n_samples < len(freqs):
             reason = f"{self.n_samples} samples cannot measure {len(freqs)} tones. Use at least {len(freqs)}."

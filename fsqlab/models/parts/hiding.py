@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from fsqlab.models.figures import Figure, plural, readable, series, tidy
-from fsqlab.models.parts.power import curve_times, evenly, percent
+from fsqlab.models.parts.power import curve_times, percent
 from fsqlab.sampling.families import ContinuousFamily
 from fsqlab.sampling.regression import Member
 from fsqlab.sampling.sketches import Sketch, sketch
@@ -14,7 +14,8 @@ from fsqlab.support.types import Array
 _RIVAL_ROW = -1.85
 #: The heaviest sample hangs this far below its baseline.
 _HEAVIEST = 0.36
-_MOST_WEIGHTS_WRITTEN = 12
+#: The visitor's knobs hang below the weights, where they cover nothing.
+_KNOBS = -0.46
 #: Errors that differ by less read the same in a caption.
 _TIE = 0.005
 
@@ -43,77 +44,77 @@ class Contest:
     def __init__(self, family: ContinuousFamily, n_samples: int, seed: int) -> None:
         self.family = family
         self.rival = sketch(family, n_samples=max(n_samples, family.dim), rng=seed)
-        self._even = evenly(family, n_samples)
         self._times, self._resolved = curve_times(family)
         self._basis = family.basis(self._times)
         leverage = family.leverage(self._times)
         self._peak = float(leverage.max())
         self._ceiling = Figure(
             series("ceiling", time=self._times, power=leverage),
-            f"These tones can peak at {readable(self._peak, 2)} times their average power. The algorithm "
-            "samples in proportion to this ceiling.",
+            f"Spikes can reach {readable(self._peak, 2)} times the average. The algorithm samples most where "
+            "they are tallest.",
             y_range=(0, 1.1 * self._peak),
         )
 
-    def figures(self, own: Sketch) -> dict[str, Figure]:
-        """The first screen, for the visitor's sketch."""
-        return {"hiding": self._hiding(own), "score": self._score(own), "ceiling": self._ceiling}
+    def figures(self, own: Sketch, weighting: str) -> dict[str, Figure]:
+        """The first screen, for the visitor's sketch. `weighting` says how its weights are set."""
+        return {"hiding": self._hiding(own, weighting), "score": self._score(own), "ceiling": self._ceiling}
 
     def _lane(self, drawn: Sketch, who: str, row: float, heaviest: float) -> list[pd.DataFrame]:
         hidden, times, weights = best_hidden(drawn), drawn.times, drawn.weights
         power, read = np.abs(self._basis @ hidden.coordinates) ** 2, np.abs(hidden(times)) ** 2
         curve, level = (row + np.sqrt(each / self._peak) for each in (power, read))
-        depth = row - 0.08 - (_HEAVIEST - 0.08) * weights / heaviest
+        depth = row - _HEAVIEST * weights / heaviest
         text = (
             f"{who} {plural(drawn.n_samples, 'sample')} measure{'s' * (drawn.n_samples == 1)} "
-            f"{percent(drawn.eigenvalues[0])} of this signal's energy"
+            f"{percent(drawn.eigenvalues[0])} of the signal that best hides from them"
         )
         name = f"{who} hidden signal" if self._resolved else "hidden signal, at scattered times"
-        parts = [
+        return [
             series(name, time=self._times, power=power, level=curve, row=row),
             series(
                 f"{who} samples", time=times, power=read, level=level, row=row, weight=weights, depth=depth
             ),
             series("readings", time=self.family.duration / 2, level=row + 1, text=text),
         ]
-        if drawn.n_samples <= _MOST_WEIGHTS_WRITTEN:
-            written = [f"{weight:.0%}" for weight in weights]
-            parts.append(series("weights", time=times, level=depth - 0.19, text=written))
-        return parts
 
-    def _hiding(self, own: Sketch) -> Figure:
+    def _hiding(self, own: Sketch, weighting: str) -> Figure:
         heaviest = max(own.weights.max(), self.rival.weights.max())
         table = tidy(
             *self._lane(own, "Your", 0.0, heaviest),
             *self._lane(self.rival, "The algorithm's", _RIVAL_ROW, heaviest),
+            series("knobs", time=own.times, level=_KNOBS),
         )
         ticks: dict[float, str] = {}
         marked = {max(1, round(self._peak * share)) for share in (0, 0.25, 1)}
         for row in (0.0, _RIVAL_ROW):
-            ticks |= {row - 0.26: "weight", row: "0"}
+            ticks |= {row: "0"}
             ticks |= {row + np.sqrt(n / self._peak): str(n) for n in marked}
-        caption = (
-            f"Of all signals made of these {plural(self.family.dim, 'tone')}, each row shows the one that "
-            "its samples measure least. A sample's weight is how much it counts in the average."
-        )
+        caption = f"Each row has its own mix of the same {plural(self.family.dim, 'tone')}. {weighting}"
         duration = float(self.family.duration)
         shown = -0.04 * duration, 1.04 * duration
-        return Figure(table, caption, x_range=shown, y_range=(_RIVAL_ROW - 0.58, 1.25), y_ticks=ticks)
+        return Figure(table, caption, x_range=shown, y_range=(_RIVAL_ROW - 0.45, 1.25), y_ticks=ticks)
 
     def _score(self, own: Sketch) -> Figure:
-        players = {"you": own, "algorithm": self.rival, "even": self._even}
-        parts = [series("perfect", most=100.0)]
-        for row, (name, drawn) in enumerate(players.items()):
-            least, most = 100 * drawn.eigenvalues[[0, -1]].clip(min=0)
-            text = f"error {percent(drawn.distortion)}"
-            parts.append(series(name, row=-row, least=least, most=most, text=text))
+        parts = []
+        for row, (name, drawn) in enumerate({"you": own, "algorithm": self.rival}.items()):
+            least, most = drawn.eigenvalues[[0, -1]].clip(min=0)
+            side = "low" if 1 - least >= most - 1 else "high"
+            text = (
+                f"{name.capitalize()}: {percent(least)} to {percent(most)},\n"
+                f"so at worst {percent(drawn.distortion)} too {side}"
+            )
+            parts += [
+                series(name, row=-row, least=100 * least, most=100 * most),
+                series("perfect", row=-row - 0.18, most=100.0, top=-row + 0.18),
+                series("summary", row=-row + 0.14, most=3.0, text=text),
+            ]
         lead = self.rival.distortion - own.distortion
         verdict = "It is a tie." if abs(lead) < _TIE else "You win!" if lead > 0 else "The algorithm leads."
         table = tidy(*parts)
         return Figure(
             table,
-            f"{verdict} Bars run from the least to the most measured signal; 100% is perfect.",
-            x_range=(0, 1.45 * max(150, table["most"].max())),
-            y_range=(-2.6, 0.6),
-            y_ticks={-float(row): name for row, name in enumerate(players)},
+            f"Some mixes are undercounted and others overcounted. The smaller worst miss wins. {verdict}",
+            x_range=(0, 1.1 * max(150, table["most"].max())),
+            y_range=(-1.3, 0.8),
+            y_ticks={0: ""},
         )

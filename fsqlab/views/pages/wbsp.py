@@ -7,15 +7,15 @@ from fsqlab.views.layers import Band, Bars, Boxes, Dots, Handle, Labels, Layer, 
 from fsqlab.views.style import BOUND, GOLD, LOOKS, NOISE, PURPLE, SAMPLES, SKY, TRUTH
 
 _TIME = ("time", "time (s)")
-_PLAYERS = {"you": GOLD, "algorithm": SAMPLES, "even": NOISE}
+_PLAYERS = {"you": GOLD, "algorithm": SAMPLES}
 
 
-def _lane(who: str, colour: str) -> list[Layer]:
+def _lane(who: str, colour: str, weights: str) -> list[Layer]:
     return [
         Band(f"{who} hidden signal", TRUTH, low="row", high="level", alpha=0.22, label=""),
         Line(f"{who} hidden signal", TRUTH, width=2.5, label=""),
         Stems(f"{who} samples", colour, base="row", width=1.5, label=""),
-        Stems(f"{who} samples", colour, y="depth", base="row", width=7, label=""),
+        Stems(f"{who} samples", colour, y="depth", base="row", width=7, label=weights),
         Dots(f"{who} samples", colour, size=8, label=""),
     ]
 
@@ -25,10 +25,10 @@ class WbspView(PageView):
 
     question = "Where should samples go, and with what weight?"
     idea = """
-        You know a signal's frequencies, but not their sizes or phases. A weighted average of the power at a
-        few samples should still measure its energy. Wherever you put <span class="gold">your samples</span>,
-        an opponent mixes the tones into <span class="truth">the signal that best hides from them</span>. Drag
-        them to leave it nowhere to hide, and try to beat <span class="samples">the algorithm</span>.
+        To fit known frequencies, a few samples must measure the energy of every mix of those tones, as a
+        weighted average of the power that they see. Wherever you put <span class="gold">your samples</span>,
+        an opponent picks <span class="truth">the mix that best hides from them</span>. Drag their round knobs
+        to leave it nowhere to hide, and try to beat <span class="samples">the algorithm</span>.
     """
     controls = ("crowding", "n_own", "equal_weights", "scene.preset")
     n_main = 3
@@ -37,8 +37,8 @@ class WbspView(PageView):
             "hiding",
             "Times, weights, and the signal that hides",
             [
-                *_lane("Your", GOLD),
-                *_lane("The algorithm's", SAMPLES),
+                *_lane("Your", GOLD, "your weights (longer counts for more)"),
+                *_lane("The algorithm's", SAMPLES, "the algorithm's weights"),
                 Dots(
                     "hidden signal, at scattered times",
                     TRUTH,
@@ -47,25 +47,24 @@ class WbspView(PageView):
                     label="too fast for a curve",
                 ),
                 Labels("readings"),
-                Labels("weights"),
-                Handle("Your samples", GOLD, y="row", label="Sample", sets_x="places"),
+                Handle("knobs", GOLD, label="Sample", sets_x="places"),
             ],
             x=_TIME,
             y=("level", POWER_AXIS),
-            height=470,
+            height=455,
         ),
         Chart(
             "score",
-            "The score",
+            "The score, over all mixes",
             [
                 *(
-                    Bars(name, colour, base="least", width=0.6, horizontal=True, label="")
+                    Bars(name, colour, base="least", width=0.24, horizontal=True, label="")
                     for name, colour in _PLAYERS.items()
                 ),
-                Rule("perfect", label=""),
-                *(Labels(name, beside=True) for name in _PLAYERS),
+                Stems("perfect", BOUND, base="top", label=""),
+                Labels("summary", align="left"),
             ],
-            x=("most", "energy measured (% of the truth)"),
+            x=("most", "energy measured (%; 100 is exact)"),
             y=("row", ""),
             height=215,
         ),

@@ -37,6 +37,12 @@ def test_moving_to_the_ends_beats_the_algorithm_which_beats_even_times():
     assert at({"places": tuple(np.linspace(0.15, 0.85, 8))}).numbers["yours"] > at({}).numbers["yours"]
 
 
+def test_the_score_says_on_which_side_the_worst_miss_lies():
+    under, over = (at(settings) for settings in ({}, WbspModel.steps[1].settings))
+    assert f"{100 - span(under)[0]:.0f}% too low" in under.figures["score"].rows("summary")["text"].iloc[0]
+    assert f"{span(over)[1] - 100:.0f}% too high" in over.figures["score"].rows("summary")["text"].iloc[0]
+
+
 def test_equal_weights_overcount_the_ends():
     step = WbspModel.steps[1]
     assert step.answer == "Too much"
