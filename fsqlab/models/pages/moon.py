@@ -34,7 +34,6 @@ _YEAR = CENTURY / 100
 _DAYS_SHOWN = 2 * _YEAR
 _BUDGETS = (20, 40, 70, 100, 150, 200, 300, 400, 500)
 _SEEDS = 8
-_WARNS = "The search warns that it has not converged, and rightly:"
 
 
 def _search(budget: int, seed: int) -> Interpolation:
@@ -55,7 +54,9 @@ class MoonModel(PageModel):
     budget = LogNumber(500.0, bounds=(10, 3000), label="Budget of looks", doc="The search takes no more.")
     seed = param.Integer(0, bounds=(0, 999_999), label="Seed (picks the times to look)")
     close_up = param.Number(0.26, bounds=(0, 1), step=0.002, label="Close-up at (share of the century)")
-    frame = param.Integer(None, bounds=(0, 999), allow_None=True, label="Replay", doc="The search so far.")
+    frame = param.Integer(
+        None, bounds=(0, 999), allow_None=True, label="Search step", doc="The search so far."
+    )
 
     uses_scene = False
     steps = (
@@ -108,7 +109,7 @@ class MoonModel(PageModel):
             figures={
                 "distance": self._in_time(y, now),
                 "months": _months(now.clusters),
-                "samples": cost(len(now.times), budget, BANDLIMIT * CENTURY, f"{BANDLIMIT} cycles a day"),
+                "samples": _cost(len(now.times), budget),
                 "cycles": _all_cycles(now.clusters),
             },
             code=code,
@@ -145,9 +146,9 @@ class MoonModel(PageModel):
             if y.converged:
                 caption += "It took the Moon's many smaller cycles for noise."
             elif np.isfinite(_matched(y.clusters)).all():
-                caption += f"{_WARNS} the Moon has many smaller cycles."
+                caption += "That is the Moon's many smaller cycles, and the search reports that some remain."
             else:
-                caption += f"{_WARNS} main cycles are missing."
+                caption += "The search warns that it is not finished, and rightly: main cycles are missing."
         else:
             caption = f"The search is looking {now.job}. Its answer changes when a batch is complete."
         return Figure(
@@ -158,6 +159,13 @@ class MoonModel(PageModel):
             y_range=(low, 434),
             y_ticks={km: str(km) for km in range(360, 411, 10)},
         )
+
+
+def _cost(n_read: int, budget: int) -> Figure:
+    shortest = min(KNOWN.values())
+    needed = np.ceil(2 * CENTURY / shortest)
+    informed = f"Told that no period is under {shortest:.1f} days, an FFT still needs {needed:,.0f}."
+    return cost(n_read, budget, BANDLIMIT * CENTURY, f"periods down to {24 / BANDLIMIT:g} hours", informed)
 
 
 @cache

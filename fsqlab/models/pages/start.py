@@ -80,7 +80,9 @@ class StartModel(PageModel):
         doc="The paper's ε. A smaller share takes more samples.",
     )
     close_up = param.Number(0.5, bounds=(0, 1), step=0.002, label="Close-up at (share of the time)")
-    frame = param.Integer(None, bounds=(0, 999), allow_None=True, label="Replay", doc="The search so far.")
+    frame = param.Integer(
+        None, bounds=(0, 999), allow_None=True, label="Search step", doc="The search so far."
+    )
 
     default_scene = {"tones": _TONES, "bandlimit": 1000.0, "snr_db": 20.0}  # noqa: RUF012
     steps = (
@@ -227,7 +229,7 @@ class StartModel(PageModel):
                 value=[swing, lower + swing],
                 text=[
                     f"The search, from {samples} at times that it chose: {ours} off",
-                    f"An FFT, from {samples} at even times: {theirs} off",
+                    f"An FFT, from {samples} at evenly spaced times: {theirs} off",
                 ],
             ),
         )
@@ -242,7 +244,7 @@ class StartModel(PageModel):
         return Figure(
             table,
             caption,
-            x_label=f"time ({unit})",
+            x_label=f"time ({unit}) into the close-up, which starts at {readable(view.start)} s",
             x_range=view.x_range,
             y_range=(lower - 1.15 * swing, 2.5 * swing),
             y_ticks={0.0: "0", lower: "0"},

@@ -111,8 +111,11 @@ class CloseUp:
         return parts
 
 
-def cost(n_read: int, budget: int | None, cycles: float, band: str) -> Figure:
-    """The samples read beside the even ones that a band of so many cycles needs, with the budget's knob."""
+def cost(n_read: int, budget: int | None, cycles: float, band: str, more: str = "") -> Figure:
+    """The samples read beside the even ones that a band of so many cycles needs, with the budget's knob.
+
+    `more` ends the caption.
+    """
     nyquist = math.ceil(2 * cycles)
     table = tidy(
         series("Nyquist", row=1, samples=nyquist),
@@ -128,13 +131,13 @@ def cost(n_read: int, budget: int | None, cycles: float, band: str) -> Figure:
     ratio, top = nyquist / n_read, 3 * max(nyquist, n_read, 2000)
     powers = range(0, int(math.log10(top)) + 1, 1 + int(math.log10(top)) // 5)
     caption = (
-        f"To cover {band}, an FFT needs {ratio:,.0f} times as many."
+        f"Both must cover {band}, as neither is told the frequencies."
         if ratio >= 2
         else f"That is little or no saving on an FFT that covers {band}."
     )
     return Figure(
         table,
-        caption,
+        f"{caption} {more}".strip(),
         x_range=(1, top),
         x_ticks={10.0**power: readable(10.0**power) for power in powers},
         y_range=(-0.45, 1.9),

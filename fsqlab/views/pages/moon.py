@@ -12,10 +12,11 @@ class MoonView(PageView):
 
     question = "Can 500 looks in a century find the Moon's months?"
     idea = """
-        The <span class="truth">Moon's distance</span>, as astronomers compute it, rises and falls in several
-        overlapping cycles, or “months”. The search is told only to expect about four, none under two hours,
-        and may <span class="samples">look</span> at any times in a century. Most orbits get no look at all,
-        yet the <span class="recovery">recovery</span> follows them, with the periods that astronomers know.
+        The <span class="truth">Moon's distance</span>, computed here from astronomers' formulas, rises and
+        falls in several overlapping cycles, or “months”. Our search may <span class="samples">look</span> at
+        it at any times in a century. It knows that there are about four cycles, but not how long they are.
+        Most orbits get no look at all, yet the <span class="recovery">recovery</span> follows them, and finds
+        the known periods.
     """
     controls = ("budget", "seed")
     n_main = 3

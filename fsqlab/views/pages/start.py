@@ -12,10 +12,10 @@ class StartView(PageView):
 
     question = "How few samples can recover this signal?"
     idea = """
-        An <span class="purple">FFT</span> needs two even samples for every cycle, or it mistakes a fast wave
-        for a slow one. But if the <span class="truth">true signal</span> is only a few pure tones, there is
-        little to learn: a frequency, a size and a phase for each. A search that chooses uneven times for its
-        noisy <span class="samples">samples</span> can <span class="recovery">recover</span> every cycle,
+        An <span class="purple">FFT</span> needs evenly spaced samples, two per cycle, or it mistakes a fast
+        wave for a slow one. But a <span class="truth">signal</span> of a few pure tones has few unknowns. So
+        we can <b>search</b> for them: take noisy <span class="samples">samples</span> at uneven times, find a
+        tone that fits them, subtract it, and repeat. That <span class="recovery">recovers</span> every cycle,
         even those that no sample touched.
     """
     controls = ("budget", "scene.snr_db", "scene.preset", "scene.noise")
