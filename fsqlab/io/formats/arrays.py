@@ -74,7 +74,7 @@ def read_npy(data: bytes) -> Array:
     check_size(math.prod(shape) * len(dtype.names or "1"))
     if math.prod(shape) * dtype.itemsize > len(data) - stop:
         raise ValueError(f"the NPY file is cut short: it is too small for its shape {shape}")
-    return np.frombuffer(data, dtype, math.prod(shape), stop).reshape(shape, order=order)  # type: ignore[arg-type]
+    return np.frombuffer(data, dtype, math.prod(shape), stop).reshape(shape, order=order)  # type: ignore[call-overload]
 
 
 def _vectors(array: Array) -> list[Array]:
