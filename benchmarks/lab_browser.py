@@ -1,19 +1,17 @@
 """Servers and a stopwatch for the lab's benchmark."""
 
 import math
-import re
 import socket
 import subprocess
-import sys
 import time
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
-from threading import Thread
 
 import psutil
 from playwright.sync_api import Browser, Locator, Page
 
 from benchmarks.harness import ROOT
+from benchmarks.launching import running
 
 PATIENCE_MS = 60_000
 
@@ -42,15 +40,8 @@ window.drawn = name =>
 
 @contextmanager
 def _running(*arguments: str) -> Iterator[tuple[str, psutil.Process]]:
-    command = [sys.executable, *arguments]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True) as process:
-        try:
-            url = next(filter(None, (re.search(r"http://\S+", line) for line in process.stdout)))[0]
-            # A full pipe would stall a server that logs each visitor.
-            Thread(target=process.stdout.read, daemon=True).start()
-            yield url, psutil.Process(process.pid)
-        finally:
-            process.terminate()
+    with running(*arguments, stderr=subprocess.STDOUT) as (url, pid):
+        yield url, psutil.Process(pid)
 
 
 def lab_server() -> AbstractContextManager[tuple[str, psutil.Process]]:

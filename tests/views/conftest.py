@@ -1,14 +1,13 @@
 import os
 import re
 import shutil
-import subprocess
-import sys
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
-from threading import Thread
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
+
+from benchmarks.launching import running
 
 # Only a failing test waits this long, so it can be generous to a loaded machine.
 PATIENCE_MS = 60_000
@@ -28,24 +27,14 @@ def chromium():
 
 @pytest.fixture(scope="session")
 def launch():
-    """Runs Python with some arguments, and gives the first URL that it prints."""
+    """Runs Python with some arguments, and gives the host of the first URL that it prints."""
 
     @contextmanager
-    def running(*arguments, **options):
-        command = [sys.executable, *arguments]
-        with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, **options) as process:
-            try:
-                found = next(filter(None, (re.search(r"http://[^\s/]+", line) for line in process.stdout)))
-                # A full pipe would stall a server that logs.
-                Thread(target=lambda: print(process.stdout.read()), daemon=True).start()
-                yield found[0]
-            finally:
-                process.terminate()
-                with suppress(subprocess.TimeoutExpired):
-                    process.wait(10)
-                process.kill()
+    def host_of(*arguments, **options):
+        with running(*arguments, **options) as (url, _):
+            yield re.match(r"http://[^/]+", url)[0]
 
-    return running
+    return host_of
 
 
 @pytest.fixture(scope="session")
