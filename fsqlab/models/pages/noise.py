@@ -94,7 +94,7 @@ class NoiseModel(PageModel):
             "recovery if it moves onto a true tone?",
             choices=("None", "About half", "All of it"),
             answer="All of it",
-            do="Drag the noise tone left, onto the true tones.",
+            do="Scroll to “What if the noise is a steady tone?”, and drag it left, onto the true tones.",
             why="The sum is now just another signal made of the true tones. Nothing could tell which part "
             "was noise.",
             settings={"scene.noise": "decoy tone", "tone_offset": 0.0},
@@ -174,10 +174,10 @@ class NoiseModel(PageModel):
         trial = partial(_leaks, split, Sampler(family, method), scene.seed)
         return Outcome(
             figures={
-                "split": self._in_time(split, g, error),
+                "split": self._in_time(split, g, error, drawn.times),
                 "tone": self._in_frequency(likeness),
                 "leak": _per_vector(split, leak, self.eps),
-                "budget": _budget(split, leaked, error.norm**2),
+                "budget": _budget(split, leaked, m),
             },
             code=code,
             numbers={"leaked": leak.sum(), "ratio": (error.norm / split.norm) ** 2},
@@ -238,7 +238,7 @@ class NoiseModel(PageModel):
             raise ValueError("There is no noise to split. Choose a kind of noise.")
         return split
 
-    def _in_time(self, split: NoiseSplit, g: Signal, error: Signal) -> Figure:
+    def _in_time(self, split: NoiseSplit, g: Signal, error: Signal, read: Array) -> Figure:
         middle = (g.start + g.stop) / 2 if isinstance(g, Burst) else None
         line = Timeline.of(self.scene, around=middle, n_points=700)
         truth, noise, alike, miss = (
@@ -267,6 +267,9 @@ class NoiseModel(PageModel):
             series(f"name of {lane}", time=0.0, lane=0.3 - row, text=name)
             for row, (lane, name) in enumerate(zip(_LANES[1:], names, strict=True), 1)
         ]
+        if line.whole:
+            values = np.real(self.scene.truth()(read) + split.noise(read))
+            parts.append(series("samples", time=read, value=values, lane=values * scale))
         # A close-up moves with the burst, so there it is placed by its slider.
         if middle is not None and line.whole:
             parts.append(series("burst", time=middle))
@@ -291,7 +294,8 @@ class NoiseModel(PageModel):
         caption = (
             f"The noise is this tone, and {percent:.0f}% of it is look-alike."
             if self.scene.noise == "decoy tone"
-            else f"A tone here would be {percent:.0f}% look-alike. Drag it to make it the noise."
+            else f"Drag the knob to replace the noise by a steady tone. "
+            f"Here it would be {percent:.0f}% look-alike."
         )
         return Figure(
             table, caption, x_range=shown, y_range=(-8, 128), y_ticks={0: "0", 50: "50", 100: "100"}
@@ -321,20 +325,32 @@ def _per_vector(split: NoiseSplit, leak: Array, eps: float) -> Figure:
     return Figure(table, caption, x_ticks=ticks, y_range=(0, 1.15 * max(eps, shares.sum())))
 
 
-def _budget(split: NoiseSplit, leaked: float, error: float) -> Figure:
-    energies = {"look-alike part": split.parallel.norm**2, "leak of the rest": leaked, "error": error}
-    percents = {name: 100 * energy / split.norm**2 for name, energy in energies.items()}
-    bars = (
-        series(name, row=-row, percent=percent, text=f"{percent:.1f}%")
-        for row, (name, percent) in enumerate(percents.items())
+def _budget(split: NoiseSplit, leaked: float, n_samples: int) -> Figure:
+    """Each part's energy in the noise, and in the fit to that part alone."""
+    alike, rest, leak = (
+        100 * np.array([split.parallel.norm**2, split.orthogonal_norm**2, leaked]) / split.norm**2
+    )
+    # The fit is linear and reproduces any sum of the true tones, so the look-alike part passes unchanged.
+    bars = {
+        "look-alike part": (0.0, alike, "in the noise"),
+        "look-alike part, fitted": (-1.0, alike, "in the recovery"),
+        "the rest": (-3.0, rest, "in the noise"),
+        "leak of the rest": (-4.0, leak, "in the recovery"),
+    }
+    table = tidy(
+        *(
+            series(name, row=row, percent=percent, text=f"{percent:.{0 if percent >= 1 else 1}f}%")
+            for name, (row, percent, _) in bars.items()
+        ),
+        series("headings", row=[0.4, -2.6], percent=1.0, text=["The look-alike part", "The rest"]),
     )
     return Figure(
-        tidy(*bars),
-        f"The error has {percents['error']:.1f}% of the noise's energy. "
-        "The two parts can add or partly cancel.",
-        x_range=(0, 1.22 * max(100, *percents.values())),
-        y_range=(-2.6, 0.6),
-        y_ticks={-float(row): name for row, name in enumerate(percents)},
+        table,
+        f"The look-alike part gets through whole. The rest is averaged over {n_samples:,} samples.",
+        x_range=(0, 1.2 * max(100, leak)),
+        y_range=(-4.7, 1.2),
+        x_ticks={0: "0", 50: "50", 100: "100"} if leak <= 100 else {},
+        y_ticks={row: place for row, _, place in bars.values()},
     )
 
 

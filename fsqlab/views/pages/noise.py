@@ -3,9 +3,14 @@
 from fsqlab.views.base import PageView
 from fsqlab.views.charts import Chart
 from fsqlab.views.layers import Band, Bars, Dots, Handle, Labels, Level, Line, Name, Stems
-from fsqlab.views.style import BOUND, GOLD, NOISE, PURPLE, RECOVERY, TRUTH
+from fsqlab.views.style import BOUND, GOLD, NOISE, PURPLE, RECOVERY, SAMPLES, TRUTH
 
-_BUDGET = {"look-alike part": PURPLE, "leak of the rest": NOISE, "error": RECOVERY}
+_BUDGET = {
+    "look-alike part": PURPLE,
+    "look-alike part, fitted": RECOVERY,
+    "the rest": NOISE,
+    "leak of the rest": RECOVERY,
+}
 
 
 class NoiseView(PageView):
@@ -19,13 +24,14 @@ class NoiseView(PageView):
         rest away, but the look-alike part goes straight into the <span class="recovery">recovery</span>.
     """
     controls = ("scene.preset", "scene.noise", "scene.snr_db", "n_samples")
-    n_main = 3
+    n_main = 2
     exhibits = (
         Chart(
             "split",
             "The recovery, and the noise's two parts",
             [
-                Line("with noise", NOISE, width=1.5),
+                Line("with noise", SAMPLES, width=1, label="noisy samples"),
+                Dots("samples", SAMPLES, size=5, label="noisy samples"),
                 Line("truth", TRUTH, width=3),
                 Line("recovery", RECOVERY, dash="dashed"),
                 Line("look-alike part", PURPLE, width=2.5, label=""),
@@ -39,31 +45,33 @@ class NoiseView(PageView):
             height=450,
         ),
         Chart(
-            "tone",
-            "A tone as the noise",
-            [
-                Stems("true tones", TRUTH, width=1.5, label=""),
-                Name("true tones", TRUTH, at=0.5),
-                Line("look-alike share", PURPLE, width=2.5, label=""),
-                Handle("noise tone", GOLD, label="Noise tone", sets_x="tone_offset", hint="Drag the tone"),
-            ],
-            x=("frequency", "frequency (Hz)"),
-            y=("percent", "look-alike (%)"),
-            height=225,
-        ),
-        Chart(
             "budget",
-            "What reaches the recovery",
+            "What gets through",
             [
                 *(
                     Bars(name, colour, width=0.7, horizontal=True, label="")
                     for name, colour in _BUDGET.items()
                 ),
                 *(Labels(name, beside=True) for name in _BUDGET),
+                Labels("headings", align="left"),
             ],
             x=("percent", "% of the noise's energy"),
             y=("row", ""),
-            height=170,
+            height=400,
+        ),
+        Chart(
+            "tone",
+            "What if the noise is a steady tone?",
+            [
+                Stems("true tones", TRUTH, width=1.5, label=""),
+                Name("true tones", TRUTH, at=0.5),
+                Line("look-alike share", PURPLE, width=2.5, label=""),
+                Handle("noise tone", GOLD, label="Noise tone", sets_x="tone_offset", hint="Drag"),
+            ],
+            x=("frequency", "frequency (Hz)"),
+            y=("percent", "look-alike (%)"),
+            height=225,
+            wide=True,
         ),
         Chart(
             "size",
