@@ -10,7 +10,7 @@ import param
 
 from fsqlab.models.base import Outcome, PageModel, Step, Try
 from fsqlab.models.figures import Figure, plural, readable, series, tidy
-from fsqlab.models.parts.power import curve_times, evenly, percent
+from fsqlab.models.parts.power import curve_times, evenly, misjudged
 from fsqlab.models.parts.samplers import DEFAULT_SAMPLER, NOT_THE_FAMILY, SAMPLERS, spread
 from fsqlab.models.scene import tone_rows
 from fsqlab.models.settings import LogNumber
@@ -90,13 +90,13 @@ class EnergyModel(PageModel):
     default_scene = {"tones": tuple((round(5 + i / 10, 1), 1.0, 0.0) for i in range(10))}  # noqa: RUF012
     steps = (
         Step(
-            predict="The 20 even samples miss most of the spike at the end. How much of its energy will they "
-            "see if it moves to the middle?",
+            predict="The 20 even samples miss most of the spike at the end. How much of its energy will "
+            "their estimate catch if it moves to the middle?",
             choices=("Nearly all", "Under half"),
             answer="Nearly all",
             do="Drag the spike to the middle.",
-            why="There it is low and wide, so several samples land on it. Only at an end can 10 close tones "
-            "reach 10² = 100 times their average power, in a sliver beyond the last even sample.",
+            why="There the tones must cancel on both sides, so it is low and wide, and several samples land "
+            "on it. Only at an end can 10 close tones reach 10² = 100 times their average power.",
             settings={"place": 0.5},
         ),
         Step(
@@ -226,21 +226,21 @@ def _spike(family: ContinuousFamily, peak: float, time: float, schedules: dict[s
     for row, (name, drawn) in enumerate(schedules.items(), 1):
         level = -0.19 * k * row
         seen = drawn.weights @ np.abs(spike(drawn.times)) ** 2
-        text = f"{drawn.n_samples} {name} samples see {percent(seen)} of its energy"
-        if name == "tailored":
-            text += " (small dots count for less)"
+        text = f"{drawn.n_samples} {name} samples: their estimate of its energy is {misjudged(seen)}"
         # A dot's area is its weight.
         pixels = 9 * np.sqrt(drawn.weights * drawn.n_samples)
+        # Ticks of one length show crowding where the dots are too small to.
+        tick = {"bottom": level - 0.04 * k, "top": level + 0.04 * k}
         parts += [
-            series(name, time=drawn.times, level=level, weight=drawn.weights, pixels=pixels),
-            series("readings", time=0.0, level=level + 0.015 * k, measured=seen, text=text),
+            series(name, time=drawn.times, level=level, weight=drawn.weights, pixels=pixels, **tick),
+            series("readings", time=0.0, level=level + 0.025 * k, measured=seen, text=text),
         ]
     caption = (
-        f"This mix of {plural(k, 'tone')} peaks at {readable(height, 2)} times its average power. "
-        "Good samples see about 100% of its energy, wherever you drag it."
+        "The estimate is the average of the power at the samples. A crowded tailored sample stands for a "
+        "shorter stretch of time, so it counts for less (a smaller dot)."
     )
     if not resolved:
-        caption += " It flickers too fast to draw as a curve."
+        caption += " The signal flickers too fast to draw as a curve."
     return Figure(tidy(*parts), caption, y_range=(-0.65 * k, 1.08 * k), y_ticks=ticks)
 
 
@@ -321,13 +321,14 @@ def _cost(schedules: _Schedules, eps: float, rows: pd.DataFrame) -> dict[str, Fi
     )
     errors = partial(
         Figure,
+        x_ticks={10**i: f"{10**i:,}" for i in range(6)},
         y_range=(0.7 * _FLOOR, 12),
         y_ticks={_FLOOR: "≤ 1%", 0.1: "10%", 1: "100%", 10: "1,000%"},
     )
     return {
         "distortion": errors(
             tidy(even, *plain, allowed),
-            f"Samples needed to see every mix of these tones to within {eps:.0%}, 9 times in 10: {needs}.",
+            f"Samples needed to get the error under {eps:.0%}: {needs}. (One draw in ten does worse.)",
         ),
         "samplers": errors(
             tidy(*bands.values(), *marks, allowed),

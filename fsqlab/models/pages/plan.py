@@ -261,7 +261,7 @@ class PlanModel(PageModel):
         return {
             "times": self._times(result, allowed),
             "rehearsal": rehearsal,
-            "schedule": Figure(result.to_frame(), "Measure at these times. The weights are for the fit."),
+            "schedule": Figure(result.to_frame(), "A weight is how much that time counts in the fit."),
             "fit": self._fit(result, rehearsed),
         }
 

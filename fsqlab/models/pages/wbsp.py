@@ -77,7 +77,7 @@ class WbspModel(PageModel):
     default_scene = {"preset": "tight cluster"}  # noqa: RUF012
     steps = (
         Step(
-            predict="Your 8 even samples measure only a quarter of the blue signal's energy. Which way "
+            predict="Your 8 even samples miss three quarters of the blue mix's energy. Which way "
             "should they move to beat the algorithm?",
             choices=("To the middle", "To the ends"),
             answer="To the ends",
@@ -171,7 +171,7 @@ class WbspModel(PageModel):
         weighting = (
             "Your samples all count the same."
             if self.equal_weights
-            else "Your weights are set for you: a sample counts for the stretch of time nearest to it."
+            else "Each of yours weighs as much as the stretch of time nearest to it."
         )
         figures = self.remember(
             "own", lambda: contest.figures(own, weighting), ignoring=(*NOT_THE_FAMILY, *_OF_THE_ROUNDS)

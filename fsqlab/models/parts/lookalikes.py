@@ -83,8 +83,9 @@ def score(schedules: dict[str, Sketch]) -> Figure:
     )
     return Figure(
         tidy(*bars),
-        "How far the measured power can be from the truth, for the worst mix of your frequencies. From 100%, "
-        "a mix may go unseen.",
+        "A fit's error is a mix of your frequencies, so the times must judge every mix's power fairly. "
+        "Missing a mix entirely scores 100%; so does counting one double, and bars can go higher. Random "
+        "times fall by chance, while the plan's are chosen for these frequencies.",
         x_range=(0, 125 * max(1, *errors)),
         y_range=(rows[-1] - 0.6, 0.6),
         y_ticks={row: name.split()[0] for row, name in zip(rows.tolist(), names, strict=True)},

@@ -28,3 +28,15 @@ def evenly(family: ContinuousFamily, n_samples: int) -> Sketch:
 def percent(share: float) -> str:
     """A share for a caption, with a decimal only where it would otherwise round to nothing."""
     return f"{share:.1%}" if 0.0005 <= share < 0.01 else f"{max(share, 0.0) + 0.0:,.0%}"
+
+
+def misjudged(share: float) -> str:
+    """How far off an estimate is, given as a share of the truth.
+
+    Examples
+    --------
+    >>> misjudged(0.32), misjudged(1.12), misjudged(1.0)
+    ('68% too low', '12% too high', 'right')
+    """
+    error = percent(abs(share - 1))
+    return "right" if error == "0%" else f"{error} too {'low' if share < 1 else 'high'}"

@@ -15,11 +15,12 @@ class EnergyView(PageView):
 
     question = "Can a signal hide between the samples?"
     idea = """
-        Recovery fits tones to samples, so whatever the samples miss, it gets wrong. And tones close in
-        frequency can cancel almost everywhere, hiding their energy in one thin
-        <span class="truth">spike</span>. <b>Evenly spaced</b> samples can miss it, and
-        <span class="purple">random</span> ones miss or overcount it. <span class="samples">Tailored</span>
-        samples crowd where spikes can be tallest, so far fewer are needed.
+        A fit sees its error only at the samples, and that error is itself a mix of the tones. If a mix can be
+        large yet look small at the samples, a wrong fit looks right. So samples must judge the energy of
+        every mix fairly. Close tones can hide theirs in a <span class="truth">spike</span>, tallest at an
+        end: there they must cancel on one side only, not both. <b>Even</b> samples can miss it or alias.
+        <span class="purple">Random</span> ones cure aliasing, but seldom hit an end.
+        <span class="samples">Tailored</span> ones are random too, but crowd where spikes can be tall.
     """
     controls = ("place", "stretch")
     n_main = 3
@@ -34,13 +35,14 @@ class EnergyView(PageView):
                 Dots("spike, at scattered times", TRUTH, size=3, alpha=0.6, label="the signal"),
                 Dots("even", BOUND, marker="triangle", size=9, label=""),
                 Dots("random", PURPLE, marker="square", size=8, label=""),
+                Stems("tailored", SAMPLES, y="top", base="bottom", width=1, label=""),
                 Dots("tailored", SAMPLES, size="pixels", label=""),
                 Labels("readings", align="left"),
                 Handle("its peak", TRUTH, label="Spike", sets_x="place", hint="Drag the spike"),
             ],
             x=("time", "time (s)"),
             y=("level", POWER_AXIS),
-            height=470,
+            height=425,
         ),
         Chart(
             "tones",
@@ -68,7 +70,7 @@ class EnergyView(PageView):
             y=("distortion", "worst error in energy"),
             log_x=True,
             log_y=True,
-            height=285,
+            height=250,
         ),
         Chart(
             "bound",

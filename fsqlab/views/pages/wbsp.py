@@ -10,13 +10,12 @@ _TIME = ("time", "time (s)")
 _PLAYERS = {"you": GOLD, "algorithm": SAMPLES}
 
 
-def _lane(who: str, colour: str, weights: str) -> list[Layer]:
+def _lane(who: str, colour: str) -> list[Layer]:
     return [
         Band(f"{who} hidden signal", TRUTH, low="row", high="level", alpha=0.22, label=""),
         Line(f"{who} hidden signal", TRUTH, width=2.5, label=""),
-        Stems(f"{who} samples", colour, base="row", width=1.5, label=""),
-        Stems(f"{who} samples", colour, y="depth", base="row", width=7, label=weights),
-        Dots(f"{who} samples", colour, size=8, label=""),
+        Line(f"{who} overcounted signal", TRUTH, width=1.5, dash="dashed", label=""),
+        Dots(f"{who} samples", colour, size="pixels", label=""),
     ]
 
 
@@ -25,10 +24,12 @@ class WbspView(PageView):
 
     question = "Where should samples go, and with what weight?"
     idea = """
-        To fit known frequencies, a few samples must measure the energy of every mix of those tones, as a
-        weighted average of the power that they see. Wherever you put <span class="gold">your samples</span>,
-        an opponent picks <span class="truth">the mix that best hides from them</span>. Drag their round knobs
-        to leave it nowhere to hide, and try to beat <span class="samples">the algorithm</span>.
+        A fit sees its error only at the samples, and that error is itself a mix of the tones. So samples must
+        judge the energy of every mix fairly, or a wrong fit can look right. An opponent picks
+        <span class="truth">the mix that best hides</span> from <span class="gold">your samples</span>: drag
+        the gold knobs to leave it nowhere to hide. <span class="samples">The algorithm</span> is the Energy
+        page's “tailored” sampling. It draws more times where spikes can be tall, and gives those crowded
+        samples less weight.
     """
     controls = ("crowding", "n_own", "equal_weights", "scene.preset")
     n_main = 3
@@ -37,8 +38,8 @@ class WbspView(PageView):
             "hiding",
             "Times, weights, and the signal that hides",
             [
-                *_lane("Your", GOLD, "your weights (longer counts for more)"),
-                *_lane("The algorithm's", SAMPLES, "the algorithm's weights"),
+                *_lane("Your", GOLD),
+                *_lane("The algorithm's", SAMPLES),
                 Dots(
                     "hidden signal, at scattered times",
                     TRUTH,
@@ -51,29 +52,29 @@ class WbspView(PageView):
             ],
             x=_TIME,
             y=("level", POWER_AXIS),
-            height=455,
+            height=445,
         ),
         Chart(
             "score",
-            "The score, over all mixes",
+            "The score: shorter wins",
             [
                 *(
-                    Bars(name, colour, base="least", width=0.24, horizontal=True, label="")
+                    Bars(name, colour, width=0.24, horizontal=True, label="")
                     for name, colour in _PLAYERS.items()
                 ),
                 Stems("perfect", BOUND, base="top", label=""),
                 Labels("summary", align="left"),
             ],
-            x=("most", "energy measured (%; 100 is exact)"),
+            x=("error", "worst error in energy, of any mix (%)"),
             y=("row", ""),
-            height=215,
+            height=195,
         ),
         Chart(
             "ceiling",
-            "Hint: room to spike",
-            [Band("ceiling", SKY, low=0, high="power", label=""), Line("ceiling", SKY, width=3, label="")],
+            "How tall a spike can be",
+            [Band("ceiling", SKY, low=0, high="level", label=""), Line("ceiling", SKY, width=3, label="")],
             x=_TIME,
-            y=("power", "power ÷ average"),
+            y=("level", "power ÷ average"),
             height=180,
         ),
         Chart(

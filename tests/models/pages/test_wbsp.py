@@ -99,3 +99,12 @@ def test_the_round_examined_shows_its_density_and_walk():
         leaf = figures["tree"].rows("taken").iloc[-1]
         assert leaf["time"] <= figures["tree"].rows("time chosen")["time"].item() <= leaf["time_end"]
     assert not np.allclose(densities[0], densities[2], rtol=0.1)
+
+
+def test_the_overcounted_mix_is_drawn_when_it_sets_the_score():
+    assert at({}).figures["hiding"].rows("Your overcounted signal").empty
+    outcome = at(WbspModel.steps[1].settings)
+    curve, samples = map(outcome.figures["hiding"].rows, ("Your overcounted signal", "Your samples"))
+    estimate = samples["weight"] @ np.interp(samples["time"], curve["time"], curve["power"])
+    error = outcome.figures["score"].rows("you")["error"].item()
+    assert 100 * (estimate - 1) == pytest.approx(error, abs=0.5)
