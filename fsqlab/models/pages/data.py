@@ -108,7 +108,7 @@ class DataModel(PageModel):
     selection: Any = param.Range(EVERYTHING, bounds=EVERYTHING, label="Share of the record to fit")
     window: Any = param.Range(None, label="Times in view")
     line: Any = param.String(
-        "", label="Tone in the plots of cycle and drift", doc='Such as "tone 2"; empty is the strongest.'
+        "", label="Tone to examine (scroll down to see it)", doc='Such as "tone 2"; empty is the strongest.'
     )
     follow: Any = param.Callable(None, doc="Takes a snapshot to the `progress` callback of its search.")
 

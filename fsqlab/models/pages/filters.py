@@ -40,8 +40,8 @@ class FiltersModel(PageModel):
         1.3,
         bounds=_STEPS,
         step=0.005,
-        label="Sample spacing (% of the record)",
-        doc="The step σ: 1 ÷ the sampling rate.",
+        label="1 ÷ sampling rate (% of the record)",
+        doc="The step σ: the time between samples.",
     )
     n_bins = param.Integer(16, bounds=(2, 64), label="Bins", doc="The length of the short FFT, B.")
     sharpness = param.Integer(

@@ -248,9 +248,9 @@ def _verdict(lattice: Lattice | None, n_candidates: int, budget: int) -> str:
     if lattice is None:
         return "Parallel arrows reach only one line of the plane, so no tone off that line is a candidate."
     return (
-        f"The circles hold {plural(n_candidates, 'candidate')}, which leaves "
-        f"{readable(budget / n_candidates, 2)} samples for each. A cell of the lattice has area "
-        f"{readable(lattice.covolume, 2)}: the smaller it is, the more candidates."
+        f"The circles hold {plural(n_candidates, 'candidate')}, and one fit to all {budget:,} samples "
+        f"estimates every amplitude. A cell of the lattice has area {readable(lattice.covolume, 2)}: the "
+        "smaller it is, the more candidates."
     )
 
 

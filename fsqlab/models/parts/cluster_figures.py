@@ -172,9 +172,9 @@ def spectrum(
         parts.append(verdicts)
     n_found = int((grades == GRADES[-1]).sum())
     caption = (
-        f"Each shaded stretch is a cluster, and {n_found} of {len(bands)} can be promised. One under the "
-        "dashed line may be visible, but it is so small beside the noise that leaving it out hardly adds to "
-        "the error."
+        f"Each shaded stretch is a cluster. The paper behind this lab proves that {n_found} of these "
+        f"{len(bands)} can be found. One under the dashed line may be visible, but it is so small beside the "
+        "noise that leaving it out hardly adds to the error."
     )
     mark = float(f"{0.7 * top:.1g}")
     named = list(zip(centres, bands, strict=True))[:: -(-len(bands) // _MAX_NAMED_BANDS)]

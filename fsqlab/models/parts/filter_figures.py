@@ -39,8 +39,8 @@ def h_in_frequency(h: HFilter, duration: float) -> Figure:
     energy = np.cumsum(h.spectrum(near) ** 2)
     narrow = near[np.searchsorted(energy, (1 - _OUTSIDE) * energy[-1])]
     caption = (
-        f"Faded, a tone has {1 - _OUTSIDE:.0%} of its energy within {readable(narrow / duration, 2)} Hz. "
-        f"Cut off abruptly, only within {readable(wide / duration, 2)} Hz."
+        f"Compare the skirts: {1 - _OUTSIDE:.0%} of the energy is within {readable(narrow / duration, 2)} Hz "
+        f"of the tone, against {readable(wide / duration, 2)} Hz with no fade."
     )
     if edge > _MAX_LOBES:
         caption += " Only peaks are drawn."
@@ -58,7 +58,8 @@ def g_in_frequency(g: GFilter, leak: float) -> Figure:
         series("G", frequency=bins, gain=decibels(g.spectrum(bins / g.n_bins), _FLOOR_DB)),
     )
     caption = (
-        f"A plain FFT's bin also hears its neighbours. This one (gold) hears at most {_db(leak)} of them."
+        f"A plain FFT's bins leak. G spends several samples per bin on sharp edges, and leaks at most "
+        f"{_db(leak)}."
     )
     return Figure(table, caption, y_range=_DB_RANGE, y_ticks=_DB_TICKS)
 
@@ -82,7 +83,7 @@ def g_in_time(g: GFilter) -> Figure:
     caption = (
         f"A plain FFT weights {g.n_bins} samples equally. The filter weights up to {len(g.taps()):,} like "
         f"this, and adds those that lie {g.n_bins} apart before the FFT. Only those within the duration are "
-        "read."
+        "read, so a bin's edge is blurred by the width of a faded tone."
     )
     return Figure(series("G", time=t, tap=g(t) * g.n_bins), caption)
 

@@ -83,7 +83,7 @@ class HashedScene:
             series("step", frequency=rate, row=_TOP + 1.25),
         )
         labelled = list(zip(heights.tolist(), strips * rate, strict=True))[:: -(-len(strips) // 6)]
-        ticks = {row: f"from {with_unit(round(low, 0) if rate > 10 else low, 'Hz')}" for row, low in labelled}
+        ticks = {row: f"add {with_unit(round(low, 0) if rate > 10 else low, 'Hz')}" for row, low in labelled}
         return Figure(
             table,
             self._verdict(),
@@ -141,10 +141,11 @@ class HashedScene:
         fate = f"{count} of the {len(self._bins)} tones collide." if count else "No two tones share a bin."
         if self._is_on_an_edge():
             fate += f" The one at {with_unit(self._freq, 'Hz')} is on a bin's edge, where the filter dims it."
-        return (
-            f"{fate} A green bar is the amplitude in its bin, measured from {len(self._hashing.taps)} "
-            "samples. The next figure down shows what the gold bin holds."
-        )
+        caption = f"{fate} A green bar is a bin's amplitude; the gold bin is followed below."
+        n, n_bins = len(self._hashing.taps), self._hashing.n_bins
+        if self._bin_filter == "paper" and n > n_bins:
+            caption += f" An FFT of these {n} samples gives {n} leaky bins; G makes {n_bins} that leak less."
+        return caption
 
     def _is_on_an_edge(self) -> bool:
         off_centre = abs((self._freq * self._hashing.step * self._g.n_bins + 0.5) % 1 - 0.5) / self._g.n_bins
@@ -194,9 +195,9 @@ class HashedScene:
             series("true tone", place=0.0),
         )
         caption = (
-            "Sample again after a short delay, and the phase of a lone tone's bin has turned by frequency × "
-            "delay. A tiny delay gives a rough frequency. A longer one is more exact, but cannot count whole "
-            "turns, so the estimate before it supplies those. "
+            "Sample again after a short delay, and the phase of a lone tone's bin has turned by the true "
+            "frequency × delay. A tiny delay gives a rough frequency. A longer one is more exact, but cannot "
+            "count whole turns, so the estimate before it supplies those. "
             f"At a delay of {with_unit(steps[last].shift, 's', 2)} the estimate is "
             f"{estimates[last]:,.1f} Hz, and the tone is at {self._freq:,.1f} Hz."
         ).replace("-", "−")

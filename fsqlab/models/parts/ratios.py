@@ -111,8 +111,8 @@ def beside_the_bound(rows: pd.DataFrame, layout: Layout) -> Figure:
     right = max(40.0, 1.5 * ratios.max(), 3 * signal * is_noisy)
     parts = [
         series("ruled out", ratio=promise, x_end=right, row=FOOT, y_end=1.75),
-        series("promise", ratio=promise, row=1.75, text=f"the promise: at most {promise:.2f} ({name})"),
-        series("warning", ratio=promise, row=0.7, text="errors this large\nwould break it"),
+        series("promise", ratio=promise, row=1.75, text=f"the promise: at most {name} ≈ {promise:.2f}"),
+        series("warning", ratio=promise, row=0.7, text="an error here\nwould break\nthe promise"),
         series("noise", ratio=1.0, row=1.56, text="as large as the noise"),
         *_row_of_dots("one trial", _OURS if layout.has_paper else "Best single tone:", ours, 1, left),
     ]

@@ -37,7 +37,7 @@ class ClustersView(PageView):
                     for name, (colour, _) in _BUMPS.items()
                 ),
                 *(Line(name, colour, label=label) for name, (colour, label) in _BUMPS.items()),
-                Line("truth again", TRUTH, width=1.5, dash="dotted", label="true tones again"),
+                Line("truth again", TRUTH, width=1.5, dash="dotted", label="true tones, for comparison"),
                 Segments(
                     "limit",
                     BOUND,

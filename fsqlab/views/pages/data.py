@@ -60,7 +60,7 @@ class DataView(PageView):
             height=360,
             zoom="window",
         ),
-        RoundedTable("tones", "The tones, with standard errors", wide=True),
+        RoundedTable("tones", "The tones, with standard errors (S/N is signal ÷ noise, not dB)", wide=True),
         Chart(
             "spectrum",
             "The spectrum",

@@ -11,11 +11,12 @@ class FiltersView(PageView):
 
     question = "How is one tone picked out from the others?"
     idea = """
-        Sampling slowly makes <span class="truth">tones</span> alias: the frequency axis is cut into strips,
-        which all land on top of each other. A <span class="purple">band-pass filter (G)</span> splits the
-        pile into a few <span class="samples">bins</span>, and a tone that lands alone is easy to measure.
-        Beforehand, a <span class="purple">fade (H)</span> at the record's ends keeps each tone from smearing
-        across many bins.
+        Sampling slowly makes <span class="truth">tones</span> alias: strips of the frequency axis land on top
+        of each other. A <span class="purple">fade (H)</span>, a window as for any FFT, keeps each tone
+        from smearing. One <span class="samples">band-pass filter (G)</span>, with a copy slid to each bin,
+        then splits the pile. <b>Which strip did a tone come from?</b> Sample again a moment later: if the
+        tone is alone in its bin, the bin's phase has turned by the true frequency × the delay, which differs
+        from strip to strip. Scroll down to play this.
     """
     controls = ("step", "n_bins", "sharpness", "scene.snr_db")
     n_main = 3
@@ -44,7 +45,7 @@ class FiltersView(PageView):
         ),
         Chart(
             "h-frequency",
-            "Fade H narrows a tone",
+            "Fade H cuts leakage",
             [
                 Line("abrupt ends", NOISE, width=1.5, dash="dashed", label=""),
                 Name("abrupt ends", NOISE, text="no fade", at=0.88),
@@ -62,8 +63,8 @@ class FiltersView(PageView):
                 Shade("own bin", GOLD, alpha=0.2, label=""),
                 Line("plain FFT", NOISE, width=1.5, dash="dashed", label=""),
                 Name("plain FFT", NOISE, text="plain FFT", at=0.8),
-                Line("G", PURPLE, label=""),
-                Name("G", PURPLE, text="with G", at=0.5),
+                Line("G", SAMPLES, label=""),
+                Name("G", SAMPLES, text="with G", at=0.5),
             ],
             x=("frequency", "distance from the bin's centre (bins)"),
             y=("gain", "gain (dB)"),
@@ -118,7 +119,7 @@ class FiltersView(PageView):
         Chart(
             "g-time",
             "The filter G, in time",
-            [Line("G", PURPLE, label="")],
+            [Line("G", SAMPLES, label="")],
             x=("time", "samples from the middle"),
             y=("tap", "weight, over a plain FFT's"),
             height=238,

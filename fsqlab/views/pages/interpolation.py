@@ -34,9 +34,9 @@ class InterpolationView(PageView):
     idea = """
         Interpolation rebuilds a whole <span class="truth">signal</span> from a few noisy samples. The paper
         behind this lab promises an error of at most about 4.41 times the <span class="noise">noise</span>,
-        even for the worst noise. <span class="purple">The paper's method</span> spends many samples on
-        filters that make a proof possible. Our <span class="recovery">default search</span> just subtracts
-        each tone that it finds. In random noise, both do far better than promised.
+        even for the worst noise. <span class="purple">The paper's method</span> needs more samples, but it is
+        the one with a proof behind it. Our <span class="recovery">default search</span> has none: it just
+        subtracts each tone it finds. In random noise, both do far better than promised.
     """
     controls = ("scene.snr_db", "scene.noise")
     n_main = 3

@@ -5,9 +5,12 @@ from fsqlab.views.charts import Chart
 from fsqlab.views.layers import Circles, Dots, Handle, Image, Labels, Layer, Line, Name, Rule, Segments
 from fsqlab.views.style import BOUND, GOLD, NOISE, PURPLE, RECOVERY, SAMPLES, TRUTH
 
+# The names stand on the grey gaps of the image, in either theme.
+_ON_GREY = "#FFFFFF"
+
 
 def _picture(name: str, title: str, height: int, *more: Layer) -> Chart:
-    axes = ("t1", "across (sides of the square)"), ("t2", "up (sides of the square)")
+    axes = ("t1", "position across"), ("t2", "position up")
     return Chart(name, title, [Image("real part", label=""), *more], x=axes[0], y=axes[1], height=height)
 
 
@@ -45,8 +48,8 @@ class LatticeView(PageView):
                 *_arrow(1),
                 *_arrow(2, "Drag me"),
             ],
-            x=("f1", "frequency across (cycles per side)"),
-            y=("f2", "frequency up (cycles per side)"),
+            x=("f1", "frequency across (cycles per picture)"),
+            y=("f2", "frequency up (cycles per picture)"),
             equal=True,
             height=450,
         ),
@@ -54,8 +57,8 @@ class LatticeView(PageView):
             "recovery",
             "The pattern itself",
             465,
-            Name("names", text="Recovery", at=0),
-            Name("names", text="Truth", at=1),
+            Name("names", _ON_GREY, text="Recovery", at=0),
+            Name("names", _ON_GREY, text="Truth", at=1),
         ),
         _picture("noisy", "What the samples are taken from", 380),
         _picture("estimate", "With as many samples as it needs", 380),
@@ -69,7 +72,7 @@ class LatticeView(PageView):
                 Rule("r", GOLD, dash="solid"),
                 Rule("λ₁ / 2", PURPLE, dash="dashdot"),
             ],
-            x=("radius", "radius r (cycles per side)"),
+            x=("radius", "radius r (cycles per picture)"),
             y=("count", "lattice points in the circles"),
             folded=True,
             log_x=True,
