@@ -22,7 +22,7 @@ SCORES = {"frequency": "frequency", "amplitude_score": "amplitude", "phase": "ph
 
 
 def _false_alarms(report: Report) -> None:
-    seeds = 2 if report.quick else 50
+    seeds = 2 if report.quick else 40
     cases = grid(noise=NOISE_KINDS, times=["even"], n=[64, 1000]) + grid(
         noise=NOISE_KINDS, times=["gaps"], n=[300]
     )
