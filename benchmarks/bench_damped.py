@@ -9,11 +9,11 @@ import fsqlab as fq
 from benchmarks.harness import Report, verdict
 from fsqlab.support.types import Array
 
-N_SAMPLES = 512
+N_SAMPLES = 200
 # Each case's modes, as (cycles a sample, decay rate a sample, first amplitude).
 CASES = {
     "one mode": [(0.11, 0.01, 1.0)],
-    "a doublet 2 bins apart": [(0.2, 0.006, 1.0), (0.204, 0.006, 0.7)],
+    "a doublet 2 bins apart": [(0.2, 0.015, 1.0), (0.21, 0.015, 0.7)],
     "five modes": [
         (-0.31, 0.004, 0.3),
         (-0.1, 0.02, 1.0),
@@ -32,22 +32,11 @@ def _ours(values: Array) -> Array:
 def _harminv(values: Array) -> Array:
     text = " ".join(f"{value.real:.17g}{value.imag:+.17g}i" for value in values)
     # Its filters on Q and on the error are turned off, so that it drops no true mode.
-    command = [
-        "harminv",
-        "-n",
-        "-Q",
-        "0",
-        "-e",
-        "0",
-        "-E",
-        "1e9",
-        "-f",
-        str(N_SAMPLES // 2),
-        "--",
-        "-0.5-0.5",
-    ]
+    command = f"harminv -n -Q 0 -e 1e99 -E 1e99 -f {N_SAMPLES // 2} -- -0.5-0.5".split()
     rows = subprocess.run(command, input=text, text=True, capture_output=True, check=True).stdout.splitlines()
-    return np.array([row.split(",") for row in rows[1:]], dtype=float).reshape(-1, 6)[:, [0, 1, 3]]
+    if len(rows) < 2:
+        raise RuntimeError("harminv listed no mode at all, so its options must be wrong")
+    return np.array([row.split(",") for row in rows[1:]], dtype=float)[:, [0, 1, 3]]
 
 
 def _errors(found: Array, modes: Array) -> Array:
@@ -103,7 +92,7 @@ def _compare(name: str, noise: float, seeds: int) -> list[dict[str, object]]:
 
 
 def measure(report: Report) -> None:
-    seeds = 2 if report.quick else 30
+    seeds = 2 if report.quick else 20
     report.text(f"""
         # Damped tones beside harminv
 

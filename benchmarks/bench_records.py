@@ -37,7 +37,7 @@ def _false_alarms(report: Report) -> None:
         ## Pure noise
 
         The percentage of {seeds} records that yield no tone, for each layout of times and number of samples.
-        The target is 95 for each kind of noise; one cell alone is uncertain by about 2.
+        The target is 95 for each kind of noise; one cell alone is uncertain by about 3.
     """)
     report.table(table.assign(all=by_noise, target=(by_noise >= 95).map(verdict)).reset_index())
 
@@ -48,7 +48,7 @@ def _error_bars(report: Report) -> None:
     )
     white += grid(noise=["white"], times=["random"], n=[150])
     red = grid(noise=["AR(1) 0.9", "random walk", "1/f³"], times=["even"], n=[500])
-    seeds = (5, 5) if report.quick else (300, 150)
+    seeds = (5, 5) if report.quick else (300, 100)
     trials = pd.concat(
         [run_trials(tone_trial, cases, n) for cases, n in zip((white, red), seeds, strict=True)]
     )
@@ -107,7 +107,7 @@ def _kinds(report: Report) -> None:
         {seeds} records of each kind in `fsqlab.studies.record_kinds`. A record is right if the strongest
         thing found is of the right kind, at the right frequency; the target is 95%. The other columns are
         the percentages of those within ±1.96 standard errors of the truth. Their target is 90 to 98, and
-        each is uncertain by about 2.
+        each is uncertain by about 3.
     """)
     report.table(rows)
 

@@ -92,10 +92,9 @@ def _lattice(
 
 
 def _merit(found: list[Measured], evidence: float, members: dict[int, int]) -> float:
-    """The better lattice explains more power; a finer one must explain `_FINER` more for each octave."""
-    first, multiple = next(iter(members.items()))
+    """The better lattice explains more power, by more the higher it puts its strongest line."""
     power = sum(found[i].amplitude[0] ** 2 for i in members)
-    return float(np.log(power) + _FINER * np.log2(abs(found[first].freq[0]) / multiple) + 1e-6 * evidence)
+    return float(np.log(power) - _FINER * (members[min(members)] - 1) ** 1.5 + 1e-6 * evidence)
 
 
 def _family(found: list[Measured], members: dict[int, int]) -> Family:

@@ -140,7 +140,7 @@ def prepare(times: Array, values: Array, errors: Array | None = None, groups: Ar
     some = _few(values)
     offset = some[np.argsort(some.real)[len(some) // 2]]
     sizes = np.abs(values - offset)
-    scale = max(quantile(sizes, 0.9), 1e-30 * float(sizes.max())) or 1.0
+    scale = max(quantile(sizes, 0.9), 1e-60 * float(sizes.max())) or 1.0
     return Series(
         times=places / places[-1],
         values=(values - offset) / scale,

@@ -74,10 +74,10 @@ def _described_and_judged(model: Model, band: Band, k: int | None) -> tuple[Mode
         if model.work.is_overdrawn or (rival := propose(model, noise)) is None:
             continue
         polish(rival, noise, sweeps=2)
-        if whole_record.cost(rival, Noise(rival, band)) < whole_record.cost(model, noise):
+        if whole_record.is_better(rival, Noise(rival, band), model, noise):
             rival_noise, rival_converged = describe(rival, band, k)
             rival_noise = prune(rival, rival_noise)
-            if whole_record.cost(rival, rival_noise) < whole_record.cost(model, noise):
+            if whole_record.is_better(rival, rival_noise, model, noise):
                 model, noise, converged = rival, rival_noise, rival_converged
     return model, noise, converged
 

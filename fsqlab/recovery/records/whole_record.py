@@ -26,7 +26,7 @@ _ABOVE_NOISE = 2.5
 _FEW_CYCLES = 16
 # A correlation one cycle on, from which a waveform is worth fitting.
 _WORTH_FITTING = 0.5
-_MOST_HARMONICS = 200
+_FEWEST_HARMONICS, _MOST_HARMONICS = 3, 200
 
 
 def cost(model: Model, noise: Noise) -> float:
@@ -40,8 +40,18 @@ def cost(model: Model, noise: Noise) -> float:
         level = float(noise.curve(line.freq))
         gains = np.full(line.degree + 1, line.gain / (line.degree + 1))
         total += likelihood.envelope_penalty(gains, level) if line.degree else likelihood.penalty(line, level)
+    if any(
+        line.multiple for line in model.lines
+    ):  # a waveform is as rare as an envelope, and has a frequency
+        total += likelihood.LINE + likelihood.ENVELOPE
     terms = np.abs(model.coefficients) ** 2 * len(series) / 4
     return total + likelihood.trend_penalty(terms, float(noise.curve(3.0)), series.sides)
+
+
+def is_better(rival: Model, rival_noise: Noise, model: Model, noise: Noise) -> bool:
+    """Whether a rival costs less. A waveform that has lost all but a harmonic or two is none."""
+    n_harmonics = sum(bool(line.multiple) for line in rival.lines)
+    return not 0 < n_harmonics < _FEWEST_HARMONICS and cost(rival, rival_noise) < cost(model, noise)
 
 
 def _bare(model: Model, steps: tuple[float, ...]) -> Model:
@@ -116,7 +126,7 @@ def by_repetition(model: Model, noise: Noise) -> Model | None:
     rival, freq = _bare(model, ()), repetition.freq
     top = min(0.5 / series.typical_step - 1, noise.band.periodogram.high)
     most = min(_MOST_HARMONICS, int(top / freq), rival.spare // 2 - 1)
-    if most < 3:
+    if most < _FEWEST_HARMONICS:
         return None
     # Harmonics are added in stages, so that the fundamental is always sharp enough for the next.
     count = min(12, most)
@@ -126,7 +136,7 @@ def by_repetition(model: Model, noise: Noise) -> Model | None:
         fit = fit_exponentials(samples, lines, 1e-4 * rival.variance, steps=3)
         freq, level = fit.lines[0].freq, fit.power / max(len(samples.times) / 2 - count, 1)
         strong = [x for x in fit.lines if x.gain > level * (likelihood.penalty(x, level) + likelihood.TERM)]
-        if len(strong) < 3 or not 1.5 < freq < top / count:
+        if len(strong) < _FEWEST_HARMONICS or not 1.5 < freq < top / count:
             return None
         if count == most or strong[-1].multiple < 0.7 * count:
             break
