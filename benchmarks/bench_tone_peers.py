@@ -78,9 +78,9 @@ def measure(report: Report) -> None:
         nifty-ls loops (benchmarks/prewhitening.py) take the tallest peak of a periodogram with
         {SAMPLES_PER_PEAK} points to a peak, then refit all tones by Levenberg-Marquardt with an exact
         Jacobian. Pyriod runs its own loop, without widgets. fsqlab's time also covers its local noise, its
-        error bars, and its tests of each line's kind, of aliases and of outliers.
-        The last row of each table leaves each frequency
-        on the periodogram's grid: it is the quickest loop that one can write, and has no target.
+        error bars, and its tests of each line's kind, of aliases and of outliers. The last row of each table
+        leaves each frequency on the periodogram's grid: it is the quickest loop that one can write, and has
+        no target.
     """)
     absent = [name for name, (_, module, _) in PEERS.items() if not find_spec(module)]
     if absent:

@@ -241,8 +241,10 @@ def describe(model: Model, band: Band, k: int | None) -> tuple[Noise, bool]:
             model.work.progress("fitting", len(model.lines))
             swap_aliases(model, band, noise)
             noise = Noise(model, band)
+        # With k lines in hand, a slow tone that the trend hides is left to the list of candidates.
+        may_add = not _weakest_wanted(model, noise, k)
         # A bend and a slow tone can each seem better than the other in turn.
-        if trends.count(model.shape) < _TREND_TURNS and choose_trend(model, noise):
+        if trends.count(model.shape) < _TREND_TURNS and choose_trend(model, noise, may_add=may_add):
             trends.append(model.shape)
             polish(model, noise, sweeps=1, settled=model.lines)
             noise = Noise(model, band)

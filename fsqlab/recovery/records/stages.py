@@ -33,6 +33,8 @@ _MOST_CANDIDATES = 5
 WORTH_LISTING = 0.02
 # A peak of fewer cycles than this gives way to any line when only k are wanted: it is counted as baseline.
 _TWO_CYCLES = 2.0
+# A peak within this many bins of a line lies on its slope.
+_ON_A_SLOPE = 1.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,12 +102,14 @@ def _revised_breaks(model: Model) -> tuple[Shape, float]:
 def _make_up(model: Model, noise: Noise, candidates: list[Line], k: int) -> list[Line]:
     """Move into the model the candidates that are among the k strongest, and return the others."""
     inside = [x for x in model.lines if noise.band.holds(x.freq)]
-    ranked = sorted(
-        [*inside, *candidates], key=lambda x: (x in candidates and abs(x.freq) < _TWO_CYCLES, -x.power)
-    )
-    added = [x for x in ranked[:k] if x in candidates][
-        : max(model.series.freedom - model.n_parameters - 1, 0) // 3
+    # A peak on the slope of a line would split it when fitted. That is worth the risk only to make up k.
+    apart = [
+        x for x in candidates if all(abs(x.freq - line.freq) > _ON_A_SLOPE + line.reach for line in inside)
     ]
+    ranked = [*inside, *(apart if len(inside) + len(apart) >= k and len(inside) > k / 2 else candidates)]
+    ranked.sort(key=lambda x: (x in candidates and abs(x.freq) < _TWO_CYCLES, -x.power))
+    room = max(model.series.freedom - model.n_parameters - 1, 0) // 3
+    added = [x for x in ranked[:k] if x in candidates][:room]
     if added:
         degree = min(model.shape.degree, *(highest_degree_beside(x.freq) for x in added))
         model.lines += [replace(x, is_proven=False) for x in added]
