@@ -99,6 +99,16 @@ def _revised_breaks(model: Model) -> tuple[Shape, float]:
     return (shape if steps == shape.steps else Shape(least_degree(series), steps)), onset
 
 
+def _candidates(model: Model, noise: Noise, k: int | None) -> list[Line]:
+    """The peaks that are a fair share of the record, rival its lines, or may be among the k strongest."""
+    series, wanted = model.series, k or 0
+    powers = sorted((x.power for x in model.lines if noise.band.holds(x.freq)), reverse=True)
+    total = sum(x.power for x in model.lines) + noise.variance * len(series) / series.sides
+    kth = (powers + [0.0] * wanted)[wanted - 1] if wanted else np.inf
+    least = min(WORTH_LISTING * total, max(powers, default=0.0) / 2, kth)
+    return leftover_peaks(model, noise, _MOST_CANDIDATES + max(wanted - len(powers), 0), least)
+
+
 def _make_up(model: Model, noise: Noise, candidates: list[Line], k: int) -> list[Line]:
     """Move into the model the candidates that are among the k strongest, and return the others."""
     inside = [x for x in model.lines if noise.band.holds(x.freq)]
@@ -153,18 +163,16 @@ def analyse(series: Series, band: Band, k: int | None, work: Work, *, drop_outli
         noise = Noise(model, band)
     work.progress("measuring errors", len(model.lines))
     pin_to_nyquist(model, noise)
-    # A candidate matters if it is a fair share of the record, rivals its lines, or is among the k strongest.
-    powers = sorted((x.power for x in model.lines if band.holds(x.freq)), reverse=True)
-    total = sum(x.power for x in model.lines) + noise.variance * len(series) / series.sides
-    least = min(
-        WORTH_LISTING * total, max(powers, default=0.0) / 2, (powers + [0.0] * k)[k - 1] if k else np.inf
-    )
-    candidates = leftover_peaks(model, noise, _MOST_CANDIDATES + max((k or 0) - len(powers), 0), least)
-    if k is not None:
+    candidates = _candidates(model, noise, k)
+    for _ in range(_TURNS if k else 0):
         before_lines = list(model.lines)
         # A slow candidate can slide into the trend when it is fitted, and the next then takes its place.
-        while len(candidates) > len(candidates := _make_up(model, noise, candidates, k)):
+        while len(candidates) > len(candidates := _make_up(model, noise, candidates, k or 0)):
             pass
-        noise = noise if model.lines == before_lines else Noise(model, band)
+        if model.lines == before_lines:
+            break
+        # Fitting them changes what is left, which may then hold a stronger peak.
+        noise = Noise(model, band)
+        candidates = _candidates(model, noise, k)
     polish(model, noise, sweeps=3, settled=model.lines)
     return Findings(model, noise, candidates[:_MOST_CANDIDATES], rhythm, converged)

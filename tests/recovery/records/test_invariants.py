@@ -76,5 +76,7 @@ def test_with_k_the_strongest_come_back(record, k):
     found = fq.find_tones(t, values, k=k)
     assert len(found) == k
     assert (np.diff(found.amplitudes) <= 0).all()
-    left = np.abs(np.fft.rfft(values - found(t), 8 * len(t)))[8 * 3 :] * 2 / len(t)
+    # What is slow enough for the trend to follow is baseline.
+    slowest = int(8 * (2 + found.trend_degree / 2))
+    left = np.abs(np.fft.rfft(values - found(t), 8 * len(t)))[slowest:] * 2 / len(t)
     assert left.max() < 1.25 * found.amplitudes.min()
