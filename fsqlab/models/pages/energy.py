@@ -328,7 +328,7 @@ def _cost(schedules: _Schedules, eps: float, rows: pd.DataFrame) -> dict[str, Fi
     return {
         "distortion": errors(
             tidy(even, *plain, allowed),
-            f"Samples needed to get the error under {eps:.0%}: {needs}. (One draw in ten does worse.)",
+            f"Samples needed to get the error under {eps:.0%}, in 9 tries of 10: {needs}.",
         ),
         "samplers": errors(
             tidy(*bands.values(), *marks, allowed),

@@ -274,7 +274,7 @@ class StartModel(PageModel):
             caption += f", and {plural(int((~real).sum()), 'false one')}"
         if len(carriers) > self.k:
             caption += f": it took more than the {self.k} expected to fit these samples"
-        caption += f". The FFT covers ±{readable(len(bins) / 2 / duration)} Hz."
+        caption += f". The FFT's samples reach only ±{readable(len(bins) / 2 / duration)} Hz."
         # A false tone far across the band would squeeze the true ones into one pixel.
         room = max(np.ptp(freqs) / 5, 1 / duration)
         top = max(sizes.max(), amplitudes[real].max(initial=0))

@@ -58,8 +58,7 @@ def g_in_frequency(g: GFilter, leak: float) -> Figure:
         series("G", frequency=bins, gain=decibels(g.spectrum(bins / g.n_bins), _FLOOR_DB)),
     )
     caption = (
-        f"A plain FFT's bins leak. G spends several samples per bin on sharp edges, and leaks at most "
-        f"{_db(leak)}."
+        f"A plain FFT's bin also hears tones in other bins. With G it hears them at {_db(leak)} at most."
     )
     return Figure(table, caption, y_range=_DB_RANGE, y_ticks=_DB_TICKS)
 

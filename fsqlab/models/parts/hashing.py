@@ -141,11 +141,11 @@ class HashedScene:
         fate = f"{count} of the {len(self._bins)} tones collide." if count else "No two tones share a bin."
         if self._is_on_an_edge():
             fate += f" The one at {with_unit(self._freq, 'Hz')} is on a bin's edge, where the filter dims it."
-        caption = f"{fate} A green bar is a bin's amplitude; the gold bin is followed below."
-        n, n_bins = len(self._hashing.taps), self._hashing.n_bins
-        if self._bin_filter == "paper" and n > n_bins:
-            caption += f" An FFT of these {n} samples gives {n} leaky bins; G makes {n_bins} that leak less."
-        return caption
+        own, alias = (with_unit(self._freq + n / self._hashing.step, "Hz") for n in (0, 1))
+        return (
+            f"{fate} Green bars are the bins' amplitudes. Is the gold bin's tone at {own} or {alias}? Sample "
+            "again a moment later: a faster tone's phase has turned further."
+        )
 
     def _is_on_an_edge(self) -> bool:
         off_centre = abs((self._freq * self._hashing.step * self._g.n_bins + 0.5) % 1 - 0.5) / self._g.n_bins

@@ -82,7 +82,7 @@ class Contest:
             tall = np.abs(self._basis @ np.linalg.eigh(drawn.gram)[1][:, -1]) ** 2
             dashed = row + np.sqrt(tall / self._peak)
             parts.append(series(f"{who} overcounted signal", time=self._times, power=tall, level=dashed))
-            text += f" (solid), {misjudged(drawn.eigenvalues[-1])} (dashed)"
+            text += f". For a second mix (dashed), {misjudged(drawn.eigenvalues[-1])}"
         return [*parts, series("readings", time=self.family.duration / 2, level=row + 1, text=text)]
 
     def _hiding(self, own: Sketch, weighting: str) -> Figure:
@@ -115,7 +115,7 @@ class Contest:
         table = tidy(*parts)
         return Figure(
             table,
-            f"Too high is unfair too: it lets a few samples rule the fit. {verdict}",
+            f"Each of you meets your own worst mix, whether it reads too low or too high. {verdict}",
             x_range=(0, 1.1 * max(100, table["error"].max())),
             y_range=(-1.3, 0.65),
             y_ticks={0: ""},

@@ -15,12 +15,11 @@ class EnergyView(PageView):
 
     question = "Can a signal hide between the samples?"
     idea = """
-        A fit sees its error only at the samples, and that error is itself a mix of the tones. If a mix can be
-        large yet look small at the samples, a wrong fit looks right. So samples must judge the energy of
-        every mix fairly. Close tones can hide theirs in a <span class="truth">spike</span>, tallest at an
-        end: there they must cancel on one side only, not both. <b>Even</b> samples can miss it or alias.
-        <span class="purple">Random</span> ones cure aliasing, but seldom hit an end.
-        <span class="samples">Tailored</span> ones are random too, but crowd where spikes can be tall.
+        A few close tones can cancel almost everywhere, and add up in one thin
+        <span class="truth">spike</span>, tallest at the start or the end of the record. If the samples miss
+        the spike, the signal looks like silence, and no method can recover it. <b>Even</b> and
+        <span class="purple">random</span> samples often miss it; <span class="samples">tailored</span> ones
+        crowd where a spike can be tall.
     """
     controls = ("place", "stretch")
     n_main = 3

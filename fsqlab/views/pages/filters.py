@@ -11,12 +11,10 @@ class FiltersView(PageView):
 
     question = "How is one tone picked out from the others?"
     idea = """
-        Sampling slowly makes <span class="truth">tones</span> alias: strips of the frequency axis land on top
-        of each other. A <span class="purple">fade (H)</span>, a window as for any FFT, keeps each tone
-        from smearing. One <span class="samples">band-pass filter (G)</span>, with a copy slid to each bin,
-        then splits the pile. <b>Which strip did a tone come from?</b> Sample again a moment later: if the
-        tone is alone in its bin, the bin's phase has turned by the true frequency × the delay, which differs
-        from strip to strip. Scroll down to play this.
+        Sample slowly on purpose, and fast <span class="truth">tones</span> alias onto a short stretch of
+        frequencies. Cut that stretch into bins, and with luck each tone has a bin to itself, where it can be
+        tracked down alone. Two tools keep it there: a <span class="purple">fade (H)</span> at the record's
+        ends keeps each tone narrow, and a <span class="samples">filter (G)</span> gives each bin sharp walls.
     """
     controls = ("step", "n_bins", "sharpness", "scene.snr_db")
     n_main = 3
@@ -45,7 +43,7 @@ class FiltersView(PageView):
         ),
         Chart(
             "h-frequency",
-            "Fade H cuts leakage",
+            "H: a narrow tone",
             [
                 Line("abrupt ends", NOISE, width=1.5, dash="dashed", label=""),
                 Name("abrupt ends", NOISE, text="no fade", at=0.88),
@@ -58,7 +56,7 @@ class FiltersView(PageView):
         ),
         Chart(
             "g-frequency",
-            "Filter G cuts out a bin",
+            "G: a bin's sharp walls",
             [
                 Shade("own bin", GOLD, alpha=0.2, label=""),
                 Line("plain FFT", NOISE, width=1.5, dash="dashed", label=""),

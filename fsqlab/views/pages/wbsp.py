@@ -24,12 +24,11 @@ class WbspView(PageView):
 
     question = "Where should samples go, and with what weight?"
     idea = """
-        A fit sees its error only at the samples, and that error is itself a mix of the tones. So samples must
-        judge the energy of every mix fairly, or a wrong fit can look right. An opponent picks
-        <span class="truth">the mix that best hides</span> from <span class="gold">your samples</span>: drag
-        the gold knobs to leave it nowhere to hide. <span class="samples">The algorithm</span> is the Energy
-        page's “tailored” sampling. It draws more times where spikes can be tall, and gives those crowded
-        samples less weight.
+        A signal that looks like silence at the samples cannot be recovered. An opponent picks
+        <span class="truth">the mix of tones that best hides</span> from <span class="gold">your
+        samples</span>: drag the gold knobs to leave it nowhere to hide. Can you beat
+        <span class="samples">the algorithm</span>, which crowds its samples where spikes can be tall, and
+        gives the crowded ones less weight?
     """
     controls = ("crowding", "n_own", "equal_weights", "scene.preset")
     n_main = 3
