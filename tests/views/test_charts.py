@@ -73,6 +73,6 @@ def test_a_figure_can_be_had_as_holoviews():
     overlay = plot(model, "time")
     expected = model.figures()["time"].rows("truth")["value"]
     np.testing.assert_array_equal(overlay.Curve.Truth["y"], expected)
-    assert hv.render(overlay, backend="bokeh").xaxis[0].axis_label == "time (s)"
+    assert hv.render(overlay, backend="bokeh").xaxis[0].axis_label.startswith("time (s) into the close-up")
     with pytest.raises(ValueError, match="name must be one of 'time'"):
         plot(model, "other")
