@@ -73,8 +73,7 @@ def measure(report: Report) -> None:
     report.text(f"""
         # `interpolate`: speed and memory
 
-        Eight well-separated tones in white noise at 20 dB, medians of {seeds}.
-        The peer samples at the
+        Eight well-separated tones in white noise at 20 dB, medians of {seeds}. The peer samples at the
         Nyquist rate, takes one `scipy.fft.fft`, and refines each of the tallest peaks from three bins, which
         is about the cheapest refinement there is. Neither is charged for evaluating the signal. The peer wins
         on small bands, and, having averaged every sample, has the smaller error on large ones.

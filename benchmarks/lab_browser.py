@@ -103,12 +103,14 @@ def frames_a_second(tab: Page, knob: Locator, seconds: float) -> float:
     """Drag a knob to and fro, and count the paintings with new data."""
     box = knob.bounding_box()
     x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+    # A knob that starts at an end of its axis cannot follow the pointer outward.
+    inward = 1 if x < tab.viewport_size["width"] / 4 else -1
     tab.mouse.move(x, y)
     tab.mouse.down()
     start = time.perf_counter()
     while (elapsed := time.perf_counter() - start) < seconds:
-        swing = math.sin(4 * elapsed)
-        tab.mouse.move(x + 80 * swing, y + 40 * swing)
+        swing = 1 - math.cos(4 * elapsed)
+        tab.mouse.move(x + 80 * inward * swing, y + 20 * swing)
     frames = tab.evaluate("watch.frames")
     tab.mouse.up()
     return frames / elapsed

@@ -1,7 +1,6 @@
 """Weighted least squares for a sum of clusters, with the carriers refined jointly.
 
-This is the paper's mixed Fourier-polynomial regression. `interpolate` runs it on a sketch of its own choosing
-and `find_tones` on the times of a record.
+This is the paper's mixed Fourier-polynomial regression, which `interpolate` runs on its sketch.
 """
 
 from collections.abc import Callable
@@ -43,21 +42,12 @@ def energy(values: Array) -> float:
 
 @dataclass(frozen=True, eq=False)
 class Samples:
-    """Values at times in [0, duration], with the square roots of their weights.
-
-    Real values are fitted by the real part of the clusters, so that one cluster is one cosine. `baseline`
-    holds further (m, p) columns to fit beside the clusters, such as a mean and a trend.
-    """
+    """Complex values at times in [0, duration], with the square roots of their weights."""
 
     times: Array
     values: Array
     root_weights: Array
     duration: float
-    baseline: Array | None = None
-
-    @property
-    def is_real(self) -> bool:
-        return not np.iscomplexobj(self.values)
 
     @cached_property
     def target(self) -> Array:
@@ -79,9 +69,8 @@ class ClusterFit:
 
     Attributes
     ----------
-    solution : ndarray
-        The weight of each column: the clusters' terms in order (for real values a cosine and a negated sine
-        for each term), then the baseline.
+    coefficients : ndarray
+        The complex Legendre coefficients of every cluster, end to end.
     residual : ndarray
         The weighted residual; `rss` is its energy.
     whitener : ndarray
@@ -90,29 +79,14 @@ class ClusterFit:
 
     def __init__(self, samples: Samples, carriers: Array, terms: Array, ridges: Array | None = None) -> None:
         self.samples, self.carriers, self.terms, self.ridges = samples, carriers, terms, ridges
-        self._waves = samples.columns(carriers, terms)
-        design = self._waves.conj().view(float) if samples.is_real else self._waves
-        if samples.baseline is not None:
-            design = np.hstack([design, samples.baseline * samples.root_weights[:, None]])
-        if samples.is_real:
-            # The design now holds the same numbers, and a long record should not be held twice.
-            self._waves = design[:, : 2 * int(terms.sum())]
-        penalty = None
-        if ridges is not None:
-            each = np.repeat(ridges * energy(samples.root_weights), terms * (2 if samples.is_real else 1))
-            penalty = np.concatenate([each, np.zeros(design.shape[1] - len(each))])
+        self._waves = design = samples.columns(carriers, terms)
+        penalty = None if ridges is None else np.repeat(ridges * energy(samples.root_weights), terms)
         self._span, self._to_unit, self.whitener = _orthonormalise(design, penalty)
         self.is_well_conditioned = self._span is design
         coordinates = self.coordinates(samples.target)
-        self.solution = self.whitener @ coordinates
+        self.coefficients = self.whitener @ coordinates
         self.residual = samples.target - self._span @ (self._to_unit @ coordinates)
         self.rss = energy(self.residual)
-
-    @property
-    def coefficients(self) -> Array:
-        """The complex Legendre coefficients of every cluster, end to end."""
-        n = int(self.terms.sum())
-        return self.solution[: 2 * n].view(complex) if self.samples.is_real else self.solution[:n]
 
     @property
     def starts(self) -> Array:
@@ -127,7 +101,7 @@ class ClusterFit:
         ]
 
     def carrier_columns(self) -> Array:
-        """The weighted carriers of a fit to complex values, as (m, clusters) columns."""
+        """The weighted carriers, as (m, clusters) columns."""
         return self._waves[:, self.starts]
 
     def coordinates(self, columns: Array) -> Array:
@@ -140,14 +114,13 @@ class ClusterFit:
 
     def parts(self, rotation: complex = 1.0) -> Array:
         """Each cluster's weighted values as (m, clusters) columns, with every phase turned by `rotation`."""
-        turned = self.coefficients * rotation
-        weights, width = (turned.view(float), 2) if self.samples.is_real else (turned, 1)
+        weights = self.coefficients * rotation
         if len(weights) == len(self.carriers):
             return self._waves * weights
         if len(self.carriers) > 48:
-            return np.add.reduceat(self._waves * weights, width * self.starts, axis=1)
+            return np.add.reduceat(self._waves * weights, self.starts, axis=1)
         # For few clusters, one matrix product is several times faster than summing columns.
-        owners = np.repeat(np.arange(len(self.carriers)), width * self.terms)
+        owners = np.repeat(np.arange(len(self.carriers)), self.terms)
         return self._waves @ (weights[:, None] * (owners[:, None] == np.arange(len(self.carriers))))
 
     def slopes(self) -> Array:
@@ -161,7 +134,7 @@ def _orthonormalise(design: Array, penalty: Array | None) -> tuple[Array, Array,
     """(span, to_unit, whitener), where span @ to_unit and design @ whitener are one orthonormal basis."""
     if design.shape[1] == 0:
         return design, np.zeros((0, 0)), np.zeros((0, 0))
-    rank_update = get_blas_funcs("herk" if np.iscomplexobj(design) else "syrk", (design,))
+    rank_update = get_blas_funcs("herk", (design,))
     cholesky, invert = get_lapack_funcs(("potrf", "trtri"), (design,))
     gram = rank_update(1.0, design.T).conj()
     if penalty is not None:
@@ -181,12 +154,12 @@ def _real_gram(columns: Array) -> Array:
     """The real part of columnsᴴ columns."""
     stacked = np.ascontiguousarray(columns).view(float)
     gram = stacked.T @ stacked
-    return gram[::2, ::2] + gram[1::2, 1::2] if np.iscomplexobj(columns) else gram
+    return gram[::2, ::2] + gram[1::2, 1::2]
 
 
-def _normal_equations(fit: ClusterFit, moving: Array | slice) -> tuple[Array, Array]:
-    """The curvature and gradient of the misfit in the moving carriers, with the envelopes projected out."""
-    slopes = fit.slopes()[:, moving]
+def _normal_equations(fit: ClusterFit) -> tuple[Array, Array]:
+    """The curvature and gradient of the misfit in the carriers, with the envelopes projected out."""
+    slopes = fit.slopes()
     whole = _real_gram(slopes)
     curvature = whole - _real_gram(fit.coordinates(slopes))
     # Subtracting is half the work of projecting, but loses the digits of slopes that lie nearly in the span.
@@ -202,26 +175,23 @@ def refine(
     tolerance: float,
     floor: float = 0.0,
     steps: int = 20,
-    movable: Array | None = None,
     afford: Callable[[ClusterFit], bool] | None = None,
 ) -> ClusterFit:
     """Move the carriers jointly, by Levenberg-Marquardt steps with the envelopes projected out.
 
     It stops when a step promises less than `tolerance` times the residual's energy, or that energy is at
-    `floor`. The result is never worse than `fit`. `movable` is a mask of the carriers that may move.
+    `floor`. The result is never worse than `fit`.
     `afford` is shown each trial, and ends the steps by returning false.
     """
-    moving = np.arange(len(fit.carriers)) if movable is None else np.flatnonzero(movable)
     damping = 1e-9
-    while steps > 0 and len(moving) and fit.rss > floor:
-        curvature, gradient = _normal_equations(fit, slice(None) if movable is None else moving)
+    while steps > 0 and len(fit.carriers) and fit.rss > floor:
+        curvature, gradient = _normal_equations(fit)
         scale = np.diag(curvature.diagonal() + 1e-14 * curvature.diagonal().max() + np.finfo(float).tiny)
         while steps > 0:
             step = np.linalg.solve(curvature + damping * scale, gradient)
             if step @ gradient <= tolerance * fit.rss:
                 return fit
-            carriers = fit.carriers.copy()
-            carriers[moving] += np.clip(step, -_LONGEST_STEP, _LONGEST_STEP) / fit.samples.duration
+            carriers = fit.carriers + np.clip(step, -_LONGEST_STEP, _LONGEST_STEP) / fit.samples.duration
             if np.array_equal(carriers, fit.carriers):
                 return fit
             steps -= 1

@@ -196,9 +196,8 @@ def _doubt(found: Recovery, powers: Array, variances: Array, reader: Reader) -> 
     share = max(0.0, (powers - variances).sum()) / energy(reads.target)
     if share < _SPARSE_SHARE:
         return f"found no sparse spectrum: its k={len(powers)} bins hold {share:.0%} of the energy"
-    # Whatever the search left unexplained is harmless if all of it together would not make a bin of the
-    # answer.
-    if found.trouble and found.fit.rss > powers.min():
+    # What the search left is harmless if it has no peak, or if all of it would not make a bin of the answer.
+    if found.trouble and not found.is_spectrum_clear and found.fit.rss > powers.min():
         left = found.fit.rss / energy(found.fit.samples.target)
         return f"left {left:.2g} of the energy unexplained, and it is not noise"
     return None

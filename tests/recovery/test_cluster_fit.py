@@ -22,17 +22,17 @@ def test_the_fit_is_weighted_least_squares_on_monomials(second):
     np.testing.assert_allclose(sum(cluster(TIMES) for cluster in fit.clusters()), expected, atol=1e-8)
 
 
-def test_refinement_reaches_scipys_optimum_for_real_values_on_a_baseline():
-    values = 5 + (waves([7.3, 7.7]) @ [2j, 1.0]).real + 0.1 * NOISE.real
-    samples = Samples(TIMES, values, ROOTS, 2.0, np.ones((200, 1)))
+def test_refinement_reaches_scipys_optimum():
+    values = waves([7.3, 7.7]) @ [2j, 1.0] + 0.1 * NOISE
+    samples = Samples(TIMES, values, ROOTS, 2.0)
     fit = refine(ClusterFit(samples, np.array([7.2, 7.8]), np.array([1, 1])), tolerance=1e-14)
 
     def residual(p):
-        return ROOTS * (p[0] + (waves(p[1:3]) @ (p[3:5] + 1j * p[5:])).real - values)
+        return (ROOTS * (waves(p[:2]) @ (p[2:4] + 1j * p[4:]) - values)).view(float)
 
-    best = least_squares(residual, [5, 7.3, 7.7, 0, 1, 2, 0], xtol=1e-14, ftol=1e-14).x
-    np.testing.assert_allclose(fit.carriers, best[1:3], atol=1e-7)
-    np.testing.assert_allclose(fit.coefficients, best[3:5] + 1j * best[5:], atol=1e-5)
+    best = least_squares(residual, [7.3, 7.7, 0, 1, 2, 0], xtol=1e-14, ftol=1e-14).x
+    np.testing.assert_allclose(fit.carriers, best[:2], atol=1e-7)
+    np.testing.assert_allclose(fit.coefficients, best[2:4] + 1j * best[4:], atol=1e-5)
 
 
 def test_a_crowd_is_still_fitted_when_the_fast_svd_fails(monkeypatch):

@@ -13,6 +13,7 @@ N = 2**16
 def test_the_error_is_within_one_plus_eps_of_the_best_bins(kind):
     trials = run_trials(sparse_fft_trial, grid(kind=[kind], n=[N, 65_537], snr_db=[10]), 5)
     assert trials["within"].mean() >= 0.9
+    assert trials["converged"].mean() >= 0.9
     assert trials["n_samples"].median() < N / 5
 
 

@@ -97,7 +97,7 @@ class Recovery:
     """What either method hands to `interpolate`, in the reader's scale.
 
     `trouble` says what is wrong with the fit, if anything is. `drafts` holds earlier fits, by the number of
-    batches that had been read.
+    batches that had been read. `is_spectrum_clear` says that a survey showed no peak in the residual.
     """
 
     fit: ClusterFit
@@ -105,6 +105,7 @@ class Recovery:
     distortion: float
     trouble: str | None
     drafts: Mapping[int, Draft] = field(default_factory=dict)
+    is_spectrum_clear: bool = False
 
 
 @dataclass(frozen=True, eq=False, repr=False)

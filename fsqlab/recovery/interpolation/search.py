@@ -35,7 +35,7 @@ class Search:
         self._survey: Survey | None = None
         self._checked: tuple[tuple[int, int], float, Check] | None = None
         self._failures = self._failed_stretches = 0
-        self._is_short_of_reads = False
+        self._is_short_of_reads = self._is_survey_clear = False
 
     def run(self) -> Recovery:
         """Find the clusters, fit them, and say what is wrong with the result if anything is."""
@@ -58,13 +58,18 @@ class Search:
         )
         if problem.shrink:
             evidence.refit_on((1 - problem.shrink) * problem.duration)
-        return Recovery(evidence.fit, tuple(self._rounds), evidence.distortion, wrong, evidence.history)
+        is_clear = self._survey is not None and self._is_survey_clear
+        return Recovery(
+            evidence.fit, tuple(self._rounds), evidence.distortion, wrong, evidence.history, is_clear
+        )
 
     def _peel(self) -> bool:
         """Run rounds while the residual shows where to look. Returns whether a tone is left in it."""
         evidence = self.evidence
         while not evidence.is_exact():
             fit = evidence.fit
+            if self.problem.only_locate and has_k_tones(fit, self.problem.k):
+                return False
             may_go_on = not is_spent(fit, self.problem.k) and self._may_go_on()
             seen = self._look_again(retry=may_go_on and not self.problem.is_hasty)
             if evidence.fit is not fit:
@@ -105,8 +110,6 @@ class Search:
     def _has_all_k(self) -> bool:
         """Whether the promised tones are all found, so that only a broken promise could leave another."""
         fit, k = self.evidence.fit, self.problem.k
-        if self.problem.only_locate:
-            return has_k_tones(fit, k)
         # On a clock the check of the residual cannot see many weak tones, so they must be too weak to matter.
         return is_spent(fit, k) if self.reader.clock else int((fit.terms == 1).sum()) >= k
 
@@ -145,7 +148,9 @@ class Search:
                 return seen or self._guess()
             self._survey = Survey(self.reader, evidence.survey_size, self.problem.duration, self.rng)
             evidence.add(self._survey.comb)
-        return self._survey.look(evidence.pooled())
+        seen = self._survey.look(evidence.pooled())
+        self._is_survey_clear = seen is None
+        return seen
 
     def _guess(self) -> Sighting | None:
         """One tone, as weak as the rest of the budget could locate, if the fit lacks some."""

@@ -273,7 +273,7 @@ class Selector:
         if not len(fit.carriers):
             return None
         tops = fit.starts + fit.terms - 1
-        losses = np.abs(fit.solution[tops]) ** 2 / (np.abs(fit.whitener[tops]) ** 2).sum(axis=1)
+        losses = np.abs(fit.coefficients[tops]) ** 2 / (np.abs(fit.whitener[tops]) ** 2).sum(axis=1)
         rises = self.size * np.log(np.maximum(fit.rss + losses, self.floor) / max(fit.rss, self.floor))
         worth = rises / (self._term_cost + constants.CARRIER_COST * (fit.terms == 1))
         if self._impartial is not None:

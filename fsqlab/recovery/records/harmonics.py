@@ -175,7 +175,7 @@ def find_families(found: list[Measured], rhythm: Rhythm | None, step: float) -> 
         multiples, amplitudes = map(
             np.array, zip(*((x.multiple, x.amplitude) for x in rhythm.harmonics), strict=True)
         )
-        family = Family(rhythm.freq, rhythm.error, multiples, amplitudes, members)
+        family = Family(float(rhythm.freq), rhythm.error, multiples, amplitudes, members)
         same = [x for x in families if abs(x.freq / family.freq - 1) < 0.03 and x.power > 0.9 * family.power]
         if same:  # its lines show more harmonics, but not how the rate varies
             family = replace(same[0], error=max(same[0].error, rhythm.error))

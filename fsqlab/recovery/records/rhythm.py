@@ -164,10 +164,11 @@ def find_rhythm(model: Model, noise: Noise) -> Rhythm | None:
         rhythm = _by_correlation(values, len(series))
     if rhythm is None:
         return None
-    # The mean rate of a melody is no pitch: its notes, which make up the record, are not its harmonics.
+    # The mean rate of a melody, or of the beats among a stiff string's partials, is no pitch: the lines that
+    # make up the record are not its harmonics.
     strays = [
         x
-        for x in envelopes
+        for x in changing
         if abs(x.freq / rhythm.freq - round(x.freq / rhythm.freq)) > _MISS * x.freq / rhythm.freq
     ]
     if sum(x.power for x in strays) > left + sum(x.power for x in model.lines) / 3:

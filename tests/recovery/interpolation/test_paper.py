@@ -220,7 +220,7 @@ def test_a_budget_that_suffices_changes_nothing():
     free, reader = recover(x, k=1)
     capped, _ = recover(x, k=1, max_samples=reader.signal.n_samples)
     assert capped.trouble is None
-    np.testing.assert_array_equal(capped.fit.solution, free.fit.solution)
+    np.testing.assert_array_equal(capped.fit.coefficients, free.fit.coefficients)
 
 
 @pytest.mark.parametrize(

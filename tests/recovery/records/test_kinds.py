@@ -160,6 +160,21 @@ def test_a_step_is_placed_and_measured(rng):
     assert found.trend([320, 321]) == pytest.approx([0, -7], abs=0.1)
 
 
+def test_several_steps_are_all_placed(rng):
+    steps = 6 * (T >= 150) - 9 * (T >= 321) + 5 * (T >= 440)
+    found = fq.find_tones(T, waves(rng, T, {0.073: 1}) + steps + rng.normal(0, 0.2, len(T)))
+    np.testing.assert_allclose(sorted(found.steps), [(150, 6), (321, -9), (440, 5)], atol=0.2)
+
+
+@pytest.mark.parametrize("stiffness", [1e-4, 4e-4, 8e-4])
+@pytest.mark.parametrize("seed", range(3))
+def test_a_stiff_string_has_its_own_pitch_first(stiffness, seed):
+    t, n = np.arange(11_025)[:, None] / 22_050, np.arange(1, 25)
+    partials = np.exp(-(2 + n / 2) * t) / n * np.cos(2 * np.pi * 220 * n * np.sqrt(1 + stiffness * n**2) * t)
+    found = fq.find_tones(t[:, 0], partials.sum(axis=1) + np.random.default_rng(seed).normal(0, 1e-3, len(t)))
+    assert found.fundamentals[0].frequency == pytest.approx(220, rel=0.005)
+
+
 @pytest.mark.parametrize("seed", SEEDS)
 def test_a_slow_swing_in_red_noise_is_a_tone_or_a_candidate_with_its_reason(seed):
     rng = np.random.default_rng(seed)
