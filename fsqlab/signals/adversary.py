@@ -151,5 +151,5 @@ class Attack:
         return Tones(victims.freqs, -victims.amplitudes * min(1.0, level / norm(victims, n_points=2000)))
 
 
-#: The worst family known for `interpolate`: a decoy outshines a weak true tone and takes its place.
+#: A hard family for `interpolate`: a decoy outshines a weak true tone, and may take its place.
 WORST = Attack(k=2, spread_db=14.0, tactic="decoys", snr_db=5.0, offset=1e4)
