@@ -15,7 +15,7 @@ def test_dragging_the_outer_samples_beats_the_algorithm_and_a_round_is_stepped(l
     drag(tab, "hiding", "Sample 1", x=0.03)
     drag(tab, "hiding", "Sample 8", x=0.97)
     expect(verdict).to_contain_text("You win")
-    assert drawn(tab, "hiding", "Your samples")["x0"][[0, -1]] == pytest.approx([0.03, 0.97], abs=0.005)
+    assert drawn(tab, "hiding", "Your samples")["x"][[0, -1]] == pytest.approx([0.03, 0.97], abs=0.005)
 
     assert len(drawn(tab, "rounds", "chosen before")["x0"]) == 39
     card(tab, "rounds").locator(".player input").press("ArrowLeft")
