@@ -15,7 +15,7 @@ def _in_code(attack: Attack) -> str:
 
 
 def measure(report: Report) -> None:
-    generations, population, seeds, final_seeds = (1, 2, 1, 2) if report.quick else (4, 12, 4, 60)
+    generations, population, seeds, final_seeds = (1, 2, 1, 2) if report.quick else (2, 8, 2, 20)
     finalists = [WORST]
     with ProcessPoolExecutor() as pool:
         for tactic in TACTICS:
