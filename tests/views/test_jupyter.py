@@ -84,6 +84,7 @@ def test_the_lab_is_live_in_a_notebook(notebook_url, visit):
     assert "page=" not in tab.url
 
     tab.evaluate(RUN_CELL, 2)
+    expect(tab.get_by_role("heading", name="Does it work?")).to_be_visible()  # `filters` has a player too
     press(tab, "Step back")
     assert drawn(tab, "main", "read")["x"].tolist() == [1, 2]
     assert play(tab, "main") == 3
