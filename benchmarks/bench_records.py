@@ -13,7 +13,7 @@ from scipy.stats import norm
 import fsqlab as fq
 from benchmarks.harness import RECORDS, Report, verdict
 from fsqlab.recovery.planning import plan
-from fsqlab.studies.record_kinds import RECORD_KINDS, kind_trial
+from fsqlab.studies.record_kinds import RECORD_KINDS, blend_trial, kind_trial
 from fsqlab.studies.records import NOISE_KINDS, noise_trial, pair_trial, tone_trial
 from fsqlab.studies.trials import grid, run_trials
 from fsqlab.support.types import Array
@@ -125,6 +125,25 @@ def _close_tones(report: Report) -> None:
     """)
 
 
+def _blends(report: Report) -> None:
+    seeds = 2 if report.quick else 200
+    trials = run_trials(blend_trial, grid(companion=[False, True], neighbour=[False, True]), seeds)
+    misses = trials["score"].abs()
+    shares = trials[["companion", "neighbour", "remarked", "widened"]].assign(
+        covered=misses < 1.96, wrong=misses > 4, silent=(misses > 4) & ~trials["remarked"]
+    )
+    report.text(f"""
+        ## Blends
+
+        A unit cosine in 1,000 samples with noise from 0.006 to 0.25, {seeds} records for each row. Its
+        companion has an amplitude of 0.1 to 0.7 and is 0.1 to 0.8 bins away; its neighbour has 0.3 to 2 and
+        is 1 to 2.5 bins away. The columns are the percentages in which the cosine's line is remarked on as a
+        possible blend, has its errors widened, is within ±1.96 standard errors of its frequency, is over 4
+        away, and is that far away with no remark. The last are blends that leave no trace in the record.
+    """)
+    report.table((100 * shares.groupby(["companion", "neighbour"]).mean()).reset_index())
+
+
 def _uneven_tones(n: int, rng: np.random.Generator) -> tuple[Array, Array]:
     times, values = np.sort(rng.uniform(0, n, n)), rng.standard_normal(n)
     for freq in rng.uniform(0.01, 1.5, 10):
@@ -231,5 +250,5 @@ def measure(report: Report) -> None:
         `find_tones` with no options, on the synthetic records of `fsqlab.studies.records`, with seeds counted
         from 0. [Tone finding against its peers](tone_peers.md) has the real records.
     """)
-    for section in (_false_alarms, _error_bars, _kinds, _close_tones, _speed, _plans):
+    for section in (_false_alarms, _error_bars, _kinds, _close_tones, _blends, _speed, _plans):
         section(report)

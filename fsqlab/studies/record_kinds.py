@@ -37,6 +37,12 @@ def _ring_down(rng: np.random.Generator, onset: float = 0.0) -> Case:
     return _case(rng, values, 0.05, "damped", frequency=freq, decay_rate=rate, first_amplitude=1.0)
 
 
+def _slight_decay(rng: np.random.Generator) -> Case:
+    freq, rate = rng.uniform(0.05, 0.4), rng.uniform(0.1, 1) / len(_TIMES)
+    values = np.exp(-rate * _TIMES) * _cosine(freq, rng)
+    return _case(rng, values, 0.05, "damped", frequency=freq, decay_rate=rate, first_amplitude=1.0)
+
+
 def _sweep(rng: np.random.Generator) -> Case:
     freq, phases = rng.uniform(0.1, 0.4), 2 * np.pi * rng.uniform(3, 8) * (_TIMES / _TIMES[-1] - 0.5) ** 2
     return _case(rng, _cosine(freq, rng, phases), 0.3, "drifting", frequency=freq)
@@ -85,6 +91,7 @@ def _among_outliers(rng: np.random.Generator) -> Case:
 _MAKERS: dict[str, Callable[[np.random.Generator], Case]] = {
     "ring-down": _ring_down,
     "ring-down after a trigger": lambda rng: _ring_down(rng, float(rng.integers(100, 500))),
+    "slight decay": _slight_decay,
     "sweep": _sweep,
     "resonance driven by noise": _resonance,
     "wandering phase": _wandering_phase,
@@ -120,3 +127,23 @@ def kind_trial(seed: int, record: str) -> dict[str, Any]:
         return counts | {"found": False}
     scores = {name: (quoted[name] - value) / quoted[f"{name}_error"] for name, value in case.truth.items()}
     return counts | {"found": True} | scores
+
+
+def blend_trial(seed: int, companion: bool, neighbour: bool) -> dict[str, Any]:
+    """A tone's frequency error over its standard error, and whether it is remarked on as a blend.
+
+    Its `companion` is weaker and 0.1 to 0.8 bins away, and its `neighbour` is 1 to 2.5 bins away.
+    """
+    rng, n = np.random.default_rng(seed), len(_TIMES)
+    freq, values = rng.uniform(0.1, 0.4), rng.normal(0, 10 ** rng.uniform(-2.2, -0.6), n)
+    values += _cosine(freq, rng)
+    for is_there, bins, sizes in ((companion, (0.1, 0.8), (0.1, 0.7)), (neighbour, (1, 2.5), (0.3, 2))):
+        offset = rng.choice([-1, 1]) * rng.uniform(*bins) / n
+        values += is_there * rng.uniform(*sizes) * _cosine(freq + offset, rng)
+    found = find_tones(_TIMES, values)
+    i = int(np.abs(found.freqs - freq).argmin())
+    return {
+        "score": (found.freqs[i] - freq) / found.freq_errors[i],
+        "remarked": "may be a blend" in found.remarks[i],
+        "widened": "errors widened" in found.remarks[i],
+    }

@@ -15,8 +15,6 @@ from fsqlab.support.types import Array
 
 # A frequency is an alias when the times confuse it with a tone at least this much (of 1).
 _ALIAS_HEIGHT = 0.5
-# An alias is a real rival when its log-likelihood is within this of the tone's: odds of 150 to 1.
-_AMBIGUOUS = 5.0
 _MOST_ALIASES = 12
 # Up to this many samples every alias is fitted. Past it, only those that the spectral window leaves in doubt.
 _FEW_SAMPLES = 1000
@@ -32,7 +30,7 @@ class Aliases:
 
     @property
     def is_ambiguous(self) -> bool:
-        return bool((self.deficits < _AMBIGUOUS).any())
+        return bool((self.deficits < likelihood.ABOUT_AS_WELL).any())
 
 
 class _Vacancy:

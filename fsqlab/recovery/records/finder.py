@@ -1,12 +1,16 @@
 """`find_tones`: the checks at the door."""
 
 import warnings
+from dataclasses import replace
 from typing import Any, Literal
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from fsqlab.recovery.records import inputs
 from fsqlab.recovery.records.band import choose_band
+from fsqlab.recovery.records.dropouts import find_dropouts
+from fsqlab.recovery.records.remarks import dropout_note
 from fsqlab.recovery.records.report import build_result
 from fsqlab.recovery.records.result import FoundTones
 from fsqlab.recovery.records.series import prepare
@@ -53,7 +57,8 @@ def find_tones(
     groups : array_like, shape (n,), optional
         A label for each value, such as its instrument or filter. Each group gets its own zero point.
     outliers : {"drop", "keep"}
-        Whether to leave out brief spikes that stand far above their surroundings and do not recur.
+        Whether to leave out brief spikes that stand far above their surroundings and do not recur, and
+        dropouts, where a live record repeats one value.
     progress : callable, optional
         Called as ``progress(stage, n_lines)`` before each step. It may raise an exception to cancel.
 
@@ -81,7 +86,11 @@ def find_tones(
     y, sigma = inputs.checked_values(values, len(t)), inputs.checked_errors(errors, len(t))
     labels, codes = inputs.checked_groups(groups, len(t))
     checks.choice("outliers", outliers, ("drop", "keep"))
-    series = prepare(t, y, sigma, codes)
+    series = whole = prepare(t, y, sigma, codes)
+    dropouts = find_dropouts(whole) if outliers == "drop" else []
+    dropped = np.concatenate([whole.rows[:0], *(whole.rows[run] for run in dropouts)])
+    if dropouts:
+        series = prepare(t, y, sigma, codes, np.delete(np.arange(len(t)), dropped))
     if k is not None:
         k = checks.integer("k", k, at_most=min(MAX_TONES, max(1, (series.freedom - 3) // 3)))
     highest = MAX_CYCLES / series.span
@@ -98,6 +107,13 @@ def find_tones(
         work.progress("taking the spectrum", 0)
         findings = analyse(series, choose_band(series, fmin, fmax), k, work, drop_outliers=outliers == "drop")
         found = build_result(findings, k, sigma, labels, epoch)
+    if dropouts:
+        found = replace(
+            found,
+            outliers=np.union1d(found.outliers, dropped),
+            n_samples=len(t),
+            notes=(dropout_note(whole, dropouts), *found.notes),
+        )
     if not found.converged:
         warnings.warn(
             f"the search reached its limit at {len(found)} tones, with weaker peaks left in the residual; "

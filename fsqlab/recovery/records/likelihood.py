@@ -21,6 +21,8 @@ from fsqlab.support.types import Array
 LINE = np.log(150)
 #: One tone in about 25 is taken to decay, which keeps noise from damping more than one in 500.
 DECAY = np.log(25)
+#: As many are taken to hide a companion, which keeps noise from suggesting one more than once in 300.
+BLEND = DECAY
 #: An envelope is rarer still, so that it wins only where a few tones do not fit as well.
 ENVELOPE = np.log(100)
 #: A hump of noise has a place and a scale as a line does, and one of about 10 widths.
@@ -31,6 +33,8 @@ EITHER = np.log(2)
 TERM = 1.0
 #: Each further degree of a trend is taken to be about 5 times rarer.
 DEGREE = np.log(5)
+#: A description that costs less than this much more than the best fits about as well: odds of 150 to 1.
+ABOUT_AS_WELL = 5.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,10 +64,14 @@ def penalty(line: Line, noise: float, *, may_start_late: bool = False) -> float:
     return cost + DECAY + sharpness / 2 if line.decay else cost
 
 
+def decay_gain(line: Line, noise: float) -> float:
+    """The log-likelihood that a line's decay gains, by Wald's approximation."""
+    return float(line.decay**2 / (2 * noise * line.covariance[3, 3] + 1e-290))
+
+
 def decay_surplus(line: Line, noise: float) -> float:
-    """What a line's decay gains, by Wald's approximation, less what it costs."""
-    gain = line.decay**2 / (2 * noise * line.covariance[3, 3] + 1e-290)
-    return float(gain - DECAY - np.log1p(line.gain / noise) / 2)
+    """What a line's decay gains, less what it costs."""
+    return float(decay_gain(line, noise) - DECAY - np.log1p(line.gain / noise) / 2)
 
 
 def series_penalties(gains: Array, noise: float) -> Array:

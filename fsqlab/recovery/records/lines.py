@@ -62,6 +62,8 @@ class Line:
         For an envelope that is best seen as random: the spectrum that it was drawn from.
     skirt : float
         For an envelope: the power that it left in the residual at the edge of its reach.
+    fits_as_tones : bool
+        For an envelope: whether a few steady tones describe the line about as well.
     noise : float
         The level of any narrow hump of noise that was found under the line.
     power, gain : float
@@ -81,6 +83,7 @@ class Line:
     is_proven: bool = True
     spectrum: Lorentzian | None = None
     skirt: float = 0.0
+    fits_as_tones: bool = False
     noise: float = 0.0
     power: float = 0.0
     gain: float = 0.0

@@ -5,6 +5,7 @@ from typing import Literal
 
 import numpy as np
 
+from fsqlab.recovery.records.blends import Shifts, could_be_a_beat, find_blends
 from fsqlab.recovery.records.lines import Line, Lorentzian, chebyshev
 from fsqlab.recovery.records.model import Model
 from fsqlab.recovery.records.noise import Noise
@@ -38,7 +39,7 @@ class Measured:
     amplitude: tuple[float, float]
     #: At the middle of the record.
     phase: tuple[float, float]
-    snr: float
+    snr: float = 0.0
     decay: tuple[float, float] = (0.0, 0.0)
     first_amplitude: tuple[float, float] = (0.0, 0.0)
     onset: float = 0.0
@@ -46,6 +47,10 @@ class Measured:
     #: The lowest and highest amplitude, and frequency, of a line that changes.
     amplitude_range: tuple[float, float] = (0.0, 0.0)
     freq_range: tuple[float, float] = (0.0, 0.0)
+    #: Whether the errors were widened, because the residual shows that lines here hide others.
+    is_blended: bool = False
+    #: Whether the line's change could as well be the beat of steady tones.
+    could_be_a_beat: bool = False
 
 
 def some_times(model: Model, degree: int) -> Array:
@@ -64,7 +69,7 @@ def _phase(value: complex, freq: float) -> float:
     return float(np.angle(value * np.exp(1j * np.pi * (freq % 2))))
 
 
-def _exponential(line: Line, noise: float, freq_noise: float, snr: float) -> Measured:
+def _exponential(line: Line, noise: float, freq_noise: float, *, is_a_beat: bool) -> Measured:
     c, covariance = complex(line.coefficients[0]), line.covariance * noise
     size, length = abs(c) + 1e-100, 1 - line.onset
     along = np.array([c.real, c.imag, 0, 0]) / size
@@ -79,22 +84,22 @@ def _exponential(line: Line, noise: float, freq_noise: float, snr: float) -> Mea
     )
     freq_error = float(np.sqrt(max(line.covariance[2, 2], 0.0) * freq_noise))
     if line.pinned:  # there a frequency enters only through its square
-        freq_error = 0.5 / np.sqrt(1 + snr)
+        freq_error = 0.5 / np.sqrt(1 + np.sqrt(line.gain / noise))
     steady = Measured(
         line,
         "tone",
         freq=(line.freq, freq_error),
         amplitude=(size * root, _error(root * along + [0, 0, 0, size * slope], covariance)),
         phase=(_phase(c, line.freq), min(_error(across, covariance), np.pi)),
-        snr=snr,
         first_amplitude=(size, _error(along, covariance)),
         onset=line.onset,
         freq_range=(line.freq, line.freq),
     )
     if line.is_steady:
         return steady
-    if line.decay <= 0:
-        return replace(steady, kind="drifting", amplitude_range=(size, size * np.exp(-line.decay * length)))
+    if line.decay <= 0 or is_a_beat:
+        last = size * np.exp(-line.decay * length)
+        return replace(steady, kind="drifting", amplitude_range=(min(size, last), max(size, last)))
     rate_error = float(np.sqrt(max(line.covariance[3, 3], 0.0) * freq_noise))
     return replace(
         steady, kind="damped", decay=(line.decay, rate_error), width=(line.decay / np.pi, rate_error / np.pi)
@@ -168,7 +173,7 @@ def _as_broad(found: Measured, spectrum: Lorentzian, size: Array, noise: float) 
     )
 
 
-def _enveloped(line: Line, times: Array, noise: float, snr: float) -> Measured:
+def _enveloped(line: Line, times: Array, noise: float) -> Measured:
     covariance, nudge = line.covariance * noise, 1e-6
     inner = np.clip(times, nudge, 1 - nudge)
     terms = chebyshev(inner, line.degree)
@@ -200,7 +205,6 @@ def _enveloped(line: Line, times: Array, noise: float, snr: float) -> Measured:
         freq=(line.freq + offset, freq_error),
         amplitude=(amplitude, amplitude_error),
         phase=(_phase(centre, line.freq), min(_error(phase_gradient.view(float), covariance), np.pi)),
-        snr=snr,
         first_amplitude=(float(size[0]), amplitude_error * np.sqrt(2 * line.degree + 1)),
         width=(high - low, 2 * (line.degree + 1) * freq_error),
         amplitude_range=tuple(np.quantile(size, edges)),
@@ -212,6 +216,25 @@ def _enveloped(line: Line, times: Array, noise: float, snr: float) -> Measured:
     if line.spectrum is None or coherence > _COHERENT or _drifts_smoothly(inner, values, offsets):
         return found
     return _as_broad(found, line.spectrum, size, noise)
+
+
+def _widened(found: Measured, shifts: Shifts) -> Measured:
+    """The line with errors that allow for hidden companions."""
+
+    def wider(pair: tuple[float, float], shift: float, most: float = np.inf) -> tuple[float, float]:
+        return pair[0], min(float(np.hypot(pair[1], shift)), most)
+
+    decay = shifts.decay * (found.kind == "damped")
+    return replace(
+        found,
+        freq=wider(found.freq, shifts.freq),
+        amplitude=wider(found.amplitude, shifts.amplitude * found.amplitude[0]),
+        first_amplitude=wider(found.first_amplitude, shifts.amplitude * found.first_amplitude[0]),
+        phase=wider(found.phase, shifts.phase, np.pi),
+        decay=wider(found.decay, decay),
+        width=wider(found.width, decay / np.pi),
+        is_blended=True,
+    )
 
 
 def _noise_at_the_ends(model: Model, noise: Noise, levels: Array) -> Array:
@@ -240,16 +263,18 @@ def measure(model: Model, noise: Noise) -> list[Measured]:
         1 + 0.62 / np.minimum(level.count + 4, (model.series.freedom - model.n_parameters) / 2).clip(0.5)
     ) ** 2
     at_ends = _noise_at_the_ends(model, noise, level.power)
+    # A narrow hump under a line may be the very trace of a blend, so blends are judged without it.
+    around = noise.level(np.array([x.freq for x in model.lines]), cautious=False).power * widening
+    blends = find_blends(model, noise, dict(zip(model.lines, around.tolist(), strict=True)))
     found = []
     for line, power, ends, wider in zip(model.lines, level.power, at_ends, widening, strict=True):
+        is_slight = could_be_a_beat(line, power * wider)
         if line.degree:
-            measured = _enveloped(line, some_times(model, line.degree), power * wider, 0.0)
+            measured = _enveloped(line, some_times(model, line.degree), power * wider)
         else:
-            snr = float(np.sqrt(line.gain / power))
-            measured = _exponential(line, power * wider, (ends if line.is_steady else power) * wider, snr)
-        found.append(
-            replace(
-                measured, snr=measured.amplitude[0] / model.series.sides * np.sqrt(len(model.series) / power)
-            )
-        )
+            freq_noise = (ends if line.is_steady else power) * wider
+            measured = _exponential(line, power * wider, freq_noise, is_a_beat=is_slight and line in blends)
+        snr = measured.amplitude[0] / model.series.sides * np.sqrt(len(model.series) / power)
+        measured = replace(measured, snr=snr, could_be_a_beat=is_slight)
+        found.append(_widened(measured, blends[line]) if line in blends else measured)
     return found

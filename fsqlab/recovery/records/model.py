@@ -22,8 +22,9 @@ _SHORT = 300
 # All exponentials are fitted at once while samples × lines is at most this. Gaps tie distant lines together,
 # so with gaps that is worth more work.
 _JOINT, _JOINT_WITH_GAPS = 12_000, 60_000
-# Otherwise lines within this many bins of each other are fitted together, up to this many.
-_NEAR, _MOST_TOGETHER = 4.0, 16
+#: Lines within this many bins of each other affect each other's fit.
+NEAR = 4.0
+_MOST_TOGETHER = 16
 # A fit stops when a step would raise the log-likelihood by less than this: a tenth of a standard error.
 CONVERGED = 0.005
 #: A polynomial of degree d mimics tones of up to d/π cycles. A line needs some room above that.
@@ -184,7 +185,7 @@ class Model:
     def refit(self, lines: Sequence[Line], noise: float, *, jointly: bool = False) -> float:
         """Fit some exponentials, or one envelope, with the rest held. Returns the power that was gained."""
         low, high = extent(lines)
-        samples = self.whole(lines) if jointly else self.zoom(lines, low - _NEAR, high + _NEAR)
+        samples = self.whole(lines) if jointly else self.zoom(lines, low - NEAR, high + NEAR)
         before = samples.less(lines).target
         if lines[0].degree:
             fit = Envelopes(samples, lines[0].freq, lines[0].degree, noise).fit(lines[0].degree)
@@ -217,13 +218,20 @@ class Model:
             sets.append(exponentials)
         else:
             sets.append([x for x in exponentials if x.multiple])
-            end = -np.inf
-            for line in sorted((x for x in exponentials if not x.multiple), key=lambda x: x.freq):
-                if line.freq - line.half_width > end or len(sets[-1]) == _MOST_TOGETHER:
-                    sets.append([])
-                sets[-1].append(line)
-                end = line.freq + line.half_width + _NEAR
+            sets += neighbours([x for x in exponentials if not x.multiple])
         return sorted(filter(None, sets), key=lambda lines: -max(x.gain for x in lines))
+
+
+def neighbours(lines: Sequence[Line]) -> list[list[Line]]:
+    """The lines in rising runs, in which each is near the one before."""
+    runs: list[list[Line]] = []
+    end = -np.inf
+    for line in sorted(lines, key=lambda x: x.freq):
+        if line.freq - line.half_width > end or len(runs[-1]) == _MOST_TOGETHER:
+            runs.append([])
+        runs[-1].append(line)
+        end = line.freq + line.half_width + NEAR
+    return runs
 
 
 def extent(lines: Sequence[Line]) -> tuple[float, float]:

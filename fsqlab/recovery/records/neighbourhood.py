@@ -9,11 +9,12 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
 
 from fsqlab.recovery.records import likelihood
 from fsqlab.recovery.records.constants import MAX_TERMS
-from fsqlab.recovery.records.fitting import Envelopes, Fit, Samples, fit_exponentials
+from fsqlab.recovery.records.fitting import Envelopes, Fit, Samples, fit_exponentials, pencil_poles
 from fsqlab.recovery.records.likelihood import Cells
 from fsqlab.recovery.records.lines import BINS_PER_DEGREE, PLAIN_DEGREE, Line, Lorentzian, decays
 from fsqlab.recovery.records.model import Model
@@ -40,6 +41,14 @@ _SKIRT = 0.1
 _CLEARLY_DAMPED = 1.25
 # A rate that is free to move must not be exactly 0.
 _NO_DECAY_YET = 1e-9
+# An envelope of up to this degree is tried as up to this many tones.
+_LONGEST_BEAT, _MOST_IN_A_BEAT = 24, 5
+# That is worth a fit if most of its poles change by under this many e-foldings. A sweep's change by more.
+_NEARLY_STEADY = 1.0
+# A beat dips by at least this share of its amplitude, as it does with a second tone a tenth as strong.
+_DIP = 0.18
+# Tones that leave under this share of a beating envelope's power are what it is made of.
+_LEFT_BY_A_BLEND = 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +62,17 @@ class Description:
 
     def noise_at(self, freq: float) -> float:
         return self.level + (float(self.hump(freq)) if self.hump else 0.0)
+
+    def lines_in_noise(self) -> list[Line]:
+        """The lines, each with the level of any hump under it."""
+        return [replace(x, noise=self.noise_at(x.freq)) if self.hump else x for x in self.fit.lines]
+
+
+def _beats(envelope: Line) -> bool:
+    """Whether the amplitude dips and recovers, which that of a drift, a decay or a burst does not."""
+    size = np.abs(envelope.envelope(np.linspace(0, 1, 100)))
+    rim = np.minimum(np.maximum.accumulate(size), np.maximum.accumulate(size[::-1])[::-1])
+    return bool((rim - size).max() > _DIP * size.max())
 
 
 def _cheaper(first: Description, second: Description | None) -> Description:
@@ -278,6 +298,36 @@ class Neighbourhood:
         line = replace(line, skirt=skirt if skirt > 2 * self.floor else 0.0)
         return self._describe(Fit([line, *beside], fit.residual), gains)
 
+    def _tones_within(self, envelope: Line) -> list[Description]:
+        """An envelope as 2, 3, ... steady tones, by a matrix pencil. Adding one at a time can miss these."""
+        times, found = np.linspace(0, 1, 48), []
+        right = np.linalg.svd(sliding_window_view(envelope.envelope(times), 16), full_matrices=False)[2]
+        for count in range(2, min(envelope.n_parameters // 3, _MOST_IN_A_BEAT) + 1):
+            poles = pencil_poles(right[:count]) / times[1]
+            if np.median(np.abs(poles.real)) < _NEARLY_STEADY:
+                fit = self._fit([Line(envelope.freq + float(x.imag) / (2 * np.pi)) for x in poles])
+                found += [self._describe(fit)] if self._is_sound(fit) else []
+        return found
+
+    def _envelope_or_tones(self, drifting: Description, best: Description) -> list[Line]:
+        """An envelope that costs less than the `best` exponentials, unless it is only their beat."""
+        (line,) = drifting.fit.lines
+        if line.degree > _LONGEST_BEAT:
+            return [line]
+        rivals = sorted([best, *self._tones_within(line)], key=lambda x: x.cost)
+        beats = _beats(line)
+        for rival in rivals:
+            # Tones that hide companions never reach the noise, which an envelope over them all does.
+            is_most_of_it = (
+                beats
+                and rival.fit.power - drifting.fit.power < _LEFT_BY_A_BLEND * line.power
+                and sum(x.n_parameters for x in rival.fit.lines) <= line.n_parameters
+            )
+            if (is_most_of_it or rival.cost < drifting.cost) and self._is_resolved(rival):
+                return rival.lines_in_noise()
+        is_close = len(rivals[0].fit.lines) > 1 and rivals[0].cost < drifting.cost + likelihood.ABOUT_AS_WELL
+        return [replace(line, fits_as_tones=is_close)]
+
     def best_lines(self) -> list[Line]:
         """The lines of the description that costs least."""
         present = [x for x in self._lines if not x.degree] if all(not x.degree for x in self._lines) else []
@@ -297,7 +347,7 @@ class Neighbourhood:
 
         drifting = self._enveloped([])
         if drifting and drifting.cost < best.cost:
-            return drifting.fit.lines
+            return self._envelope_or_tones(drifting, best)
         if hump is None:
             return lines
         # Only a steady tone can be told from a hump on whose slopes it lies.
@@ -311,7 +361,7 @@ class Neighbourhood:
             broad := self.broad_line(beside, hump.centre)
         ):
             return [broad, *beside]
-        return [replace(x, noise=best.noise_at(x.freq)) for x in lines]
+        return best.lines_in_noise()
 
     def broad_line(self, beside: Sequence[Line], centre: float) -> Line | None:
         """All but the lines `beside` it as one broad line, if that is a resonance and not red noise."""

@@ -119,8 +119,6 @@ def _notes(findings: Findings, k: int | None, n_inside: int, n_listed: int) -> t
         notes.append(f"{count:,} outliers were left out." if count > 1 else "1 outlier was left out.")
     for time, size in zip(model.shape.steps, model.coefficients * series.scale, strict=False):
         notes.append(f"The baseline steps by {size:.3g} at time {remarks.time_text(series, time)}.")
-    if not findings.converged:
-        notes.append("The search reached its limit. These are the strongest lines, and weaker ones remain.")
     return tuple(notes)
 
 
@@ -162,9 +160,11 @@ def build_result(
         if series.n_steps and series.is_real
         else {}
     )
+    blends = remarks.blend_remarks(listed)
     parts = [
         [
             "" if x.line.is_proven else "not significant",
+            blends[i],
             remarks.harmonic_remark(i, families, span),
             remarks.alias_remark(aliases[i], span),
             f"may be harmonic {folds[i][1]} of tone {folds[i][0] + 1}, aliased" if i in folds else "",
@@ -180,6 +180,12 @@ def build_result(
     if errors is not None:
         freedom = max(series.freedom - model.n_parameters, 1) * series.sides / 2
         chi2 = float(np.sum((residual * (scale / errors[series.rows][used])) ** 2) / freedom)
+    notes = [
+        *_notes(findings, k, len(inside), len(listed)),
+        remarks.blend_note(span) if any(blends) else "",
+        remarks.hump_note(noise, noise.variance / (record_power + 1e-290), span),
+        "" if findings.converged else remarks.LIMIT_NOTE,
+    ]
     curves = _curves(model, lines, epoch)
     offsets = model.offsets * scale + series.offset - curves.offset
     steps = zip(model.shape.steps, curves.coefficients.tolist(), strict=False)
@@ -222,7 +228,7 @@ def build_result(
         n_samples=len(series),
         is_real=series.is_real,
         converged=findings.converged,
-        notes=_notes(findings, k, len(inside), len(listed)),
+        notes=tuple(filter(None, notes)),
         spectrum=_spectrum(model, noise, detrended),
         _curves=curves,
     )

@@ -115,7 +115,7 @@ class FoundTones(Result):
     candidates : tuple of Candidate
         The tallest peaks that are not significant, strongest first.
     outliers : ndarray of int
-        The rows that were left out as outliers.
+        The rows that were left out, as spikes or as dropouts.
     offsets : dict
         Each group's zero point, less `mean`.
     steps : tuple of (float, float)

@@ -124,12 +124,21 @@ class Series:
         return abs(freq)
 
 
-def prepare(times: Array, values: Array, errors: Array | None = None, groups: Array | None = None) -> Series:
-    """Sort and rescale checked arrays, and restore an even grid that rounding has blurred."""
-    rows = np.arange(len(times))
-    if (np.diff(times) <= 0).any():
-        rows = np.lexsort((values.real, times))
+def prepare(
+    times: Array,
+    values: Array,
+    errors: Array | None = None,
+    groups: Array | None = None,
+    rows: Array | None = None,
+) -> Series:
+    """Sort and rescale checked arrays, or some of their `rows`, and restore a grid blurred by rounding."""
+    if rows is None:
+        rows = np.arange(len(times))
+    else:
         times, values = times[rows], values[rows]
+    if (np.diff(times) <= 0).any():
+        order = np.lexsort((values.real, times))
+        rows, times, values = rows[order], times[order], values[order]
     weights = np.ones(len(times)) if errors is None else (errors.min() / errors[rows]) ** 2
 
     last_place = _EPS * float(np.abs(times[[0, -1]]).max())

@@ -11,7 +11,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from fsqlab.recovery.records import likelihood
 from fsqlab.recovery.records.baseline import Shape
-from fsqlab.recovery.records.fitting import fit_exponentials
+from fsqlab.recovery.records.fitting import fit_exponentials, pencil_poles
 from fsqlab.recovery.records.lines import Line, total_on
 from fsqlab.recovery.records.model import Model
 from fsqlab.recovery.records.noise import Noise
@@ -77,8 +77,7 @@ def by_pencil(model: Model, noise: Noise) -> Model | None:
     order += int(gaps.argmax()) + 1 if gaps.max(initial=0.0) > 2 * _ABOVE_NOISE else 0
     if order < 2 * series.sides:
         return None
-    space = right[:order].T
-    poles = np.log(np.linalg.eigvals(np.linalg.lstsq(space[:-1], space[1:])[0]) + 1e-30 + 0j) * series.n_steps
+    poles = pencil_poles(right[:order]) * series.n_steps
 
     rival = _bare(model, model.shape.steps)
     lines = [

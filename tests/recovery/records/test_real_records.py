@@ -107,3 +107,12 @@ def test_crowded_decays(tones_of):
     modes = tones_of("../cases/damped_modes.txt", rate=127)
     assert modes.first_amplitudes == pytest.approx([1] * 15, abs=0.01)
     assert (modes.freqs[0], modes.decay_rates[0]) == pytest.approx((47.282, 1.347), abs=1e-3)
+
+
+def test_a_month_of_tide_has_errors_that_cover_its_blends(tones_of):
+    found = tones_of("../cases/tide_33_days.csv")
+    assert (
+        np.abs(found.freqs[:5] - [1.93227, 2, 1.00274, 0.92954, 1.89598]) < 3 * found.freq_errors[:5]
+    ).all()
+    assert "damped" not in found.kinds
+    assert all("may be a blend" in remark for remark in found.remarks)
