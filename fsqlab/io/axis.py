@@ -9,6 +9,7 @@ from fsqlab.io.columns.calendar import Parts, from_parts, guess_notes, packed_cl
 from fsqlab.io.table import Column, Sampling, Unclear
 from fsqlab.io.text.cells import kind_of
 from fsqlab.io.text.dates import DAY, Moments, parse_clocks, parse_dates
+from fsqlab.io.text.stamps import as_bytes
 from fsqlab.support import checks
 from fsqlab.support.types import Array
 
@@ -80,23 +81,24 @@ class Axis:
 
 
 def _days_since(moments: Moments, first: float) -> Array:
-    return moments.days + moments.seconds // DAY - first + moments.seconds % DAY / DAY
+    return moments.days - first + moments.seconds / DAY
 
 
 def _summer_time_notes(moments: Moments) -> list[str]:
     """A note if steady local times skip or repeat an hour in the small hours, as summer time makes them."""
-    known = np.flatnonzero(np.isfinite(moments.days + moments.seconds))
-    if not moments.is_local or len(known) < 4:
+    known = np.isfinite(moments.days) & np.isfinite(moments.seconds)
+    if not moments.is_local or known.sum() < 4:
         return []
-    days, seconds = moments.days[known], moments.seconds[known]
+    days, seconds = (x if known.all() else x[known] for x in (moments.days, moments.seconds))
     if days[0] > days[-1]:
         days, seconds = days[::-1], seconds[::-1]
     steps = DAY * np.diff(days) + np.diff(seconds)
     usual = np.median(steps)
     if not 0 < usual <= 6 * _HOUR:
         return []
-    is_usual = np.pad(np.abs(steps - usual) <= 0.1 * min(usual, _HOUR), 1, constant_values=True)
-    for i in np.flatnonzero(np.abs(np.abs(steps - usual) - _HOUR) <= 0.1 * min(usual, _HOUR) + 1):
+    excess, slack = np.abs(steps - usual), 0.1 * min(usual, _HOUR)
+    is_usual = np.pad(excess <= slack, 1, constant_values=True)
+    for i in np.flatnonzero((excess >= _HOUR - slack - 1) & (excess <= _HOUR + slack + 1)):
         date, is_skip = np.datetime64(int(days[i + 1]), "D"), steps[i] > usual
         # Clocks go forward on a Friday, Saturday or Sunday in spring. Any other lost hour is only a gap.
         is_spring = date.astype("datetime64[M]").astype(int) % 12 + 1 in (3, 4, 9, 10)
@@ -116,7 +118,7 @@ def _summer_time_notes(moments: Moments) -> list[str]:
 
 
 def _of_dates(moments: Moments) -> Axis:
-    midnights = moments.days + moments.seconds // DAY
+    midnights = moments.days + np.floor(moments.seconds / DAY)
     first = np.nanmin(midnights) if np.isfinite(midnights).any() else 0.0
     notes = (*moments.notes, *_summer_time_notes(moments))
     return Axis(_days_since(moments, first), "day", np.datetime64(int(first), "D"), notes=notes)
@@ -168,10 +170,9 @@ def _with_all_digits(column: Column, unit: str) -> Axis:
 def _joined(parts: Parts, role: str) -> Column:
     """A date or a clock, with the words such as PM or EST that stand in columns after it."""
     column = parts[role]
-    for word in (parts[x] for x in ("half", "zone") if x in parts and column.cells.dtype.hasobject):
-        column = replace(
-            column, cells=np.where(word.cells == "", column.cells, column.cells + " " + word.cells)
-        )
+    for word in (parts[x] for x in ("half", "zone") if x in parts and column.cells.dtype.kind in "OS"):
+        spaced = np.strings.add(as_bytes(column.cells), b" ")
+        column = replace(column, cells=np.strings.strip(np.strings.add(spaced, as_bytes(word.cells))))
     return column
 
 

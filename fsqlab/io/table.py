@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Literal
 
 import numpy as np
+import pandas as pd
 
 from fsqlab.support.types import Array
 
@@ -39,11 +40,15 @@ class NoTable(ValueError):
         )
 
 
+def as_text(cell: object) -> str:
+    return cell.decode(errors="replace") if isinstance(cell, bytes) else str(cell)
+
+
 def quoted(text: object) -> str:
     """A user's text for a message: on one line, of bounded length, and with no control characters."""
     short = reprlib.Repr()
     short.maxstring = 60
-    return short.repr(str(text))
+    return short.repr(as_text(text))
 
 
 def some(labels: Iterable[str]) -> str:
@@ -56,8 +61,8 @@ def some(labels: Iterable[str]) -> str:
 class Column:
     """One column. `number` counts from 1, and `name` is empty where the file has no header.
 
-    `cells` holds numbers with NaN for what is missing, the text as it was written, or, from a format whose
-    cells have types, datetime64 for dates and timedelta64 for clocks.
+    `cells` holds numbers with NaN for what is missing, or the text as it was written, which for dates and
+    clocks may be in UTF-8 bytes. A format whose cells have types gives datetime64 and timedelta64 for those.
     """
 
     number: int
@@ -86,11 +91,15 @@ class Column:
         return self.kind == "number" and not np.iscomplexobj(self.cells)
 
     @property
+    def present(self) -> Array:
+        """Which cells are not missing."""
+        kind = self.cells.dtype.kind
+        return self.cells != (b"" if kind == "S" else "") if kind in "OUS" else np.isfinite(self.cells)
+
+    @property
     def known(self) -> Array:
         """The cells that are not missing."""
-        is_text = self.cells.dtype.kind in "OU"
-        present = self.cells != "" if is_text else np.isfinite(self.cells)
-        return self.cells if present.all() else self.cells[present]
+        return self.cells if (present := self.present).all() else self.cells[present]
 
     @cached_property
     def varies(self) -> bool:
@@ -155,6 +164,13 @@ def check_bytes(size: int) -> None:
         raise ValueError(
             f"a file may have at most {MAX_BYTES:,} bytes, packed or unpacked; this one has {size:,} or more"
         )
+
+
+def factorize(cells: Array) -> tuple[Array, Array]:
+    """A code for each cell, and the distinct cells. Of a run of equal ones, only the first is looked up."""
+    runs = np.flatnonzero(np.r_[True, cells[1:] != cells[:-1]][: len(cells)])
+    codes, distinct = pd.factorize(cells[runs])
+    return codes.repeat(np.diff(runs, append=len(cells))), distinct
 
 
 def finite(cells: Array) -> Array:

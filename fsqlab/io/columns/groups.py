@@ -5,7 +5,7 @@ import pandas as pd
 from scipy import special
 
 from fsqlab.io import names
-from fsqlab.io.table import Column, quoted
+from fsqlab.io.table import Column, as_text, quoted
 from fsqlab.support.types import Array
 
 #: A column with more labels than this, or with fewer rows to a label, names rows and not instruments.
@@ -25,7 +25,7 @@ _STEADY = 1 / 3
 def labels_of(column: Column, rows: Array | slice) -> Array:
     """The chosen rows as text. Rows without a label share the empty one."""
     codes, distinct = pd.factorize(column.cells[rows])
-    text = [f"{label:.15g}" if isinstance(label, float) else str(label) for label in distinct]
+    text = [f"{label:.15g}" if isinstance(label, float) else as_text(label) for label in distinct]
     return np.array([*text, ""])[codes]
 
 

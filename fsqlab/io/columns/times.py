@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
 from fsqlab.io import names
 from fsqlab.io.axis import UNKNOWN_UNIT, Axis, stated_axis, stated_unit, time_axis
@@ -20,7 +19,7 @@ from fsqlab.io.columns.time_checks import (
     goes_round,
     steps_back,
 )
-from fsqlab.io.table import Column, Table, Unclear, listed, quoted
+from fsqlab.io.table import Column, Table, Unclear, factorize, listed, quoted
 from fsqlab.io.text.dates import ZONES
 from fsqlab.io.text.stamps import Fields
 from fsqlab.support.types import Array
@@ -29,7 +28,9 @@ _WORDS = {"half": r"(?i)[ap]\.?m\.?", "zone": rf"(?i){'|'.join(ZONES)}"}
 
 
 def _sample(column: Column) -> Array:
-    return column.known[:: len(column.known) // 97 + 1]
+    """About a hundred cells. The stride is from a prime, so that it seldom lands on midnight alone."""
+    known = column.known
+    return known[:: len(known) // 97 + 1]
 
 
 def _has_own_clock(date: Column) -> bool:
@@ -62,12 +63,13 @@ def _completed(parts: Parts, columns: list[Column]) -> Parts:
         after = max(column.number for column in parts.values()) + 1
         clocks = [x for x in columns if x.kind == "clock"]
         named = [x for x in clocks if names.is_time_name(x.name) or names.calendar_part(x.name)]
-        are_shared = len(pd.unique(first.known)) < DISTINCT * len(first.known)
+        codes, distinct = factorize(first.cells)
+        are_shared = len(distinct) < DISTINCT * len(codes)
         beside = [x for x in clocks if x.number in (after, first.number - 1) and (are_shared or not x.name)]
         if clock := [x for x in named if x.number == after] or named or beside[::-1]:
             parts = parts | {"clock": clock[0]}
         elif "year" not in parts:
-            parts = calendar.finer_parts(parts, "day", columns, pd.factorize(first.cells)[0].astype(float))
+            parts = calendar.finer_parts(parts, "day", columns, codes.astype(float))
     for role, pattern in _WORDS.items() if "clock" in parts or first.kind != "number" else ():
         after = max(column.number for column in parts.values()) + 1
         for column in columns:

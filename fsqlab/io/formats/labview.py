@@ -6,10 +6,10 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from fsqlab.io.table import MAX_COLUMNS, Column, NoTable, Sampling, Table, check_size, quoted
-from fsqlab.io.text import read_rows
 from fsqlab.io.text.cells import decimal_mark
 from fsqlab.io.text.dates import DAY, parse_dates
 from fsqlab.io.text.header import Header
+from fsqlab.io.text.rows import Dialect, read_rows
 from fsqlab.support.types import Array
 
 _TIME = "X_Value"
@@ -110,7 +110,8 @@ def load(text: str, decimal: str | None) -> Table:
     mark = (
         mark or decimal_mark([cell for row in rows[:300] for cell in row.split(delimiter)], delimiter) or "."
     )
-    table = read_rows("\n".join(rows), delimiter, Header(names + [""] * (widest - len(names))), widest, mark)
+    header = Header(names + [""] * (widest - len(names)))
+    table = read_rows("\n".join(rows), header, Dialect(delimiter, mark, widest))
     if len(table) != len(rows):
         raise ValueError("the LabVIEW file has a comment with a quotation mark that is not closed")
 

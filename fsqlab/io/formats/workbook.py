@@ -29,12 +29,13 @@ from fsqlab.io.table import (
     quoted,
     some,
 )
-from fsqlab.io.text import assemble, parse_text
+from fsqlab.io.text import parse_text
 from fsqlab.io.text.cells import MISSING, decimal_mark, to_column
 from fsqlab.io.text.dates import DAY
 from fsqlab.io.text.encoding import plain_digits
 from fsqlab.io.text.header import HEADER_LINES, find_header
 from fsqlab.io.text.layout import COMMENT, SAMPLE_ROWS, find_layout
+from fsqlab.io.text.rows import assemble
 from fsqlab.io.text.settings import find_sampling, setting_lines
 
 #: openpyxl reads about 40,000 cells a second. This is a full sheet of two columns.

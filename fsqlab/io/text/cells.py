@@ -16,6 +16,7 @@ from fsqlab.support.types import Array
 _WORDS = "na n/a n.a. nan -nan nat null none nil missing nd n.d. <na> m mm inf -inf +inf ∞ -∞"
 _SIGNS = r"#n/a #value! #div/0! #num! #ref! #name? \n - -- --- ---- – — ? . .. ... * ** *** **** *****"
 MISSING = frozenset(["", *_WORDS.split(), *_SIGNS.split()])
+_LONGEST_MARK = max(map(len, MISSING))
 _GROUPING = " '’_\u00a0\u202f\u2009"
 _UNSIGNED = rf"(?:\d+(?:[.,{_GROUPING}]\d{{2,3}}(?=\D|$))*(?:[.,]\d*)?|[.,]\d+)(?:[eEdD][-+−]?\d+)?"
 _NUMBER = re.compile(
@@ -131,18 +132,39 @@ def _number_column(
     return replace(column, cells=numbers, unreadable=unreadable, doubtful="".join(doubtful[:1]), unit=unit)
 
 
-def to_column(number: int, name: str, cells: pd.Series, mark: str | None) -> Column:
-    """A column of the kind that most of its cells are."""
+def to_column(number: int, name: str, cells: pd.Series, mark: str | None, kind: Kind | None = None) -> Column:
+    """A column of this kind, or of the kind that most of its cells are."""
     if cells.dtype.kind in "iuf":
         return Column(number, name, "number", finite(cells.to_numpy(float, na_value=np.nan)))
     written = np.fromiter(map(str.strip, map(str, cells.to_numpy(object, na_value=""))), object, len(cells))
-    present = ~np.fromiter(map(MISSING.__contains__, map(str.lower, written)), bool, len(written))
-    sample = written[present][:: present.sum() // _SAMPLE_CELLS + 1].tolist()
-    kind, count = Counter(map(kind_of, sample or [""])).most_common(1)[0]
-    if kind == "text" or count <= _MAJORITY * len(sample):
-        return Column(number, name, "text", written)  # whole, since M and nd may be labels
-    column = Column(number, name, kind, np.where(present, written, ""))
+    present = np.fromiter(map(len, written), int, len(written)) > _LONGEST_MARK
+    present[~present] = [cell.lower() not in MISSING for cell in written[~present]]
+    sample = written[np.flatnonzero(present)[:: present.sum() // _SAMPLE_CELLS + 1]].tolist()
+    if kind is None:
+        kind, count = Counter(map(kind_of, sample or [""])).most_common(1)[0]
+        kind = kind if count > _MAJORITY * len(sample) else "text"
+    if kind == "text":
+        return Column(number, name, "text", written)  # with its marks for missing, since M may be a label
+    column = Column(number, name, kind, written if present.all() else np.where(present, written, ""))
     if kind != "number":
         return column
     sample = [cell for cell in sample if kind_of(cell) == "number"]
     return _number_column(column, pd.Series(written, dtype=object), present, sample, mark)
+
+
+def joined(pieces: list[Column]) -> Column:
+    """One column from its successive pieces, which are of one kind."""
+    if len(pieces) == 1:
+        return pieces[0]
+    cells, unit = [piece.cells for piece in pieces], ""
+    if any(piece.unit for piece in pieces):
+        unit, factors = _in_one_unit([piece.unit for piece in pieces])
+        cells = [own * factor for own, factor in zip(cells, factors, strict=True)]
+    counts, examples = zip(*(piece.unreadable for piece in pieces), strict=True)
+    return replace(
+        pieces[0],
+        cells=np.concatenate(cells),
+        unit=unit,
+        unreadable=(sum(counts), next(filter(None, examples), "")),
+        doubtful=next((piece.doubtful for piece in pieces if piece.doubtful), ""),
+    )

@@ -60,12 +60,15 @@ class Moments:
 
 def civil_days(year: Array, month: Array | float, day: Array | float) -> Array:
     """Days since 1970 on the Gregorian calendar, with NaN for a date that does not exist."""
-    valid = (np.abs(year) < 1e4) & (month >= 1) & (month <= 12) & (day >= 1)
-    months = np.where(valid, 12 * (year - 1970) + month - 1, 0).astype(np.int64).astype("datetime64[M]")
-    first, following = (
-        x.astype("datetime64[D]").astype(np.int64) for x in (months, months + np.timedelta64(1, "M"))
-    )
-    return np.where(valid & (first + day - 1 < following), first + day - 1, np.nan)
+    valid = (year > -1e4) & (year < 1e4) & (month >= 1) & (month <= 12) & (day >= 1)
+    if not valid.any():
+        return np.full(valid.shape, np.nan)
+    months = 12.0 * year + month - (12 * 1970 + 1)
+    low, high = (int(f(months, where=valid, initial=x)) for f, x in ((np.min, 1e6), (np.max, -1e6)))
+    starts = np.arange(low, high + 2).astype("datetime64[M]").astype("datetime64[D]").astype(float)
+    places = np.where(valid, months - low, 0).astype(np.int32)
+    days = starts[places] + (day - 1)
+    return np.where(valid & (days < starts[1:][places]), days, np.nan)
 
 
 def week_days(year: Array, week: Array) -> Array:
@@ -96,7 +99,9 @@ def full_years(short: Array) -> Array:
 
 def _offsets(fields: Fields, label: str, notes: list[str]) -> Array:
     """The seconds by which each cell is ahead of UTC."""
-    ahead = fields.get("sign") * (3600 * fields.get("zone_hour") + 60 * fields.get("zone_minute"))
+    ahead = fields.get("sign")
+    if "sign" in fields:
+        ahead = ahead * (3600 * fields.get("zone_hour") + 60 * fields.get("zone_minute"))
     if not fields.zones:
         return ahead
     zone = fields.zones[0]
@@ -213,7 +218,8 @@ def _days(fields: Fields, column: Column, day_first: bool | None, notes: list[st
     if "short_year" in fields:
         is_short = fields["short_year"] == 1
         year = np.where(is_short, full_years(np.where(is_short, year, np.nan)), year)
-    month = fields.get("month", fields.get("name", 3 * fields.get("quarter", np.nan) - 2))
+    by_quarter = 3 * fields["quarter"] - 2 if "quarter" in fields else np.nan
+    month = fields.get("month", fields.get("name", by_quarter))
     days = civil_days(year, month, fields.get("day", fields.get("beside", 1)))
     others = []
     if "ordinal" in fields:
@@ -248,7 +254,7 @@ def parse_dates(column: Column, day_first: bool | None) -> Moments:
     seconds, is_local = _seconds(fields, column.label, notes)
     seconds[fields.get("hour") > 24] = np.nan
     days = _days(fields, column, day_first, notes)
-    if (bad := np.isnan(days + seconds) & (column.cells != "")).any():
+    if (bad := np.isnan(days + seconds) & column.present).any():
         example = quoted(column.cells[bad.argmax()])
         notes.append(f"Cells of {column.label} that are not dates: {bad.sum():,}, such as {example}.")
     return Moments(days, seconds, is_local, notes)

@@ -49,8 +49,9 @@ def decode(data: bytes) -> str | None:
     text = text.rstrip("\0\x1a")
     if len(_CONTROLS.findall(text[:_HEAD])) > max(2, min(len(text), _HEAD) / 50):
         return None
-    text = text.replace("\ufeff", "").replace("\0", "").replace("\r\r\n", "\n").replace("\r\n", "\n")
-    return plain_digits(text.replace("\r", "\n"))
+    for old, new in (("\ufeff", ""), ("\0", ""), ("\r\r\n", "\n"), ("\r\n", "\n"), ("\r", "\n")):
+        text = text.replace(old, new)  # one at a time, so that a large file is held at most twice
+    return plain_digits(text)
 
 
 def plain_digits(text: str) -> str:

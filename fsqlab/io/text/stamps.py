@@ -5,17 +5,16 @@ its cells are then read together, so no spelling is slower than another and no d
 """
 
 import re
-from collections import defaultdict
 from functools import lru_cache
 
 import numpy as np
-import pandas as pd
 
+from fsqlab.io.table import factorize
 from fsqlab.support.types import Array
 
 #: No date or number is longer.
 LONGEST_CELL = 64
-_BLOCK_ROWS = 100_000
+_BLOCK_ROWS = 20_000
 
 # English, German, French, Spanish, Italian, Dutch and Portuguese.
 _MONTHS = (
@@ -108,25 +107,37 @@ def is_date(spans: Spans) -> bool:
     return "year" in spans or "beside" in spans
 
 
+def as_bytes(cells: Array) -> Array:
+    """Text in UTF-8, at a fixed width. A cell too long to be a date is cut short."""
+    if cells.dtype.kind == "S":
+        return cells
+    try:
+        return cells.astype(f"S{min(max(map(len, cells), default=0), LONGEST_CELL) + 1}")
+    except UnicodeEncodeError:
+        return np.array([cell[: LONGEST_CELL + 1].encode(errors="replace") for cell in cells], bytes)
+
+
 class Fields:
     """The fields of a column of cells: ``fields["hour"]`` has NaN wherever a cell has no hour."""
 
     def __init__(self, cells: Array) -> None:
-        self._numbers: dict[str, Array] = defaultdict(lambda: np.full(len(cells), np.nan, np.float32))
-        self._numbers["fraction"] = np.full(len(cells), np.nan)
+        self._n_rows = len(cells)
+        self._numbers: dict[str, Array] = {}
         #: The names of zones, which ``fields["zone"]`` indexes.
         self.zones: list[str] = []
         for start in range(0, len(cells), _BLOCK_ROWS):
-            text = cells[start : start + _BLOCK_ROWS]
-            width = min(max(map(len, text)), LONGEST_CELL) + 1
-            letters = text.astype(f"U{width}").view(np.uint32).reshape(-1, width)
+            text = np.ascontiguousarray(as_bytes(cells[start : start + _BLOCK_ROWS]))
+            letters = text.view(np.uint8).reshape(len(text), -1)
             is_digit = (letters >= ord("0")) & (letters <= ord("9"))
-            codes, shapes = pd.factorize(np.where(is_digit, ord("0"), letters).view(f"U{width}").ravel())
+            codes, shapes = factorize(np.where(is_digit, ord("0"), letters).view(text.dtype).ravel())
             order = np.argsort(codes, kind="stable")
             for shape, rows in zip(shapes, np.split(order, np.cumsum(np.bincount(codes))[:-1]), strict=True):
-                self._read(shape.lower(), letters[rows], start + rows)
+                self._read(shape.decode(errors="replace"), letters[rows], start + rows)
 
     def __getitem__(self, name: str) -> Array:
+        if name not in self._numbers:
+            # Single precision holds whole numbers of seven digits, in half the memory.
+            self._numbers[name] = np.full(self._n_rows, np.nan, float if name == "fraction" else np.float32)
         return self._numbers[name]
 
     def __contains__(self, name: str) -> bool:
@@ -135,20 +146,23 @@ class Fields:
     def get(self, name: str, default: float | Array = 0.0) -> Array:
         """A field in double precision, with a default where it is absent."""
         if name not in self._numbers:
-            return np.zeros(len(self["fraction"])) + default
-        return np.where(np.isnan(self[name]), default, self[name].astype(float))
+            return np.broadcast_to(np.asarray(default, float), self._n_rows)
+        numbers = self[name].astype(float)
+        np.copyto(numbers, default, where=np.isnan(numbers))
+        return numbers
 
     def _read(self, shape: str, letters: Array, rows: Array) -> None:
-        if not shape.isascii() and re.search(r"[^\D0]", shape):  # digits of another script
+        if not shape.isascii() and re.search(r"[^\D0]|İ", shape):  # other digits, or a longer lower case
             return
-        for name, (start, stop) in spans_of(shape).items():
+        for name, (start, stop) in spans_of(shape.lower()).items():
             if name in _WORDS:
-                self._numbers[name][rows] = self._meaning(name, shape[start:stop])
+                self[name][rows] = self._meaning(name, shape.lower()[start:stop])
                 continue
-            places = np.arange(stop - start)[::-1] - (stop - start if name == "fraction" else 0)
-            self._numbers[name][rows] = (letters[:, start:stop] - ord("0")) @ 10.0**places
-            if name == "year" and stop - start == 2:
-                self._numbers["short_year"][rows] = 1
+            place, n_digits = len(shape[:start].encode()), stop - start
+            powers = np.arange(n_digits)[::-1] - (n_digits if name == "fraction" else 0)
+            self[name][rows] = (letters[:, place : place + n_digits] - ord("0")) @ 10.0**powers
+            if name == "year" and n_digits == 2:
+                self["short_year"][rows] = 1
 
     def _meaning(self, name: str, word: str) -> float:
         if name == "name":
