@@ -21,6 +21,8 @@ def table(header, row):
 TABLES = {
     "a stretch of remarks": table("t,y", lambda i, d, y: f"{i},{'Ice' if 20 < i < 35 else y}"),
     "mostly missing": table("t,y", lambda i, d, y: f"{i},{'n/a' if i < 45 else y}"),
+    "marks for dates": table("date,y", lambda i, d, y: f"{['n/a', 'never', d][min(i % 9, 2)]} ,{y}"),
+    "short rows": table("date time y", lambda i, d, y: f"{d} {y}" if i % 9 < 8 else str(d)),
     "a stretch with no dates": table("date,y", lambda i, d, y: f"{'' if 20 < i < 35 else d},{y}"),
     "dates of several lengths": table(
         "日付,y", lambda i, d, y: f"{d.year}年{d.month}月{d.day}日{d.hour}時,{y}"

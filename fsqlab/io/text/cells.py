@@ -8,8 +8,8 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
-from fsqlab.io.names import is_unit
-from fsqlab.io.table import Column, Kind, finite
+from fsqlab.io.names import SECONDS, UNIT_OF, is_unit
+from fsqlab.io.table import Column, Kind, as_text, factorize, finite
 from fsqlab.io.text.stamps import LONGEST_CELL, is_date, spans_of
 from fsqlab.support.types import Array
 
@@ -105,6 +105,8 @@ def _in_one_unit(units: list[str]) -> tuple[str, Array]:
     """The commonest unit, and the factor that brings each cell to it: NaN if it is of another quantity."""
 
     def split(unit: str) -> tuple[float, str]:
+        if unit in UNIT_OF:
+            return SECONDS[UNIT_OF[unit]], "s"
         return (_PREFIXES[unit[0]], unit[1:]) if unit[1:] and unit[0] in _PREFIXES else (1.0, unit)
 
     usual = Counter(filter(None, units)).most_common(1)[0][0]
@@ -150,6 +152,16 @@ def to_column(number: int, name: str, cells: pd.Series, mark: str | None, kind: 
         return column
     sample = [cell for cell in sample if kind_of(cell) == "number"]
     return _number_column(column, pd.Series(written, dtype=object), present, sample, mark)
+
+
+def stamp_cells(cells: Array) -> Array:
+    """Bytes that are known to be dates or clocks, stripped, and empty where they mark a missing one."""
+    cells = np.strings.strip(cells)
+    lengths = np.strings.str_len(cells)
+    short = np.flatnonzero(lengths <= _LONGEST_MARK)
+    codes, marks = factorize(cells[short])
+    cells[short[np.array([as_text(mark).lower() in MISSING for mark in marks], bool)[codes]]] = b""
+    return cells.astype(f"S{lengths.max(initial=0) + 1}")
 
 
 def joined(pieces: list[Column]) -> Column:

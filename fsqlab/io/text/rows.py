@@ -5,7 +5,7 @@ import io
 import re
 import warnings
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 from decimal import Decimal, InvalidOperation
 from itertools import pairwise
@@ -15,10 +15,10 @@ import numpy as np
 import pandas as pd
 
 from fsqlab.io.table import Column, Kind, NoTable, Table, outruns_doubles
-from fsqlab.io.text.cells import MISSING, UNSURE, joined, to_column
+from fsqlab.io.text.cells import MISSING, UNSURE, joined, stamp_cells, to_column
 from fsqlab.io.text.header import Header
 from fsqlab.io.text.layout import COMMENT, WHITESPACE, split
-from fsqlab.io.text.stamps import as_bytes
+from fsqlab.io.text.stamps import LONGEST_CELL, as_bytes
 from fsqlab.support.types import Array
 
 #: A block has so many characters for each column, up to a limit: few enough to stay in the cache, and
@@ -52,6 +52,9 @@ class _Block:
     """Some lines as cells. A row that cannot be trusted keeps its place, with no cells."""
 
     frame: pd.DataFrame
+    #: The columns that were read as bytes, which are not in the frame.
+    stamps: dict[int, Array]
+    n_broken: int
     n_skipped: int
     n_blank: int
 
@@ -81,12 +84,10 @@ def without_remarks(lines: str, header_lines: tuple[str, ...]) -> str:
     return lines
 
 
-def _frame(data: bytes, dialect: Dialect, *, as_text: bool) -> pd.DataFrame:
-    options: dict[str, Any] = {}
-    if as_text or dialect.mark == UNSURE or dialect.mark == dialect.delimiter:
-        options = {"dtype": object}
-    elif dialect.mark == ",":
-        options = {"decimal": ","}
+def _frame(data: bytes, dialect: Dialect, stamped: Collection[int], *, as_text: bool) -> pd.DataFrame:
+    as_text = as_text or dialect.mark in (UNSURE, dialect.delimiter)
+    dtypes: dict[Any, Any] = dict.fromkeys(range(dialect.widest), object) if as_text else {}
+    dtypes |= dict.fromkeys(stamped, f"S{LONGEST_CELL + 1}")
     # pandas would cut a first row that is too long, where it skips any other, so a row of zeros goes first.
     data = dialect.delimiter.join("0" * dialect.widest).encode() + b"\n" + data
     for quoting in (csv.QUOTE_MINIMAL, csv.QUOTE_NONE):  # the second is for a quote that never closes
@@ -104,21 +105,26 @@ def _frame(data: bytes, dialect: Dialect, *, as_text: bool) -> pd.DataFrame:
                     on_bad_lines="skip",
                     # In one piece, a column is all numbers or all text, so no parsed 1.234 passes for 1234.
                     low_memory=False,
-                    **options,
+                    dtype=dtypes or None,
+                    decimal="," if dialect.mark == "," and not as_text else ".",
                 ).iloc[1:]
         except (pd.errors.ParserError, OverflowError):
             continue
     raise NoTable
 
 
-def _block(lines: str, dialect: Dialect, width: int, *, is_last: bool, as_text: bool = False) -> _Block:
+def _block(
+    lines: str, dialect: Dialect, width: int, stamped: Collection[int], *, is_last: bool, as_text: bool
+) -> _Block:
     data = without_remarks(lines, dialect.header_lines).encode(errors="replace")
     data = data.rstrip(f"\n\f\t {dialect.delimiter}".encode()) + b"\n" if is_last else data
     data, n_blank = re.subn(rf"\n[ \t\f{re.escape(dialect.delimiter)}]*(?=\n)".encode(), b"", data)
     data = data[1:-1]
     if not data:
-        return _Block(pd.DataFrame(columns=range(dialect.widest)), 0, n_blank)
-    frame = _frame(data, dialect, as_text=as_text)
+        return _Block(pd.DataFrame(columns=range(dialect.widest)), {}, 0, 0, n_blank)
+    frame = _frame(data, dialect, stamped, as_text=as_text)
+    stamps = {j: stamp_cells(np.asarray(frame[j].to_numpy(), bytes)) for j in stamped}
+    frame = frame.drop(columns=list(stamped))
     broken = np.zeros(len(frame), bool)
     if dialect.is_aligned and width > 2 and frame[width - 1].isna().any():
         # With no delimiter to hold its place, an empty cell shifts the rest of its row.
@@ -128,9 +134,10 @@ def _block(lines: str, dialect: Dialect, width: int, *, is_last: bool, as_text: 
         extra = frame[width].astype(str).str.replace(",", ".")
         broken |= pd.to_numeric(extra, errors="coerce").notna().to_numpy()
     n_skipped = 0 if b'"' in data else max(data.count(b"\n") + 1 - len(frame), 0)
-    return _Block(
-        frame.mask(pd.Series(broken, frame.index), axis=0) if broken.any() else frame, n_skipped, n_blank
-    )
+    if broken.any():
+        frame = frame.mask(pd.Series(broken, frame.index), axis=0)
+        stamps = {j: np.where(broken, b"", cells) for j, cells in stamps.items()}
+    return _Block(frame, stamps, int(broken.sum()), n_skipped, n_blank)
 
 
 def _compact(piece: Column) -> Column:
@@ -161,20 +168,30 @@ def read_rows(text: str, header: Header, dialect: Dialect, start: int = 0, stop:
     size = min(_BLOCK_CHARACTERS * dialect.widest, _LARGEST_BLOCK)
     spans = list(pairwise(_cuts(text, start, len(text) if stop is None else stop, size)))
 
-    def block(i: int, *, as_text: bool = False) -> _Block:
+    def block(i: int, stamped: Collection[int] = (), *, as_text: bool = False) -> _Block:
         lines = text[spans[i][0] : spans[i][1]]
-        return _block(lines, dialect, width, is_last=i == len(spans) - 1, as_text=as_text)
+        return _block(lines, dialect, width, stamped, is_last=i == len(spans) - 1, as_text=as_text)
 
     pieces: dict[int, list[Column]] = {j: [] for j in range(dialect.margin, dialect.widest)}
     votes: dict[int, Counter[Kind]] = {j: Counter() for j in pieces}
-    n_skipped = n_blank = 0
-    for each in map(block, range(len(spans))):
-        n_skipped, n_blank = n_skipped + each.n_skipped, n_blank + each.n_blank
+    # Columns that a block has shown to be dates or clocks are read as bytes from then on, which is quicker.
+    stamped: dict[int, Kind] = {}
+    n_broken = n_skipped = n_blank = 0
+    for i in range(len(spans)):
+        each = block(i, list(stamped))
+        n_broken += each.n_broken
+        n_skipped += each.n_skipped
+        n_blank += each.n_blank
         for j, own in pieces.items():
             name = header.names[j] if j < width else ""
-            if n_cells := each.frame[j].count():
+            if j in each.stamps:
+                own.append(Column(j + 1, name, stamped[j], each.stamps[j]))
+                votes[j][stamped[j]] += int(own[-1].present.sum())
+            elif n_cells := each.frame[j].count():
                 own.append(_compact(to_column(j + 1, name, each.frame[j], dialect.mark)))
                 votes[j][own[-1].kind] += n_cells * _has_readings(own[-1])
+                if own[-1].kind in ("date", "clock") and j < width - dialect.is_aligned:
+                    stamped[j] = own[-1].kind
             else:  # an empty piece takes no memory
                 own.append(Column(j + 1, name, "number", np.broadcast_to(np.nan, len(each.frame))))
 
@@ -196,7 +213,9 @@ def read_rows(text: str, header: Header, dialect: Dialect, start: int = 0, stop:
             exact = np.where(np.isfinite(exact + column.cells), exact, column.cells - origin)
             column = replace(column, exact=(origin, exact))
         columns.append(column)
-    return assemble(columns, header, skipped=n_skipped, n_blank=n_blank)
+    table = assemble(columns, header, skipped=n_skipped, n_blank=n_blank)
+    note = f"Rows with too few or too many cells were left out: {n_broken + n_skipped:,}."
+    return table.noting(note) if n_broken + n_skipped else table
 
 
 def assemble(columns: list[Column], header: Header, *, skipped: int = 0, n_blank: int = 0) -> Table:
