@@ -1,5 +1,6 @@
 """A record's time axis: its numbers, their unit, and the date that they count from."""
 
+import re
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,7 +9,7 @@ from fsqlab.io import names
 from fsqlab.io.columns.calendar import Parts, from_parts, guess_notes, packed_clocks, packed_dates
 from fsqlab.io.table import Column, Sampling, Unclear
 from fsqlab.io.text.cells import kind_of
-from fsqlab.io.text.dates import DAY, Moments, parse_clocks, parse_dates
+from fsqlab.io.text.dates import DAY, Moments, is_ordered, parse_clocks, parse_dates
 from fsqlab.io.text.stamps import as_bytes
 from fsqlab.support import checks
 from fsqlab.support.types import Array
@@ -18,6 +19,8 @@ UNKNOWN_UNIT = "unit"
 # Unix times of the years 1995 to 2050, in each unit.
 _UNIX = {"s": 1.0, "ms": 1e3, "µs": 1e6, "ns": 1e9}
 _HOUR = 3600.0
+#: Where counts of time start again: after 16, 24 or 32 bits, and after a day or a GPS week of (milli)seconds.
+_CYCLES = (2**16, 2**24, 2**32, 86_400, 86_400_000, 604_800, 604_800_000)
 #: The number that a spreadsheet gives to 1 January 1970.
 _SERIAL_1970 = 25569
 
@@ -146,8 +149,9 @@ def _of_numbers(column: Column) -> Axis:
     unit, words = stated_unit(column), set(names.words(column.name))
     if unit in (None, "day", "year") and (dates := packed_dates(column.cells, is_named="date" in words)):
         return _of_dates(dates)
-    if unit is None and (seconds := packed_clocks(column.cells)) is not None:
-        return _of_clocks(seconds).noting(f"Read {column.label} as hours, minutes and seconds (hhmmss).")
+    are_minutes = bool(re.search(r"(?i)m(in|m)?[.:]?s(ec|s)\b", column.name)) and unit != "ms"
+    if (unit is None or are_minutes) and (clock := packed_clocks(column.cells, are_minutes=are_minutes)):
+        return _of_clocks(clock[0]).noting(f"Read {column.label} as a clock ({clock[1]}).")
     middle = np.median(column.known) if len(column.known) else 0
     if not unit and 1e4 < middle < 8e4 and words & {"date", "datetime", "timestamp"}:
         unit = "day"  # a spreadsheet's serial dates
@@ -157,11 +161,32 @@ def _of_numbers(column: Column) -> Axis:
     return _with_all_digits(column, unit or unix or UNKNOWN_UNIT)
 
 
+def _unwrapped(axis: Axis, column: Column) -> Axis:
+    """A count that starts again, as a microcontroller's clock or a day of the year does, carried on."""
+    known = column.known
+    if not (is_back := known[1:] < known[:-1]).any() or is_back.mean() > 0.1:
+        return axis
+    steps = np.diff(known)
+    falls, longest = -steps[is_back], 3 * np.median(steps)
+    years = [np.where(known[:-1][is_back] >= 366, 366, 365)] if axis.unit == "day" else []
+    for cycle in [*map(np.array, _CYCLES), *years]:
+        # Only the right cycle turns each fall into an ordinary step.
+        if ((cycle - falls > 0) & (cycle - falls <= longest)).all() and np.abs(known).max() < np.max(
+            cycle
+        ) + 1:
+            times, added = column.cells.copy(), np.zeros(len(known))
+            added[1:][is_back] = cycle
+            times[column.present] += added.cumsum()
+            note = f"The times in {column.label} start again after {np.max(cycle):,}, and were carried on."
+            return replace(axis, times=times).noting(note)
+    return axis
+
+
 def _with_all_digits(column: Column, unit: str) -> Axis:
     if column.exact is None or np.array_equal(
         column.cells - column.exact[0], column.exact[1], equal_nan=True
     ):
-        return Axis(column.cells, unit)
+        return _unwrapped(Axis(column.cells, unit), column)
     origin, times = column.exact
     note = f"Times count from {origin}, since {column.label} has more digits than a double holds."
     return Axis(times, unit, origin=origin, notes=(note,))
@@ -187,7 +212,13 @@ def _dated(parts: Parts, day_first: bool | None) -> Moments:
         )
     if "clock" in parts:
         clock = parse_clocks(_joined(parts, "clock"), after_date=True)
-        return Moments(moments.days, clock.seconds, clock.is_local, moments.notes + clock.notes)
+        days, notes = moments.days, moments.notes + clock.notes
+        if "time" in parts and (is_blank := ~parts["time"].present).any():
+            # A report may write each date only once. Then the clock runs forward under every one of them.
+            filled = days[np.maximum.accumulate(np.where(is_blank, 0, np.arange(len(days))))]
+            if is_blank.mean() > 1 / 3 and is_ordered(DAY * filled + clock.seconds):
+                days, notes = filled, [*notes, f"Empty cells of {parts['time'].label} took the date above."]
+        return Moments(days, clock.seconds, clock.is_local, notes)
     if "year" not in parts and parts.keys() & {"hour", "hhmm"}:
         return replace(from_parts(parts, moments.days), notes=moments.notes)
     return moments

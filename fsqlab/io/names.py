@@ -58,7 +58,7 @@ UNSPACED_TIME_WORDS = ("時間", "時刻", "日時", "日付", "年月", "时间
 _ERROR = _vocabulary("sigma sig unc uncert uncertainty std stdev stddev sdev sd se dy svel fehler")
 _VALUE = _vocabulary("value values val y signal mag magnitude flux rv vel mnvel vrad")
 _BOOKKEEPING = _vocabulary("id index idx row no unnamed flag flags quality qc status weight weights station")
-_BOOKKEEPING |= _vocabulary("record sequence cadenceno nr")
+_BOOKKEEPING |= _vocabulary("record sequence seq cadenceno nr")
 _DERIVED = _vocabulary("smoothed smooth trend fit fitted model spread interpolated deseasonalized ndays")
 _GROUP = _vocabulary(
     "group instrument inst instr ins tel telescope spectrograph observatory observer obs site"
@@ -68,7 +68,15 @@ _GROUP |= _vocabulary("filter filt band passband fid camera detector sensor devi
 LIGHT_CURVES = ("pdcsap_flux", "kspsap_flux", "det_flux", "flux", "sap_flux")
 _UNIT = re.compile(
     r"[(\[].*[)\]]|%|[°º].*|[mkµμunp]?[VAmgNWT]|[hkM]?Pa|m?bar|[kMG]?Hz|dBm?|[cn]mi?|ft|K|ppm|mag|deg.*|UTC"
-    r"|(?i:volts?|amperes?|amps?|watts?)|[a-zA-Z-]{1,4}/[a-z]{1,3}\^?\d?"
+    r"|(?i:volts?|amperes?|amps?|watts?)|[a-zA-Z-]{1,4}/[a-z]{1,3}\^?\d?|[a-z]+s since \d.*"
+)
+_ORIGINS = _vocabulary("since of from after before past into seit depuis")
+_COUNTS = _vocabulary("number no fraction frac units")
+#: A multiple of a unit, such as 0.1 s or thousand years, for which `time_unit` has no name.
+_MULTIPLE = re.compile(
+    r"(?i)(?:(?<![^\W_x])(?<![\d.])(?!1 ?[^\W\d])\d[\d.]*|(?<![^\W_])"
+    r"(?:k|kilo|(?:ten|hundred|thousand|million|billion)(?:th)?s?(?: of(?: a)?)?))"
+    rf" ?(?:{'|'.join(UNIT_OF)})(?![^\W_])"
 )
 
 
@@ -147,8 +155,20 @@ def calendar_part(name: str) -> str | None:
 
 
 def unit_of(name: str) -> str | None:
-    """The unit of time that a name states, as in ``time (ms)`` or ``MJD``."""
-    if re.search(r"(^|[(\[])[\d.][-\d.e^ ]*[^\W\d]+[)\]]?$", name):  # a multiple, such as 0.1 s
-        return None
-    found = words(re.sub(r"(?<![a-zA-Z])[munµμp]S\b", lambda unit: unit[0].lower(), name))
-    return next((UNIT_OF[word] for word in reversed(found) if word in UNIT_OF), None)
+    """The unit of time that a name states, as in ``time (ms)`` or ``MJD``.
+
+    Examples
+    --------
+    >>> [unit_of(name) for name in ("hour_of_year", "Time (min) day 1", "time of day", "t (x10 ms)")]
+    ['hour', 'minute', None, None]
+    """
+    name = re.sub(r"(?<![a-zA-Z])[munµμp]S\b", lambda unit: unit[0].lower(), name)
+    for part in (*re.findall(r"[(\[]([^)\]]*)", name), re.sub(r"[(\[][^)\]]*", " ", name)):
+        found = words(_MULTIPLE.sub(" multiple ", part))
+        if "multiple" in found and UNIT_OF.keys().isdisjoint(found):
+            return None
+        # In "seconds since midnight" and "day of year", what follows says only where the count starts.
+        ends = [i for i, word in enumerate(found) if i and word in _ORIGINS and found[i - 1] not in _COUNTS]
+        if units := [UNIT_OF[word] for word in found[: min(ends, default=None)] if word in UNIT_OF]:
+            return units[-1]
+    return None

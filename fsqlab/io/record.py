@@ -9,8 +9,9 @@ from fsqlab.io.axis import UNKNOWN_UNIT, Axis, even_axis
 from fsqlab.io.columns.calendar import unstack_months
 from fsqlab.io.columns.groups import choose_groups, labels_of
 from fsqlab.io.columns.lookup import Choice, without
-from fsqlab.io.columns.missing import sentinels
+from fsqlab.io.columns.missing import sentinels, suspects
 from fsqlab.io.columns.roles import choose_roles
+from fsqlab.io.columns.time_checks import rounded_step
 from fsqlab.io.formats import Source, load
 from fsqlab.io.names import TIME_UNITS
 from fsqlab.io.table import Column, Table, Unclear
@@ -134,7 +135,12 @@ def _spacing_notes(table: Table, axis: Axis, times: Array, groups: Array | None)
     if groups is not None:
         is_shared &= groups[1:] == groups[:-1]
     if is_shared.sum() <= _SHARED_TIMES * len(times):
-        return []
+        if (axis.unit != "s" and axis.unit != UNKNOWN_UNIT) or (step := rounded_step(times)) is None:
+            return []
+        return [
+            f"The times in {axis.label} look like even steps of {step:.6g} that were rounded, which can add "
+            f"false tones. If so, give --rate {1 / step:.6g}."
+        ]
     return [
         f"{is_shared.sum():,} rows have the same time as the row before. If the times in {axis.label} are "
         "rounded, choose a finer column with --time, or give --rate."
@@ -182,6 +188,11 @@ def select(
     rows = _between(axis, start, stop)
     times = axis.times[rows]
     cells = {role: _numbers(column, rows, codes, notes) for role, column in roles.items() if role != "group"}
+    notes += [
+        f"{code:g} in {roles['value'].label} ({np.count_nonzero(cells['value'] == code):,} rows) lies far "
+        f"from all other values, and was kept. If it means missing, give --missing {code:.15g}."
+        for code in (suspects(cells["value"]) if codes is None else [])
+    ]
     if any(np.iscomplexobj(cells[role]) for role in cells if role != "value"):
         raise ValueError("the columns for imag and error must hold real numbers; got complex ones")
     good = np.logical_and.reduce([np.isfinite(cells.get(x, times)) for x in ("time", "value", "imag")])

@@ -9,7 +9,7 @@ import pandas as pd
 from fsqlab.io import names
 from fsqlab.io.columns.lookup import without
 from fsqlab.io.table import Column, Table
-from fsqlab.io.text.dates import DAY, Moments, civil_days, full_years, is_ordered, week_days
+from fsqlab.io.text.dates import DAY, Moments, civil_days, full_years, is_ordered, ordinal_days, week_days
 from fsqlab.io.text.stamps import MONTH_OF
 from fsqlab.support.types import Array
 
@@ -46,6 +46,8 @@ _FIRST_YEAR = 1500
 _FEW_STEPS = 0.7
 #: The share of steps that must run one way, which leaves room for a corrected clock.
 _IN_ORDER = 0.95
+#: Fewer numbers than this, of up to four digits, do not show that they are times of day.
+_FEWEST_CLOCKS = 20
 
 
 def _as_numbers(column: Column) -> Column:
@@ -93,6 +95,8 @@ def from_parts(parts: Parts, days: Array | None = None) -> Moments:
     hours, minutes = (
         np.divmod(cells["hhmm"], 100) if "hhmm" in cells else (cells.get("hour", 0), cells.get("minute", 0))
     )
+    if "hour" in cells and "minute" not in cells and (clock := packed_clocks(cells["hour"])):
+        hours = clock[0] / 3600 if clock[1] == "hh.mm" else hours
     return Moments(days // 1, DAY * (days % 1) + 3600 * hours + 60 * minutes + cells.get("second", 0))
 
 
@@ -214,30 +218,27 @@ def packed_dates(numbers: Array, *, is_named: bool = False) -> Moments | None:
     known = numbers[np.isfinite(numbers)]
     if not len(known) or not 1e3 <= known.min() <= known.max() < 1e14:
         return None
-    if known.max() < 2200 and len(np.unique(known // 1)) > 1 and (known % 1 < 0.125).all():
+    if known.max() < 2200 and known.max() // 1 > known.min() // 1 and (known % 1 < 0.125).all():
         if np.abs(100 * known - np.round(100 * known)).max() > 1e-6:
             return None
         numbers, known = np.round(100 * numbers), np.round(100 * known)
-    digits, span = len(f"{known.max():.0f}"), np.ptp(known)
-    if (known % 1).any() or digits < 6 or (digits % 2 and digits != 7):
+    digits = len(f"{known.max() // 1:.0f}")
+    if (known % 1).any():
+        dates = packed_dates(numbers // 1, is_named=is_named) if digits in (7, 8) else None
+        return replace(dates, seconds=_seconds_after_point(numbers % 1)) if dates else None
+    if digits < 6 or (digits % 2 and digits != 7):
         return None
+    span = np.ptp(known)
     readings: list[tuple[Array, Array, Array | int]] = []
     if digits == 7:
         year, ordinal = np.divmod(numbers, 1000)
-        if span > 1000 or is_named:
-            readings.append(
-                (
-                    year,
-                    np.where((ordinal >= 1) & (ordinal <= 366), civil_days(year, 1, 1) + ordinal - 1, np.nan),
-                    0,
-                )
-            )
+        if np.ptp(known // 1000) or is_named:  # a plain count would not skip from 366 to 1001
+            readings.append((year, ordinal_days(year, ordinal), 0))
     # Unix seconds have ten digits too, and a short run of them can pass for hours.
     elif digits not in (6, 10) or span >= 100:
         fields = _unpack(numbers, digits // 2 - 2)
-        year, month, day, hour, minute, second = fields + [
-            np.array(x) for x in (1, 0, 0, 0)[len(fields) - 2 :]
-        ]
+        absent = [np.array(x) for x in (1, 0, 0, 0)[len(fields) - 2 :]]
+        year, month, day, hour, minute, second = fields + absent
         days = np.where((hour <= 24) & (minute < 60) & (second <= 60), civil_days(year, month, day), np.nan)
         readings.append((year, days, 3600 * hour + 60 * minute + second))
     if digits == 6 and is_named:
@@ -250,15 +251,44 @@ def packed_dates(numbers: Array, *, is_named: bool = False) -> Moments | None:
     return None
 
 
-def packed_clocks(numbers: Array) -> Array | None:
-    """Numbers such as 123519 as seconds since midnight, if they skip from 59 to 100 as only clocks do."""
-    known = numbers[np.isfinite(numbers)]
-    if len(known) < 3 or known.min() < 0 or not 1e4 <= known.max() <= 24e4:
-        return None
-    hours, minutes, seconds = numbers // 10_000, numbers // 100 % 100, numbers % 100
-    if (minutes >= 60).any() or (seconds >= 60).any():
-        return None
-    total = 3600 * hours + 60 * minutes + seconds
-    raw, read = np.diff(known), np.diff(total[np.isfinite(total)]) % DAY
+def _seconds_after_point(fractions: Array) -> Array:
+    """The time of day in 20240131.1345: hours, minutes and seconds if all can be, else a part of the day."""
+    hours, minutes, seconds = _unpack(np.round(1e6 * fractions), 2)
+    if ((hours > 24) | (minutes > 59) | (seconds > 59)).any():
+        return DAY * fractions
+    return 3600 * hours + 60 * minutes + seconds
+
+
+def _skips_as_a_clock(numbers: Array, seconds: Array, fewest: int) -> bool:
+    """Whether reading numbers as these seconds evens out so many of their steps."""
+    known = np.isfinite(numbers)
+    raw, read = np.diff(numbers[known]), np.diff(seconds[known]) % DAY
     uneven = [np.count_nonzero(~np.isclose(steps, np.median(steps))) for steps in (raw, read)]
-    return total if uneven[1] < uneven[0] else None
+    return bool(uneven[1] + fewest <= uneven[0])
+
+
+def packed_clocks(numbers: Array, *, are_minutes: bool = False) -> tuple[Array, str] | None:
+    """Seconds since midnight and their spelling, if numbers skip from 59 to 100 as only clocks do.
+
+    They may be 123519, 1235 or 12.35. `are_minutes` says that the last two are minutes and seconds.
+    """
+    known = numbers[np.isfinite(numbers)]
+    if len(known) < 3 or known.min() < 0 or known.max() > 24e4:
+        return None
+    if known.max() >= 1e4:
+        spelling, pairs = "hhmmss", numbers
+    elif len(known) < _FEWEST_CLOCKS:
+        return None
+    else:
+        has_point = bool((known % 1).any())
+        pairs = np.round(100 * numbers, 6) if has_point else numbers
+        if (pairs % 1 > 0).any() or np.nanmax(pairs) >= 1e4:
+            return None
+        are_minutes = are_minutes or np.nanmax(pairs) > 2400
+        spelling = ("." * has_point).join(("mm", "ss") if are_minutes else ("hh", "mm"))
+    if (pairs % 100 >= 60).any() or (spelling == "hhmmss" and (pairs // 100 % 100 >= 60).any()):
+        return None
+    total = 3600 * (pairs // 10_000) + 60 * (pairs // 100 % 100) + pairs % 100
+    total *= 60 if spelling in ("hhmm", "hh.mm") else 1
+    # A series such as 10, 20, ..., 50, 100 skips once by chance, so short numbers must skip twice.
+    return (total, spelling) if _skips_as_a_clock(numbers, total, 1 if spelling == "hhmmss" else 2) else None

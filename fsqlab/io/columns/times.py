@@ -25,6 +25,7 @@ from fsqlab.io.text.stamps import Fields
 from fsqlab.support.types import Array
 
 _WORDS = {"half": r"(?i)[ap]\.?m\.?", "zone": rf"(?i){'|'.join(ZONES)}"}
+_LIKE_A_TIME = r"\d:\d\d|\d[-./]\d\d?[-./]\d"
 
 
 def _sample(column: Column) -> Array:
@@ -107,14 +108,16 @@ def _guesses(free: list[Column]) -> Iterator[Parts]:
             yield _completed({"time": column}, free)
 
 
+def _unknown_spelling(column: Column) -> Unclear:
+    cause = f"the times in {column.label}, such as {quoted(column.known[0])}, are in no known spelling"
+    return Unclear(cause, "time", "write them as 2024-01-31 13:45, or choose another column with --time")
+
+
 def _by_order(table: Table, free: list[Column], n_taken: int) -> Parts:
     """The first column that runs in order; none if the header states an interval instead."""
     unread = [x for x in free if x.kind == "text" and names.is_time_name(x.name) and x.varies]
     if unread and not table.sampling:
-        cause = (
-            f"the times in {unread[0].label}, such as {quoted(unread[0].known[0])}, are in no known spelling"
-        )
-        raise Unclear(cause, "time", "write them as 2024-01-31 13:45, or choose another column with --time")
+        raise _unknown_spelling(unread[0])
     numbers = [column for column in free if column.kind == "number"]
     ordered = list(filter(is_like_time, numbers)) if len(numeric(table)) > 1 else []
     if len(ordered) > 1 and is_row_number(ordered[0]) and len(numeric(table)) > 2:
@@ -124,6 +127,8 @@ def _by_order(table: Table, free: list[Column], n_taken: int) -> Parts:
         return _completed({"time": next((x for x in ordered if not goes_round(x.cells)), ordered[0])}, free)
     if table.sampling:
         return {}
+    if dated := [x for x in free if x.kind == "text" and re.search(_LIKE_A_TIME, "".join(x.known[:1]))]:
+        raise _unknown_spelling(dated[0])
     if len(numeric(table)) == 1 or not numbers:
         raise Unclear("the file has values but no times", "rate", "give the samples per second with --rate")
     cause = f"none of the columns {listed(numbers)} is named or ordered like a time"

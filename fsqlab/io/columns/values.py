@@ -68,8 +68,10 @@ def choose_values(
         )
         return {"value": pair[0], "error": pair[1]}
 
+    # Errors come after their values, so a leading "sig" may be a signal, and "SD" a snow depth.
+    doubted = options[0] if {"sig", "sd", "se"} & set(names.words(options[0].name)) else None
     for is_wanted in (
-        lambda column: not names.is_error_name(column.name) and not _is_time(column),
+        lambda column: (column is doubted or not names.is_error_name(column.name)) and not _is_time(column),
         lambda column: not names.is_bookkeeping_name(column.name) and not is_row_number(column),
         lambda column: not (column.name and may_hold_labels(column)),
         _has_readings,

@@ -3,15 +3,18 @@
 import re
 from dataclasses import replace
 
-from fsqlab.io.table import MAX_COLUMNS, NoTable, Table, check_size
-from fsqlab.io.text.cells import decimal_mark, is_data
-from fsqlab.io.text.header import HEADER_LINES, Header, find_header, split_header
+from fsqlab.io.table import FEW_ROWS, MAX_COLUMNS, NoTable, Table, check_size, quoted
+from fsqlab.io.text.cells import MISSING, decimal_mark, is_data
+from fsqlab.io.text.header import HEADER_LINES, Header, declared_units, find_header, split_header
 from fsqlab.io.text.layout import COMMENT, SAMPLE_ROWS, WHITESPACE, find_delimiter, find_layout, split
 from fsqlab.io.text.rows import Dialect, read_rows, without_remarks
 from fsqlab.io.text.settings import find_sampling, setting_lines
 
 _LONGEST_LINE = 100_000
+#: A summary under the data has at most so many lines, and under a quarter of all.
+_FOOTER_LINES = 50
 _SINGLE_QUOTED = re.compile(r"(?<![^\n,;\t])'\[?([^'\"\n]*?)\]?'(?![^\n,;\t])")
+_LABELLED = re.compile(r"[^\W\d][\w ]*[:=] ?-?\d")
 _COUNT = re.compile(r"(?i)npts\W*(\d{1,9})|\b(\d{1,9}) (?:samples|points)")
 
 
@@ -34,6 +37,12 @@ def parse_text(text: str, decimal: str | None) -> Table:
     rows: list[list[str]] = [[] for _ in range(live[-1] + 1)]
     for i in live:
         rows[i] = split(lines[i], delimiter)
+    middle = lines[live[len(live) // 2]]
+    if _LABELLED.match(middle) and not any(is_data(cell) for row in rows[len(rows) // 2 :] for cell in row):
+        raise ValueError(
+            f"the numbers in the file have labels joined to them, as in {quoted(middle)}; "
+            "write the labels once, as a header"
+        )
     layout = find_layout(rows)
     first, width = layout.first, layout.width
     sample = [row for row in rows[first:] if any(row)]
@@ -47,6 +56,7 @@ def parse_text(text: str, decimal: str | None) -> Table:
     header = find_header(
         [split_header(line, delimiter, width) for line in nearest], sample[:50], width, placed
     )
+    header = declared_units(header, preamble)
     mark = decimal or decimal_mark([cell for row in sample[:300] for cell in row[layout.margin :]], delimiter)
     # Settings need not follow the data's delimiter, as over a single column.
     above = [_setting_cells(line, delimiter, mark) for line in preamble]
@@ -62,7 +72,47 @@ def parse_text(text: str, decimal: str | None) -> Table:
         samples = re.sub(r"\s+", "\n", without_remarks(text[start:], dialect.header_lines).strip())
         if samples.count("\n") + 1 == int(count[1] or count[2]):
             return replace(read_rows(samples, Header([""]), Dialect(delimiter, mark, 2)), sampling=sampling)
-    return replace(read_rows(text, header, dialect, start), sampling=sampling)
+    stop = _footer_start(text, start, dialect, header)
+    table = replace(read_rows(text, header, dialect, start, stop), sampling=sampling)
+    if count and width == 1:
+        _check_one_channel(preamble, int(count[1] or count[2]), len(table.columns[0].known))
+    unread = [row for row in rows[:first] if len(row) == width > 1 and re.match(r"[-+.]*\d", row[0])]
+    if len(unread) >= FEW_ROWS:
+        example = quoted(delimiter.join(unread[-1]))
+        table = table.noting(f"Took {len(unread):,} lines above the data, such as {example}, for a heading.")
+    if footer := text[stop:].strip():
+        first_line = quoted(footer.partition("\n")[0])
+        return table.noting(f"Passed over the lines from {first_line} on, which have a heading of their own.")
+    return table
+
+
+def _check_one_channel(preamble: list[str], n_samples: int, n_rows: int) -> None:
+    """Refuse a column that holds several channels, in turns or one after another."""
+    stated = re.search(r"(?i)\b([2-9]) channels", "\n".join(preamble))
+    if stated and int(stated[1]) * n_samples == n_rows:
+        raise ValueError(
+            f"the header states {stated[1]} channels of {n_samples:,} samples, and they share one column; "
+            "export the file with a column for each channel"
+        )
+
+
+def _footer_start(text: str, start: int, dialect: Dialect, header: Header) -> int:
+    """Where a summary under the data begins: after an empty line, with names that are not the header's."""
+    lines = text[max(start, len(text) - _LONGEST_LINE) :].split("\n")
+    place, found, names = len(text) + 1, len(text), list[list[str]]()
+    for line in lines[: -min(_FOOTER_LINES, len(lines) // 4) - 1 : -1]:
+        place -= len(line) + 1
+        cells = [cell for cell in split(line, dialect.delimiter) if cell]
+        if not cells:
+            if any(len(row) == len(header.names) for row in names):
+                found = place
+        elif line in dialect.header_lines:  # the table goes on
+            break
+        elif any(is_data(cell) or cell.lower() in MISSING for cell in cells):
+            names = []
+        elif not re.match(COMMENT, line):
+            names.append(cells)
+    return found
 
 
 def _setting_cells(line: str, delimiter: str, mark: str | None) -> list[str]:

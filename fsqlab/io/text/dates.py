@@ -71,6 +71,11 @@ def civil_days(year: Array, month: Array | float, day: Array | float) -> Array:
     return np.where(valid & (days < starts[1:][places]), days, np.nan)
 
 
+def ordinal_days(year: Array, ordinal: Array) -> Array:
+    """Days since 1970 of a day of the year, counted from 1."""
+    return np.where((ordinal >= 1) & (ordinal <= 366), civil_days(year, 1, 1) + ordinal - 1, np.nan)
+
+
 def week_days(year: Array, week: Array) -> Array:
     """The Monday of an ISO week. 4 January is always in week 1, and day 0 was a Thursday."""
     fourth = civil_days(year, 1, 4)
@@ -119,12 +124,30 @@ def _offsets(fields: Fields, label: str, notes: list[str]) -> Array:
     return np.where(np.isnan(fields["sign"]), 3600 * named, ahead)
 
 
+def _fractions(fields: Fields, whole: Array, label: str, notes: list[str]) -> Array:
+    """The fractions of a second. A program that does not pad its milliseconds writes 7.025 as 7.25."""
+    fractions = fields.get("fraction")
+    if "fraction" not in fields or np.nanmin(fields["fraction_digits"]) == np.nanmax(
+        fields["fraction_digits"]
+    ):
+        return fractions
+    digits = fields.get("fraction_digits")
+    counted = fractions * 10 ** (digits - digits.max())
+    is_same_second = np.diff(whole) == 0
+    as_written, as_counted = (np.diff(x)[is_same_second] for x in (fractions, counted))
+    if (as_written < 0).any() and (as_counted >= 0).all():
+        notes.append(f"The fractions of a second in {label} lack their leading zeros, which were restored.")
+        return counted
+    return fractions
+
+
 def _seconds(fields: Fields, label: str, notes: list[str]) -> tuple[Array, bool]:
     """Seconds since midnight in UTC, and whether they are local times. 24:00 is the end of its day."""
     hours, minutes, seconds = fields.get("hour"), fields.get("minute"), fields.get("second")
     if "half" in fields:
         hours = np.where(np.isnan(fields["half"]) | (hours > 12), hours, hours % 12 + 12 * fields.get("half"))
-    total = 3600 * hours + 60 * minutes + seconds + fields.get("fraction")
+    total = 3600 * hours + 60 * minutes + seconds
+    total += _fractions(fields, total, label, notes)
     total[(minutes > 59) | (seconds > 60)] = np.nan
     offsets = _offsets(fields, label, notes)
     # People write CET all year round, so one name throughout does not rule out summer time.
@@ -223,10 +246,7 @@ def _days(fields: Fields, column: Column, day_first: bool | None, notes: list[st
     days = civil_days(year, month, fields.get("day", fields.get("beside", 1)))
     others = []
     if "ordinal" in fields:
-        ordinal = fields.get("ordinal", np.nan)
-        others.append(
-            np.where((ordinal >= 1) & (ordinal <= 366), civil_days(year, 1, 1) + ordinal - 1, np.nan)
-        )
+        others.append(ordinal_days(year, fields.get("ordinal", np.nan)))
     if "week" in fields:
         others.append(week_days(year, fields.get("week", np.nan)) + fields.get("weekday", 1) - 1)
     if "beside" in fields and (np.isfinite(fields["beside"]) & np.isnan(year)).any():

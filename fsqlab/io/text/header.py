@@ -1,7 +1,7 @@
 """The names and units of the columns, from the lines above the data."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 import numpy as np
@@ -111,6 +111,7 @@ def _by_position(lines: list[str], data: list[str], width: int) -> Row | None:
 
 
 def _is_units(row: Row) -> bool:
+    row = [cell.strip("-") for cell in row]  # a dash stands for no unit
     cells = [cell for cell in row if cell and not names.calendar_part(cell)]
     is_short = all(len(cell) < 3 for cell in row) and all(map(names.is_unit, filter(None, row)))
     return sum(map(names.is_unit, cells)) > len(cells) / 2 or is_short
@@ -148,6 +149,15 @@ def _choose(options: list[Row]) -> Header:
     return Header((named or options)[0], options[0] if named and _is_units(options[0]) else [])
 
 
+def declared_units(header: Header, preamble: list[str]) -> Header:
+    """The header with the units that an ECSV file declares in its comments."""
+    if not preamble or not preamble[0].startswith("# %ECSV"):
+        return header
+    entries = re.findall(r"- \{?name: ([^,\n]+)[,#\s]+unit: ([^,}\n]+)", "\n".join(preamble))
+    units = {name.strip("'\""): unit for name, unit in entries}
+    return replace(header, units=[units.get(name, "") for name in header.names])
+
+
 def find_header(
     above: list[Row], sample: list[Row], width: int, lines: tuple[list[str], list[str]] | None
 ) -> Header:
@@ -159,7 +169,8 @@ def find_header(
     columns = [list(cells) for cells in zip(*whole, strict=True)]
     options = []
     for row in reversed(above):
-        if _is_setting(row, is_alone=len(above) == 1):
+        # A line may hold several settings, as in "Start date,01/15/2024,Start time,10:00".
+        if any(_is_setting(cells, is_alone=len(above) == 1) for cells in (row, row[: max(width, 2)])):
             continue
         # An oscilloscope may put its settings to the right of the names, and a channel may have no samples.
         is_wide = len(row) > width and (_names_time(row[:width]) or row[0] in ("X", "Sequence")) and not lines
@@ -175,7 +186,7 @@ def find_header(
 
     last = above[-1] if above else []
     is_list = len(last) > 1 and not any(map(is_data, last)) and all(last)
-    if not is_list or (lines and not _names_time(last) and len(last) > width):
+    if not is_list or len(last) == width or (lines and not _names_time(last) and len(last) > width):
         return Header([""] * width)
     misfit = f"the header {quoted(' '.join(last))} has {len(last)} names for {width} columns"
     if (

@@ -30,8 +30,10 @@ _PATTERNS = {
     setting: re.compile(
         rf"(?:(?<![a-z])(?:{anywhere})|(?:^|(?<=[,;\t#%\"]))\W*?(?:{leading}))"
         r"(?:[ _]?[(\[]?(?:in )?(?P<before>[a-zµμ/]+)[)\]]?)??[\s:=,;|\"]+(?:ch\d: ?)?\(?"
-        r"(?P<number>\d+:\d\d:\d\d|[-+]?(?:\d+(?:[.,]\d+)*\.?|\.\d+)(?:e[-+]?\d+)?)(?![-/:\d.])"
-        r"(?: *(?P<after>[^\W\d_][\w/]*)|[,;\t\" ]+(?P<next>[^\W\d_][\w/]*)[,;\t\" ]*$)?",
+        r"(?P<number>\d+:\d\d:\d\d|\d+ ?/ ?\d+|\d{1,3}(?:[ '\u00a0\u202f]\d{3})+(?:[.,]\d+)?(?= ?[a-zµμ])"
+        r"|[-+]?(?:\d+(?:[.,]\d+)*\.?|\.\d+)(?:e[-+]?\d+)?)(?![-/:\d.])"
+        r"(?: *(?P<after>[^\W\d_](?:[^\W\d]|/)*)(?P<more>(?:,? ?\d+ ?[a-z]+)*)"
+        r"|[,;\t\" ]+(?P<next>[^\W\d_][\w/]*)[,;\t\" ]*$)?",
         re.IGNORECASE,
     )
     for setting, (anywhere, leading) in _KEYS.items()
@@ -49,6 +51,10 @@ _LONGEST_LINE = 2000
 def _number(text: str, mark: str | None) -> float:
     if ":" in text:
         return sum(int(part) * size for part, size in zip(text.split(":"), (3600, 60, 1), strict=True))
+    if "/" in text:
+        top, bottom = map(float, text.split("/"))
+        return top / bottom if bottom else math.nan
+    text = re.sub(r"[\s']", "", text)
     if re.fullmatch(
         r"[1-9]\d{0,2}(\.\d{3})+(,\d+)?" if mark == "," else r"[1-9]\d{0,2}(,\d{3})+(\.\d+)?", text
     ):
@@ -62,17 +68,36 @@ def _number(text: str, mark: str | None) -> float:
 def _scale(setting: str, unit: str) -> float | None:
     """Seconds or hertz in a unit; None if it is not one."""
     if setting == "rate":
-        return _MULTIPLES[found[1]] if (found := _RATE_UNIT.fullmatch(unit)) else None
+        found = _RATE_UNIT.fullmatch(unit)
+        return _MULTIPLES[found[1]] if found else 1e3 if unit in ("k", "K") else None
     return SECONDS.get(UNIT_OF.get(unit.lower(), ""))
+
+
+def _amount(setting: str, found: re.Match[str], mark: str | None) -> float:
+    """The seconds or hertz that a setting states; NaN if its unit is of another quantity."""
+    number, unit = _number(found["number"], mark), found["after"] or found["before"]
+    is_clock = ":" in found["number"]
+    word = unit or found["next"] or ""
+    if setting == "rate" and (is_clock or (_scale("interval", word) and not word.isupper())):
+        # Loggers say "sample rate: 10 s" and mean the interval. In capitals, MS is millions of samples.
+        seconds = _amount("interval", found, mark)
+        return 1 / seconds if seconds else math.nan
+    if is_clock:
+        return number
+    scale = _scale(setting, unit) if unit else _scale(setting, found["next"] or "") or 1.0
+    finer = re.findall(r"(\d+) ?([a-zA-Z]+)", found["more"] or "") if setting == "interval" else []
+    for count, finer_unit in finer:  # as in 1 min 30 s
+        if not scale or not 0 < (size := _scale(setting, finer_unit) or 0) < scale:
+            break
+        number += int(count) * size / scale
+    return number * (scale or math.nan)
 
 
 def _stated(setting: str, lines: list[str], mark: str | None) -> tuple[float, str] | None:
     for line in lines:
         if not (found := _PATTERNS[setting].search(line)):
             continue
-        unit = found["after"] or found["before"]
-        scale = _scale(setting, unit) if unit else _scale(setting, found["next"] or "") or 1.0
-        number = _number(found["number"], mark) * (1.0 if ":" in found["number"] else scale or math.nan)
+        number = _amount(setting, found, mark)
         if math.isfinite(number) and (setting == "start" or number > 1e-200):
             return number, " ".join(found[0].strip('#%,;"\t ').split())
     return None

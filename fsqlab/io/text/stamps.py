@@ -161,6 +161,8 @@ class Fields:
             place, n_digits = len(shape[:start].encode()), stop - start
             powers = np.arange(n_digits)[::-1] - (n_digits if name == "fraction" else 0)
             self[name][rows] = (letters[:, place : place + n_digits] - ord("0")) @ 10.0**powers
+            if name == "fraction":
+                self["fraction_digits"][rows] = n_digits
             if name == "year" and n_digits == 2:
                 self["short_year"][rows] = 1
 
