@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.linalg import solve_triangular
+from scipy.linalg import lapack, solve_triangular
 
 from fsqlab.recovery.records.baseline import Baseline
 from fsqlab.recovery.records.lines import Line, chebyshev, decays
@@ -35,7 +35,7 @@ class Samples:
 
     @property
     def is_real(self) -> bool:
-        return not np.iscomplexobj(self.target)
+        return self.target.dtype.kind != "c"
 
     def flat(self, waves: Array) -> Array:
         """Weighted complex rows as real ones that are free of the baseline: real parts, or both in turn."""
@@ -65,8 +65,14 @@ class Fit:
 
 def _inverse(gram: Array) -> Array:
     diagonal = gram.diagonal()
-    ridge = _RIDGE * len(gram) * np.maximum(diagonal, 1e-12 * diagonal.max(initial=0.0)) + 1e-290
-    return np.linalg.inv(gram + np.diag(ridge))
+    if not len(diagonal):
+        return gram
+    ridged = gram.copy()
+    ridged.flat[:: len(gram) + 1] += (
+        _RIDGE * len(gram) * np.maximum(diagonal, 1e-12 * diagonal.max()) + 1e-290
+    )
+    # On these small matrices numpy's inv spends longer on its checks than LAPACK does on the work.
+    return lapack.dgetri(*lapack.dgetrf(ridged.T, overwrite_a=True)[:2], overwrite_lu=True)[0].T
 
 
 def with_quadrature(waves: Array) -> Array:
@@ -93,11 +99,9 @@ class _Projection:
         gram = self.rows @ self.rows.T
         # At the Nyquist frequency a sine is 0 but for rounding, which must not be fitted.
         is_there = gram.diagonal() > 1e-15 * gram.diagonal().max()
-        self.inverse = (
-            _inverse(gram)
-            if is_there.all()
-            else _inverse(gram) * np.outer(is_there, is_there) + 1e-200 * np.eye(len(gram))
-        )
+        self.inverse = _inverse(gram)
+        if not is_there.all():
+            self.inverse = self.inverse * np.outer(is_there, is_there) + 1e-200 * np.eye(len(gram))
         target = samples.target.view(float)
         self.solution = self.inverse @ (self.rows @ target)
         # One step of iterative refinement wins back the digits that normal equations lose.
@@ -212,11 +216,13 @@ class Envelopes:
 
     def fit(self, degree: int) -> Fit:
         size = (degree + 1) * (1 if self._is_split else 2)
-        root = solve_triangular(self._factor[:size, :size], np.eye(size), lower=True, check_finite=False)
+        root = lapack.dtrtri(self._factor[:size, :size], lower=True)[0]
         solution, covariance = root.T @ self._parts[:size], root.T @ root / 2
         residual = (self._target - self._rows[:size].T @ solution).ravel().view(self._samples.target.dtype)
         if self._is_split:
-            residual, covariance = residual * self._wave, np.kron(covariance, np.eye(2))
+            residual, each = residual * self._wave, covariance
+            covariance = np.zeros((2 * size, 2 * size))
+            covariance[::2, ::2] = covariance[1::2, 1::2] = each
         gain = float(self.gains[: degree + 1].sum())
         return Fit(
             [

@@ -151,7 +151,8 @@ def _from_lines(found: list[Measured]) -> list[Family]:
 
 def _with_timing_error(family: Family, step: float) -> Family:
     """An edge that is sharper than the sampling is placed only to within a step, however faint the noise."""
-    highest = family.multiples[-1]
+    # An edge fills the spectrum with harmonics. A stray high one, fitted to noise, shows no edge.
+    highest = min(family.multiples[-1], 2 * np.median(family.multiples))
     if len(family.multiples) < 8 or (highest * abs(family.freq) * step < 0.15 and highest < 100):
         return family
     # This is the error of a slope through the times of the edges, each uniform within its step.

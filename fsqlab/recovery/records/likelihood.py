@@ -36,6 +36,9 @@ DEGREE = np.log(5)
 #: A description that costs less than this much more than the best fits about as well: odds of 150 to 1.
 ABOUT_AS_WELL = 5.0
 
+# The grid on which a hump is sought has these steps in its centre, and in the logarithm of its width.
+_STEPS = np.linspace(-1, 1, 5)
+
 
 @dataclass(frozen=True, eq=False)
 class Cells:
@@ -96,10 +99,10 @@ def trend_penalty(gains: Array, noise: float, sides: int) -> float:
 def _best_on_grid(cells: Cells, floor: float, centres: Array, widths: Array) -> tuple[Lorentzian, float]:
     shapes = 1 / (1 + np.square(2 * (cells.freqs - centres[:, None, None]) / widths[:, None]))
     excess, least = cells.power - floor, 1e-3 * floor
-    heights = np.maximum((shapes @ excess) / (shapes * shapes).sum(axis=-1), least)
+    heights = np.maximum((shapes @ excess) / np.einsum("ijk,ijk->ij", shapes, shapes), least)
     for _ in range(3):  # Fisher scoring
         weights = shapes / np.square(floor + heights[..., None] * shapes)
-        heights = np.maximum((weights @ excess) / (weights * shapes).sum(axis=-1), least)
+        heights = np.maximum((weights @ excess) / np.einsum("ijk,ijk->ij", weights, shapes), least)
     costs = cells.cost(floor + heights[..., None] * shapes)
     i, j = np.unravel_index(costs.argmin(), costs.shape)
     return Lorentzian(float(centres[i]), float(widths[j]), float(heights[i, j])), float(costs[i, j])
@@ -115,12 +118,12 @@ def fit_hump(
     narrowest = max(0.7, (high - low) / len(cells.freqs))
     shares = np.cumsum(np.log1p(cells.power) ** 2 + 1e-12)
     quantiles = np.interp([0.15, 0.35, 0.5, 0.65, 0.85], shares / shares[-1], cells.freqs)
-    widths = np.geomspace(narrowest, max(high - low, 2 * narrowest), 5)
+    widths = narrowest * max((high - low) / narrowest, 2) ** ((_STEPS + 1) / 2)
     hump, cost = _best_on_grid(cells, 1.0, np.concatenate([centres, quantiles]), widths)
-    steps, ratio, stride = np.linspace(-1, 1, 5), widths[1] / widths[0], hump.width / 2 + 0.5
+    ratio, stride = widths[1] / widths[0], hump.width / 2 + 0.5
     for _ in range(zooms):
-        widths = np.maximum(hump.width * ratio ** (steps * 0.7), narrowest)
-        hump, cost = _best_on_grid(cells, 1.0, hump.centre + stride * steps, widths)
+        widths = np.maximum(hump.width * ratio ** (_STEPS * 0.7), narrowest)
+        hump, cost = _best_on_grid(cells, 1.0, hump.centre + stride * _STEPS, widths)
         ratio, stride = np.sqrt(ratio), stride / 2.5
     cost += cells.count * len(cells.freqs) * np.log(floor)
     return Lorentzian(hump.centre, hump.width, hump.height * floor), cost

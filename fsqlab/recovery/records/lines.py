@@ -22,6 +22,9 @@ BINS_PER_DEGREE = 0.46
 _LEAST_EXPONENT = -150.0
 # Under this many times, nothing is quicker than evaluating each line at each.
 _FEW_TIMES = 200
+# Chebyshev's four nodes on [0, 1], and the matrix from values there to the cubic through them.
+_NODES = (1 - np.cos(np.pi * (np.arange(4) + 0.5) / 4)) / 2
+_TO_CUBIC = np.linalg.inv(np.vander(_NODES))
 
 
 @dataclass(frozen=True)
@@ -117,11 +120,11 @@ class Line:
         if not self.degree:
             return self.coefficients[0] * decays(np.array([self.decay]), np.array([self.onset]), times)[0]
         if len(times) * self.degree < 100_000 or len(times) < 20 * self.degree + 300:
-            return self.coefficients @ chebyshev(times, self.degree)
+            return series_at(self.coefficients, chebyshev(times, self.degree))
         # The series is a cosine series in its angle, so a transform gives it finely enough to interpolate.
         size = 2 ** max(12, (64 * self.degree).bit_length())
         table = (fft.dct(self.coefficients, type=1, n=size + 1) + self.coefficients[0]) / 2
-        return np.interp(_angles(times, self.degree), np.linspace(0, np.pi, size + 1), table)
+        return np.interp(np.arccos(_argument(times, self.degree)), np.linspace(0, np.pi, size + 1), table)
 
     def __call__(self, times: Array) -> Array:
         wave = unit(self.freq * times)
@@ -138,20 +141,28 @@ def decays(rates: Array, onsets: Array, times: Array) -> Array:
     return values * ((elapsed >= 0) | (onsets[:, None] == 0)) if onsets.any() else values
 
 
-def _angles(times: Array, degree: int) -> Array:
-    x = np.clip(2 * times - 1, -1, 1)
-    return np.arccos(np.clip(np.sin(_STRETCH * x) / np.sin(_STRETCH), -1, 1) if degree > PLAIN_DEGREE else x)
+def _argument(times: Array, degree: int) -> Array:
+    """What an envelope of this degree is a polynomial in, from −1 to 1."""
+    x = (2 * times - 1).clip(-1, 1)
+    return (np.sin(_STRETCH * x) / np.sin(_STRETCH)).clip(-1, 1) if degree > PLAIN_DEGREE else x
 
 
 def chebyshev(times: Array, degree: int) -> Array:
     """The terms of an envelope of this degree, as rows."""
-    rows = np.ones((degree + 1, len(times)))
-    rows[1] = np.cos(_angles(times, degree))
-    twice = 2 * rows[1]
-    for order in range(2, degree + 1):
-        row = np.multiply(twice, rows[order - 1], out=rows[order])
-        row -= rows[order - 2]
+    rows = np.empty((degree + 1, len(times)))
+    rows[0], rows[1] = 1, _argument(times, degree)
+    known = 1
+    while known < degree:  # T(m + k) = 2 T(m) T(k) − T(m − k) doubles the degree at each step
+        more = min(known, degree - known)
+        block = np.multiply(2 * rows[known], rows[1 : more + 1], out=rows[known + 1 : known + more + 1])
+        block -= rows[known - more : known][::-1]
+        known += more
     return rows
+
+
+def series_at(coefficients: Array, terms: Array) -> Array:
+    """Complex coefficients times real rows, without the complex copy of the rows that numpy would make."""
+    return coefficients.real @ terms + 1j * (coefficients.imag @ terms)
 
 
 def total(lines: Sequence[Line], times: Array, *, is_real: bool) -> Array:
@@ -174,10 +185,10 @@ def _in_cubics(line: Line, times: Array, *, is_real: bool) -> Array:
     block = len(times) // (64 + 4 * line.degree)
     if block < 8:
         return total([line], times, is_real=is_real)
-    whole, nodes = len(times) // block * block, (1 - np.cos(np.pi * (np.arange(4) + 0.5) / 4)) / 2
+    whole = len(times) // block * block
     starts, within = times[:whole:block], times[:block]
-    values = line.envelope((starts + within[-1] * nodes[:, None]).ravel()).reshape(4, -1)
-    left = np.linalg.solve(np.vander(nodes), values) * unit(line.freq * starts)
+    values = line.envelope((starts + within[-1] * _NODES[:, None]).ravel()).reshape(4, -1)
+    left = (_TO_CUBIC @ values) * unit(line.freq * starts)
     right = np.vander(within / within[-1], 4).T * unit(line.freq * within)
     return np.append(
         _real_product(left, right, is_real=is_real), total([line], times[whole:], is_real=is_real)

@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 
 from fsqlab.recovery.records.blends import Shifts, could_be_a_beat, find_blends
-from fsqlab.recovery.records.lines import Line, Lorentzian, chebyshev
+from fsqlab.recovery.records.lines import Line, Lorentzian, chebyshev, series_at
 from fsqlab.recovery.records.model import Model
 from fsqlab.recovery.records.noise import Noise
 from fsqlab.support.types import Array
@@ -180,14 +180,16 @@ def _enveloped(line: Line, times: Array, noise: float) -> Measured:
     slopes = (chebyshev(inner + nudge, line.degree) - chebyshev(inner - nudge, line.degree)) / (
         4 * np.pi * nudge
     )
-    values, rates = line.coefficients @ terms, line.coefficients @ slopes
+    values, rates = series_at(line.coefficients, terms), series_at(line.coefficients, slopes)
     size = np.abs(values)
     power = float(size @ size) + 1e-200
 
     # The frequency is the instantaneous one, averaged by power. A change d of the coefficients moves each
     # number by Re(gᴴd) for its gradient g.
     offset = float(np.vdot(values, rates).imag) / power
-    freq_gradient = (terms @ (-1j * rates - 2 * offset * values) + 1j * (slopes @ values)) / power
+    freq_gradient = (
+        series_at(-1j * rates - 2 * offset * values, terms.T) + series_at(1j * values, slopes.T)
+    ) / power
     amplitude = np.sqrt(power / len(times))
     at_middle = chebyshev(np.array([0.5]), line.degree)[:, 0]
     centre = complex(line.coefficients @ at_middle)
@@ -198,7 +200,7 @@ def _enveloped(line: Line, times: Array, noise: float) -> Measured:
     edges = [0.02, 0.98] if line.degree > 5 else [0.0, 1.0]
     low, high = line.freq + offset + np.quantile(offsets[size >= np.quantile(size, edges[1]) / 2], edges)
     freq_error = _error(freq_gradient.view(float), covariance)
-    amplitude_error = _error((terms @ values / (amplitude * len(times))).view(float), covariance)
+    amplitude_error = _error((series_at(values, terms.T) / (amplitude * len(times))).view(float), covariance)
     found = Measured(
         line,
         "drifting",

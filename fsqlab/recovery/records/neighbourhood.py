@@ -45,6 +45,8 @@ _NO_DECAY_YET = 1e-9
 _LONGEST_BEAT, _MOST_IN_A_BEAT = 24, 5
 # That is worth a fit if most of its poles change by under this many e-foldings. A sweep's change by more.
 _NEARLY_STEADY = 1.0
+# An envelope has died away if its second half has under this share of its root sum of squares.
+_DIED_AWAY = 0.3
 # A beat dips by at least this share of its amplitude, as it does with a second tone a tenth as strong.
 _DIP = 0.18
 # Tones that leave under this share of a beating envelope's power are what it is made of.
@@ -120,7 +122,7 @@ class Neighbourhood:
         power = self._power(residual)[0]
         size = -(-len(power) // _MOST_CELLS)
         whole = len(power) // size * size
-        freqs, power = (x[:whole].reshape(-1, size).mean(axis=1) for x in (self._freqs, power))
+        freqs, power = (x[:whole].reshape(-1, size).sum(axis=1) / size for x in (self._freqs, power))
         return Cells(freqs, power, size * self._independent / 2)
 
     def _strongest(
@@ -309,6 +311,24 @@ class Neighbourhood:
                 found += [self._describe(fit)] if self._is_sound(fit) else []
         return found
 
+    def _modes_within(self, envelope: Line) -> Description | None:
+        """An envelope that dies away as damped tones, by a matrix pencil. One at a time they pass for noise."""
+        times = np.linspace(0, 1, max(envelope.degree, 24))
+        values = envelope.envelope(times)
+        if np.linalg.norm(values[len(times) // 2 :]) > _DIED_AWAY * np.linalg.norm(values):
+            return None
+        hankel = sliding_window_view(values, min(len(times) // 3, 2 * MOST_LINES))
+        self._model.work.add_fit(*hankel.T.shape)
+        _, sizes, right = np.linalg.svd(hankel, full_matrices=False)
+        # The envelope's noise, in each of its values, has this variance. That bounds its singular values.
+        variance = self.floor * len(times) / np.square(self._samples.root_weights).sum()
+        count = int((sizes > 1.5 * np.sqrt(variance) * np.sqrt(hankel.shape).sum()).sum())
+        if not 1 < count <= min(len(sizes) // 2 + 1, self._spare // 4):
+            return None
+        poles = pencil_poles(right[:count]) / times[1]
+        fit = self._fit([Line(envelope.freq + x.imag / (2 * np.pi), decay=-x.real) for x in poles.tolist()])
+        return self._describe(fit) if self._is_sound(fit) else None
+
     def _envelope_or_tones(self, drifting: Description, best: Description) -> list[Line]:
         """An envelope that costs less than the `best` exponentials, unless it is only their beat."""
         (line,) = drifting.fit.lines
@@ -346,6 +366,10 @@ class Neighbourhood:
             return lines
 
         drifting = self._enveloped([])
+        if drifting and (hump or drifting.cost < best.cost):
+            modes = self._modes_within(drifting.fit.lines[0])
+            if modes and modes.cost < min(drifting.cost, best.cost) and self._is_resolved(modes):
+                return self._simplified(modes).lines_in_noise()
         if drifting and drifting.cost < best.cost:
             return self._envelope_or_tones(drifting, best)
         if hump is None:

@@ -39,6 +39,9 @@ _MARGIN = 6.0
 _QUIETER = 4.0
 # One exponential will do for a hump, for now, if it takes this share of the hump's power.
 _MOST_OF_A_HUMP = 0.6
+# A peak is on the slope of another in its hump that is this many times as tall. It is then passed over,
+# unless it is so many times the level around it.
+_TALLER, _CLEAR_OF_A_SLOPE = 1.5, 30.0
 
 
 @dataclass(frozen=True)
@@ -49,6 +52,11 @@ class _Look:
     high: float
     floor: float
     is_close: bool
+
+    @classmethod
+    def at(cls, freq: float, floor: float) -> "_Look":
+        """A look at one peak alone."""
+        return cls(freq - 0.7, freq + 0.7, floor, is_close=False)
 
 
 def polish(model: Model, noise: Noise, sweeps: int, settled: Sequence[Line] = ()) -> None:
@@ -104,6 +112,8 @@ class _Search:
     def __init__(self, model: Model, band: Band, k: int | None) -> None:
         self.model, self.band, self.k = model, band, k
         self.looks: list[_Look] = []
+        #: Peaks passed over on the slope of a taller one, with the hump's half-width and the peak's power.
+        self.on_slopes: dict[_Look, tuple[float, float]] = {}
         self.trial_looks = 0
         #: The residual's variance before each round that had peaks on trial.
         self.trials: list[float] = []
@@ -111,7 +121,7 @@ class _Search:
 
     def _was_looked_at(self, freqs: Array, floors: Array, is_close: Array) -> Array:
         seen = np.zeros(len(freqs), dtype=bool)
-        for look in self.looks:
+        for look in (*self.looks, *self.on_slopes):
             seen |= (
                 (freqs > look.low)
                 & (freqs < look.high)
@@ -135,7 +145,7 @@ class _Search:
     def _add(self, freq: float, half: float, floor: float, needed: float) -> bool:
         """Give a new peak one line, if that takes the power `needed`."""
         model = self.model
-        self.looks.append(_Look(freq - 0.7, freq + 0.7, floor, is_close=False))
+        self.looks.append(_Look.at(freq, floor))
         if model.spare < 4 - (not model.lines) or len(model.lines) >= MAX_TONES:
             self.is_full |= len(model.lines) >= MAX_TONES
             return True
@@ -198,6 +208,12 @@ class _Search:
 
     def round(self, noise: Noise) -> bool:
         """Act on each peak, tallest first, and say whether there was any."""
+        # Once the taller peak has been fitted, one that was on its slope gets its turn.
+        self.on_slopes = {
+            look: (half, power)
+            for look, (half, power) in self.on_slopes.items()
+            if noise.tallest_between(look.low - half, look.high + half) > _TALLER * power
+        }
         model, peaks = self.model, self._next_peaks(noise)
         self.trials += [noise.variance] * bool(peaks.on_trial.any())
         done: list[tuple[float, float]] = []
@@ -210,9 +226,11 @@ class _Search:
                 continue
             model.work.progress("fitting", len(model.lines))
             half, tallest, total = hump_around(model, noise, freq, floor) or (NARROW, power, power)
-            if tallest > 1.5 * power:  # the peak lies on the slope of a taller one
-                if not is_beside and power < 30 * float(noise.level(np.array([freq])).power[0]):
-                    self.looks.append(_Look(freq - 0.7, freq + 0.7, floor, is_close=False))
+            if tallest > _TALLER * power:
+                if not is_beside and power < _CLEAR_OF_A_SLOPE * float(
+                    noise.level(np.array([freq])).power[0]
+                ):
+                    self.on_slopes[_Look.at(freq, floor)] = half, power
                     continue
                 half = NARROW
             needed = power / 3 if half <= 1.5 * NARROW else _MOST_OF_A_HUMP * total

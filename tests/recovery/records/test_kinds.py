@@ -192,3 +192,15 @@ def test_a_sweep_too_wide_for_a_line_gets_a_note_and_red_noise_none(rng):
     low, high = found.notes[0].split("spread from ")[1].split(" and")[0].split(" to ")
     assert (float(low), float(high)) == pytest.approx((0.1, 0.3), abs=0.02)
     assert fq.find_tones(t, lfilter([1], [1, -0.9], rng.normal(size=len(t)))).notes == ()
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_multiplet_and_a_faint_one_on_its_slope_give_every_line(seed):
+    rng, t = np.random.default_rng(seed), np.arange(4096) / 2000
+    lines, values = [], rng.normal(0, 0.005, (len(t), 2)) @ [1, 1j]
+    for centre, size, split, count in ((-300, 0.3, 9, 5), (200, 1, 6, 5), (250, 0.1, 7.5, 3)):
+        lines += list(centre + split * (np.arange(count) - (count - 1) / 2))
+        values += size * np.exp((2j * np.pi * centre - 7.5) * t) * np.cos(np.pi * split * t) ** (count - 1)
+    found = fq.find_tones(t, values)
+    assert set(found.kinds) == {"damped"}
+    assert np.sort(found.freqs) == pytest.approx(lines, abs=0.3)
