@@ -33,7 +33,7 @@ class Aliases:
         return bool((self.deficits < likelihood.ABOUT_AS_WELL).any())
 
 
-class _Vacancy:
+class _WithoutLines:
     """The record with some lines left out, in which a tone can be tried at any frequency."""
 
     def __init__(self, model: Model, lines: list[Line]) -> None:
@@ -72,7 +72,7 @@ def exact_heights(model: Model, band: Band, freqs: Array, heights: Array) -> Arr
     """Periodogram heights, with the tallest as a fit would have them. Few clumped times make those differ."""
     if len(band.window.echoes) and len(model.series) <= _FEW_SAMPLES and len(freqs):
         tallest, heights = np.argsort(-heights)[:_MOST_ALIASES], heights.copy()
-        heights[tallest] = _Vacancy(model, []).gains(freqs[tallest])
+        heights[tallest] = _WithoutLines(model, []).gains(freqs[tallest])
     return heights
 
 
@@ -100,9 +100,9 @@ def find_aliases(model: Model, band: Band, line: Line, noise: float) -> Aliases:
     deficits = (1 - heights**2) * line.gain / noise
     close = (deficits < _IN_DOUBT) | (len(model.series) <= _FEW_SAMPLES)
     if close.any() and line.is_steady and not model.work.is_spent:
-        vacancy = _Vacancy(model, [line])
-        freqs[close], gains = vacancy.tops(freqs[close])
-        deficits[close] = (vacancy.gains(np.array([line.freq])) - gains) / noise
+        rest = _WithoutLines(model, [line])
+        freqs[close], gains = rest.tops(freqs[close])
+        deficits[close] = (rest.gains(np.array([line.freq])) - gains) / noise
     order = np.argsort(deficits, kind="stable")
     return Aliases(freqs[order], deficits[order])
 
@@ -119,9 +119,9 @@ def _better_alias(model: Model, band: Band, line: Line, noise: float) -> tuple[l
     # Two wrong aliases of one tone can together mimic it.
     kin = [x for x in model.lines if x is not line and np.abs(found.freqs - x.freq).min() < 0.5]
     if kin and model.is_joint:
-        vacancy = _Vacancy(model, [line, *kin])
-        freqs, gains = vacancy.tops(np.append(found.freqs, line.freq))
-        loss = vacancy.power - gains.max() - model.variance * len(model.series) / model.series.sides
+        rest = _WithoutLines(model, [line, *kin])
+        freqs, gains = rest.tops(np.append(found.freqs, line.freq))
+        loss = rest.power - gains.max() - model.variance * len(model.series) / model.series.sides
         if loss / noise < sum(likelihood.penalty(x, noise) for x in kin):
             return [line, *kin], float(freqs[gains.argmax()])
     return None
@@ -133,9 +133,9 @@ def swap_aliases(model: Model, band: Band, noise: Noise) -> None:
         return
     for freq in [x.freq for x in model.lines if x.is_steady and not x.multiple]:
         line = min(model.lines, key=lambda x: abs(x.freq - freq))
-        level = max(min(float(noise.curve(freq)), 2 * model.variance), noise.least / 10)
+        level = max(min(float(noise.curve(freq)), 2 * model.variance), noise.rounding / 10)
         if line.is_steady and (better := _better_alias(model, band, line, level)):
             model.swap(better[0], [new := Line(better[1])])
             together = [x for x in model.lines if not x.degree] if model.is_joint else [new]
             model.refit(together, level, jointly=model.is_joint)
-            model.level()
+            model.refit_baseline()

@@ -1,4 +1,4 @@
-"""`find_tones`: the checks at the door."""
+"""`find_tones`, which checks its arguments and runs the stages."""
 
 import warnings
 from dataclasses import replace

@@ -82,11 +82,6 @@ def with_quadrature(waves: Array) -> Array:
     return rows
 
 
-def pencil_poles(right: Array) -> Array:
-    """The exponents per step of the exponentials that span a Hankel matrix's right singular vectors."""
-    return np.log(np.linalg.eigvals(np.linalg.lstsq(right.T[:-1], right.T[1:])[0]) + 1e-30 + 0j)
-
-
 class _Projection:
     """The best coefficients for fixed frequencies and rates."""
 

@@ -70,16 +70,16 @@ def _lattice(
     against its falling there by chance.
     """
     members, evidence = {anchor: multiple}, {anchor: 0.0}
-    freq, doubt = freqs[anchor] / multiple, tolerances[anchor] / multiple
+    freq, error = freqs[anchor] / multiple, tolerances[anchor] / multiple
     # The nearest multiples come first, so that each sharpens the fundamental for the next.
     for i in np.argsort(np.abs(freqs - freqs[anchor])).tolist():
         m = round(freqs[i] / freq)
-        slack = np.hypot(tolerances[i], m * doubt)
+        slack = np.hypot(tolerances[i], m * error)
         if m >= 1 and abs(freqs[i] - m * freq) < slack < abs(freq) / 4 and i != anchor:
             evidence[i] = 0.0 if m in members.values() else np.log(spacings[i] / (2 * slack))
             members[i] = m
-            share = (m * doubt / slack) ** 2
-            freq, doubt = freq + share * (freqs[i] / m - freq), doubt * np.sqrt(1 - share)
+            share = (m * error / slack) ** 2
+            freq, error = freq + share * (freqs[i] / m - freq), error * np.sqrt(1 - share)
     # Past a long run of empty places, a match is more likely chance.
     order = sorted(members, key=members.__getitem__)
     totals = np.cumsum([evidence[i] for i in order]) - np.log(2) * np.array([members[i] for i in order])
@@ -118,7 +118,7 @@ def _from_lines(found: list[Measured]) -> list[Family]:
     locked = {i: x.line.multiple for i, x in enumerate(found) if x.line.multiple and not x.line.degree}
     families = [_family(found, locked)] if len(locked) > 1 else []
     freqs, tolerances = np.array([x.freq[0] for x in found]), _tolerances(found)
-    left = [i for i, x in enumerate(found) if x.line.is_proven and not x.line.multiple]
+    left = [i for i, x in enumerate(found) if x.line.is_significant and not x.line.multiple]
     spacings = _spacings(freqs)
     if families:
         freq = families[0].freq
@@ -200,9 +200,9 @@ def folded_harmonics(freqs: Array, errors: Array, rate: float) -> dict[int, tupl
         for multiple in range(2, 8):
             harmonic = multiple * freqs[parent]
             miss = np.abs(freqs - abs(harmonic - round(harmonic / rate) * rate))
-            doubt = 3 * np.hypot(errors, multiple * errors[parent]) + 1e-12 * rate
-            plain = np.abs(freqs - np.rint(freqs / freqs[parent]) * freqs[parent]) < doubt
-            for tone in np.flatnonzero((miss < doubt) & (doubt < 1e-3 * rate) & ~plain):
+            tolerance = 3 * np.hypot(errors, multiple * errors[parent]) + 1e-12 * rate
+            plain = np.abs(freqs - np.rint(freqs / freqs[parent]) * freqs[parent]) < tolerance
+            for tone in np.flatnonzero((miss < tolerance) & (tolerance < 1e-3 * rate) & ~plain):
                 if harmonic > rate / 2 and tone > parent:
                     found.setdefault(int(tone), (parent, multiple))
     return found

@@ -53,7 +53,7 @@ def pin_to_nyquist(model: Model, noise: Noise) -> None:
             free, held = (fit_exponentials(samples, [x], 0.01 * level) for x in (line, pinned))
             if held.power - free.power < 5 * level:
                 model.swap([line], held.lines)
-                model.level()
+                model.refit_baseline()
 
 
 def leftover_peaks(model: Model, noise: Noise, count: int, least: float) -> list[Line]:
@@ -69,12 +69,12 @@ def leftover_peaks(model: Model, noise: Noise, count: int, least: float) -> list
     found: list[Line] = []
     while True:
         inside = slice(max(int(grid.index(band.low)), 0), int(grid.index(band.high)) + 1)
-        at, tops = maxima(power, max(noise.least, 0.7 * least, power[inside].max(initial=0.0) / _AT_ONCE))
+        at, tops = maxima(power, max(noise.rounding, 0.7 * least, power[inside].max(initial=0.0) / _AT_ONCE))
         freqs = grid.low + grid.step * at
         keep = band.holds(freqs) & (np.abs(freqs) > _SLOWEST_CANDIDATE / 3)
         freqs, tops = freqs[keep], exact_heights(rest, band, freqs[keep], tops[keep])
         for i in separate(rest, band, freqs, tops, count - len(found)):
-            freq = float(freqs[i]) - 0.3 * (freqs[i] > 1 and series.mirror_distance(freqs[i]) < 0.2)
+            freq = series.off_mirror(float(freqs[i]))
             samples = rest.zoom([], freq - 3, freq + 3)
             (line,) = fit_exponentials(samples, [Line(freq)], 1e-3 * tops[i], steps=4).lines
             if abs(line.freq - freq) > 1 or series.mirror_distance(line.freq) < 0.1:
@@ -84,7 +84,7 @@ def leftover_peaks(model: Model, noise: Noise, count: int, least: float) -> list
         # Peaks that were passed over as sidelobes matter only if they could be well above `least`.
         if len(found) >= count or tops.max(initial=0.0) <= 2 * least:
             break
-        rest.level()
+        rest.refit_baseline()
         power = grid(rest.residual * series.weights)
-    found = [x for x in found if abs(x.freq) >= _SLOWEST_CANDIDATE and x.gain > noise.least]
+    found = [x for x in found if abs(x.freq) >= _SLOWEST_CANDIDATE and x.gain > noise.rounding]
     return sorted(found, key=lambda x: -x.gain)

@@ -59,7 +59,7 @@ class Line:
         If not 0, the line is this harmonic of a waveform, and moves only with the other harmonics.
     pinned : bool
         Whether the frequency is held, as at the Nyquist frequency.
-    is_proven : bool
+    is_significant : bool
         False for a line that is not significant, and is there only because k lines were asked for.
     spectrum : Lorentzian or None
         For an envelope that is best seen as random: the spectrum that it was drawn from.
@@ -67,7 +67,7 @@ class Line:
         For an envelope: the power that it left in the residual at the edge of its reach.
     fits_as_tones : bool
         For an envelope: whether a few steady tones describe the line about as well.
-    noise : float
+    hump_level : float
         The level of any narrow hump of noise that was found under the line.
     power, gain : float
         The line's own power, and how much the residual's would rise without it. The gain is less where other
@@ -83,11 +83,11 @@ class Line:
     onset: float = 0.0
     multiple: int = 0
     pinned: bool = False
-    is_proven: bool = True
+    is_significant: bool = True
     spectrum: Lorentzian | None = None
     skirt: float = 0.0
     fits_as_tones: bool = False
-    noise: float = 0.0
+    hump_level: float = 0.0
     power: float = 0.0
     gain: float = 0.0
     covariance: Array = field(default_factory=lambda: np.zeros((4, 4)))

@@ -44,7 +44,7 @@ class Measured:
     first_amplitude: tuple[float, float] = (0.0, 0.0)
     onset: float = 0.0
     width: tuple[float, float] = (0.0, 0.0)
-    #: The lowest and highest amplitude, and frequency, of a line that changes.
+    #: The lowest and highest amplitude, and frequency, of a drifting line.
     amplitude_range: tuple[float, float] = (0.0, 0.0)
     freq_range: tuple[float, float] = (0.0, 0.0)
     #: Whether the errors were widened, because the residual shows that lines here hide others.
@@ -93,7 +93,6 @@ def _exponential(line: Line, noise: float, freq_noise: float, *, is_a_beat: bool
         phase=(_phase(c, line.freq), min(_error(across, covariance), np.pi)),
         first_amplitude=(size, _error(along, covariance)),
         onset=line.onset,
-        freq_range=(line.freq, line.freq),
     )
     if line.is_steady:
         return steady
@@ -169,7 +168,6 @@ def _as_broad(found: Measured, spectrum: Lorentzian, size: Array, noise: float) 
             amplitude,
             float(np.hypot(error, amplitude * np.sqrt(randomness / (4 * (1 + np.pi * spectrum.width))))),
         ),
-        freq_range=(spectrum.centre - half, spectrum.centre + half),
     )
 
 

@@ -60,7 +60,7 @@ class Model:
         self.offsets = np.zeros(1)
         self.coefficients = np.zeros(len(shape.steps) + shape.degree)
         self.residual = series.values - total_on(series, self.lines)
-        self.level()
+        self.refit_baseline()
 
     def copy(self) -> "Model":
         twin = copy(self)
@@ -85,7 +85,7 @@ class Model:
         """How many more real parameters the record can bear, keeping a quarter of it to measure the noise."""
         return self.series.freedom - max(1, self.series.freedom // 4) - self.n_parameters
 
-    def level(self) -> None:
+    def refit_baseline(self) -> None:
         """Fit the baseline again, with the lines held."""
         series = self.series
         coefficients, offsets = self.baseline.solve(self.residual * self._root_weights)

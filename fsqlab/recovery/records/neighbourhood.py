@@ -9,12 +9,11 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
 
-from fsqlab.recovery.records import likelihood
+from fsqlab.recovery.records import likelihood, pencil
 from fsqlab.recovery.records.constants import MAX_TERMS
-from fsqlab.recovery.records.fitting import Envelopes, Fit, Samples, fit_exponentials, pencil_poles
+from fsqlab.recovery.records.fitting import Envelopes, Fit, Samples, fit_exponentials
 from fsqlab.recovery.records.likelihood import Cells
 from fsqlab.recovery.records.lines import BINS_PER_DEGREE, PLAIN_DEGREE, Line, Lorentzian, decays
 from fsqlab.recovery.records.model import Model
@@ -27,9 +26,10 @@ WORTH_A_LOOK = 4.5
 FIDELITY = 1e-5
 #: A description has at most this many lines, and their number times its width in bins is at most this.
 MOST_LINES, LARGEST = 24, 2000
-# It grows this many times at one look, by the peaks within this factor of the tallest, and stops after this
-# many that did not pay.
-_MOST_STEPS, _AS_TALL, _PATIENCE = 6, 0.5, 2
+# At one look lines are added in at most this many steps, and no more after this many in a row gain nothing.
+_MOST_STEPS, _PATIENCE = 6, 2
+# Each step adds the peaks that have this share of the tallest's power.
+_AS_TALL = 0.5
 # Two lines are resolved when they are a bin apart, or this many standard errors.
 _RESOLVED = 5.0
 _MOST_CELLS = 96
@@ -39,14 +39,10 @@ _AKAIKE = 2.0
 _SKIRT = 0.1
 # A new line is damped at once if that takes this many times the power that a steady one would.
 _CLEARLY_DAMPED = 1.25
-# A rate that is free to move must not be exactly 0.
+# A decay of exactly 0 marks a steady tone, so one that is free to move starts from this.
 _NO_DECAY_YET = 1e-9
-# An envelope of up to this degree is tried as up to this many tones.
-_LONGEST_BEAT, _MOST_IN_A_BEAT = 24, 5
-# That is worth a fit if most of its poles change by under this many e-foldings. A sweep's change by more.
-_NEARLY_STEADY = 1.0
-# An envelope has died away if its second half has under this share of its root sum of squares.
-_DIED_AWAY = 0.3
+# An envelope of up to this degree may be the beat of a few tones.
+_LONGEST_BEAT = 24
 # A beat dips by at least this share of its amplitude, as it does with a second tone a tenth as strong.
 _DIP = 0.18
 # Tones that leave under this share of a beating envelope's power are what it is made of.
@@ -67,7 +63,7 @@ class Description:
 
     def lines_in_noise(self) -> list[Line]:
         """The lines, each with the level of any hump under it."""
-        return [replace(x, noise=self.noise_at(x.freq)) if self.hump else x for x in self.fit.lines]
+        return [replace(x, hump_level=self.noise_at(x.freq)) if self.hump else x for x in self.fit.lines]
 
 
 def _beats(envelope: Line) -> bool:
@@ -140,18 +136,14 @@ class Neighbourhood:
         power = self._power(residual, decays(bank[:, 0], bank[:, 1], self._samples.times))
         power[1:] /= _CLEARLY_DAMPED
         shape, at = np.unravel_index(power.argmax(), power.shape)
-        lines: list[Line]
-        tallest, lines, others = (
-            float(power[shape, at]),
-            [],
-            power[0] * (not shape and self._independent > 0.7),
-        )
+        tallest = float(power[shape, at])
+        # Beside a damped line, or where gaps spread a tone, the next peaks may be only its sidelobes.
+        others = power[0] * (not shape and self._independent > 0.7)
+        lines: list[Line] = []
         for line in fitted:
             others[np.abs(self._freqs - line.freq) < 2.5] = 0
         while not lines or others[at] > _AS_TALL * tallest:
-            freq = float(self._freqs[at])
-            # At its mirror image a cosine has no slope to follow.
-            freq -= 0.3 * (freq > 1 and self._model.series.mirror_distance(freq) < 0.2)
+            freq = self._model.series.off_mirror(float(self._freqs[at]))
             lines.append(Line(freq, decay=float(bank[shape, 0]), onset=float(bank[shape, 1])))
             others[max(at - 4, 0) : at + 5] = 0
             at = others.argmax()
@@ -181,7 +173,7 @@ class Neighbourhood:
         (line, *_), power = self._strongest(self._samples.target, may_decay=True)
         if power < needed / 2.5:
             return []
-        for start in (line, Line(line.freq))[: 2 - line.is_steady]:
+        for start in [line] if line.is_steady else [line, Line(line.freq)]:
             fit = fit_exponentials(self._samples, [start], max(self.floor, 1e-3 * power), steps=5)
             if self._is_sound(fit):
                 return fit.lines if fit.lines[0].gain > needed else []
@@ -222,7 +214,7 @@ class Neighbourhood:
         return True
 
     def _grown(self, start: Sequence[Line], rival: float, *, may_decay: bool) -> Description | None:
-        """The best description that adds exponentials to `start`. Behind a `rival` it gives up sooner."""
+        """The best of adding exponentials to `start`. It gives up sooner while a `rival` costs less."""
         best, misses, lines = None, 0, list(start)
         most = max(len(start) + 2, min(MOST_LINES, int(LARGEST / (self._high - self._low))))
         for step in range(_MOST_STEPS + 1):
@@ -236,13 +228,14 @@ class Neighbourhood:
             best = now if is_better else best
             # Lines that only stand in for a hump or an envelope cost more with every step.
             is_gaining = now is not None and is_better and (now.cost < rival or now.hump is None)
-            misses = 0 if is_gaining or not lines else misses + 1 + (most < MOST_LINES and not is_better)
+            # In a wide neighbourhood each fit is slow, so a step that gains nothing counts twice.
+            is_wasted = most < MOST_LINES and not is_better
+            misses = 0 if is_gaining or not lines else misses + 1 + is_wasted
             new, power = self._strongest(fit.residual, may_decay=may_decay, fitted=fit.lines)
             if misses >= _PATIENCE or power < WORTH_A_LOOK * self.floor or len(lines) >= most:
                 break
-            self.is_finished &= not (
-                step == _MOST_STEPS and is_gaining and best is not None and best.cost < rival
-            )
+            if step == _MOST_STEPS and is_gaining and best is not None and best.cost < rival:
+                self.is_finished = False
             lines = [*fit.lines, *new][:most]
         return best
 
@@ -300,33 +293,11 @@ class Neighbourhood:
         line = replace(line, skirt=skirt if skirt > 2 * self.floor else 0.0)
         return self._describe(Fit([line, *beside], fit.residual), gains)
 
-    def _tones_within(self, envelope: Line) -> list[Description]:
-        """An envelope as 2, 3, ... steady tones, by a matrix pencil. Adding one at a time can miss these."""
-        times, found = np.linspace(0, 1, 48), []
-        right = np.linalg.svd(sliding_window_view(envelope.envelope(times), 16), full_matrices=False)[2]
-        for count in range(2, min(envelope.n_parameters // 3, _MOST_IN_A_BEAT) + 1):
-            poles = pencil_poles(right[:count]) / times[1]
-            if np.median(np.abs(poles.real)) < _NEARLY_STEADY:
-                fit = self._fit([Line(envelope.freq + float(x.imag) / (2 * np.pi)) for x in poles])
-                found += [self._describe(fit)] if self._is_sound(fit) else []
-        return found
-
-    def _modes_within(self, envelope: Line) -> Description | None:
-        """An envelope that dies away as damped tones, by a matrix pencil. One at a time they pass for noise."""
-        times = np.linspace(0, 1, max(envelope.degree, 24))
-        values = envelope.envelope(times)
-        if np.linalg.norm(values[len(times) // 2 :]) > _DIED_AWAY * np.linalg.norm(values):
+    def _proposed(self, lines: list[Line]) -> Description | None:
+        """The description that a fit reaches from these exponentials, if it is sound."""
+        if not 0 < sum(x.n_parameters for x in lines) <= self._spare:
             return None
-        hankel = sliding_window_view(values, min(len(times) // 3, 2 * MOST_LINES))
-        self._model.work.add_fit(*hankel.T.shape)
-        _, sizes, right = np.linalg.svd(hankel, full_matrices=False)
-        # The envelope's noise, in each of its values, has this variance. That bounds its singular values.
-        variance = self.floor * len(times) / np.square(self._samples.root_weights).sum()
-        count = int((sizes > 1.5 * np.sqrt(variance) * np.sqrt(hankel.shape).sum()).sum())
-        if not 1 < count <= min(len(sizes) // 2 + 1, self._spare // 4):
-            return None
-        poles = pencil_poles(right[:count]) / times[1]
-        fit = self._fit([Line(envelope.freq + x.imag / (2 * np.pi), decay=-x.real) for x in poles.tolist()])
+        fit = self._fit(lines)
         return self._describe(fit) if self._is_sound(fit) else None
 
     def _envelope_or_tones(self, drifting: Description, best: Description) -> list[Line]:
@@ -334,7 +305,9 @@ class Neighbourhood:
         (line,) = drifting.fit.lines
         if line.degree > _LONGEST_BEAT:
             return [line]
-        rivals = sorted([best, *self._tones_within(line)], key=lambda x: x.cost)
+        rivals = sorted(
+            filter(None, [best, *map(self._proposed, pencil.tones_within(line))]), key=lambda x: x.cost
+        )
         beats = _beats(line)
         for rival in rivals:
             # Tones that hide companions never reach the noise, which an envelope over them all does.
@@ -350,7 +323,7 @@ class Neighbourhood:
 
     def best_lines(self) -> list[Line]:
         """The lines of the description that costs least."""
-        present = [x for x in self._lines if not x.degree] if all(not x.degree for x in self._lines) else []
+        present = [] if any(x.degree for x in self._lines) else self._lines
         best = self._describe(self._fit([]))
         if all(abs(x.decay) < 3 and not x.onset for x in present):
             best = _cheaper(
@@ -358,7 +331,7 @@ class Neighbourhood:
             )
         damped = self._grown(present, best.cost, may_decay=True)
         best = self._simplified(best)
-        # Idle decays are still charged for, so the damped description may yet win from some way behind.
+        # The damped description still pays for decays that it does not need, and may win without them.
         if damped and damped.cost < best.cost + 3 * likelihood.DECAY * (len(damped.fit.lines) - 1):
             best = _cheaper(best, self._simplified(damped))
         lines, hump = best.fit.lines, best.hump
@@ -367,7 +340,8 @@ class Neighbourhood:
 
         drifting = self._enveloped([])
         if drifting and (hump or drifting.cost < best.cost):
-            modes = self._modes_within(drifting.fit.lines[0])
+            variance = self.floor / np.square(self._samples.root_weights).sum()
+            modes = self._proposed(pencil.modes_within(drifting.fit.lines[0], variance))
             if modes and modes.cost < min(drifting.cost, best.cost) and self._is_resolved(modes):
                 return self._simplified(modes).lines_in_noise()
         if drifting and drifting.cost < best.cost:

@@ -96,9 +96,9 @@ def _regress(kernels: Array, known: Array, logs: Array, variances: Array) -> tup
     chance = np.exp(evidence - evidence.max())
     chance /= chance.sum()
     curves = (pull[:, None] @ across)[:, 0]
-    doubts = np.diagonal(kernels, axis1=1, axis2=2) - (across * (inverse @ across)).sum(axis=1)
+    spreads = np.diagonal(kernels, axis1=1, axis2=2) - (across * (inverse @ across)).sum(axis=1)
     mean = chance @ curves
-    return centre + mean, chance @ (doubts + (curves - mean) ** 2), float(chance[0])
+    return centre + mean, chance @ (spreads + (curves - mean) ** 2), float(chance[0])
 
 
 def _rounding_power(model: Model, variance: float) -> float:
@@ -120,8 +120,8 @@ class Noise:
         The periodogram.
     chance : float
         The false-alarm probability of one peak, which allows for the width of the band.
-    least : float
-        The power under which nothing is believed, whatever the noise.
+    rounding : float
+        The power that rounding alone can give a peak. Nothing under it is believed, whatever the noise.
     """
 
     def __init__(self, model: Model, band: Band, taper: Array | float = 1.0) -> None:
@@ -131,25 +131,26 @@ class Noise:
         model.work.add_pass(grid.size + len(series) + 20_000, 35 if series.n_steps else 80)
         self.variance = model.variance
         self.chance = FALSE_ALARM / band.trials
-        self.least = _rounding_power(model, self.variance)
+        self.rounding = _rounding_power(model, self.variance)
+        self._least_level = self.rounding / -np.log(self.chance)
         self._skirted = [x for x in model.lines if x.skirt]
 
         # Where a line or the trend was fitted, the noise went with it.
         notches = [(0.0, 0.4 + 0.4 * model.shape.degree)]
         notches += [(x.freq, 0.5 if x.multiple else x.reach + 0.9) for x in model.lines]
-        self._open = np.ones(grid.size, dtype=bool)
+        self._unfitted = np.ones(grid.size, dtype=bool)
         for first, last in grid.index(np.array([(at - by, at + by) for at, by in notches])).tolist():
-            self._open[max(first, 0) : max(last + 1, 0)] = False
+            self._unfitted[max(first, 0) : max(last + 1, 0)] = False
 
         widths, freqs, self._axis, kernels = _blocks(grid.low, grid.high)
         points = np.clip(grid.index(freqs), 0, grid.size - 1)
-        share = self._open[points].mean(axis=1)
+        share = self._unfitted[points].mean(axis=1)
         left = max(series.freedom - model.n_parameters, 0.5)
         # On uneven times a fit takes a little noise from every frequency, not only from its notches.
-        self._gain = max(1.0, series.freedom / left * (share @ widths) / widths.sum())
-        self._most = left / 2
+        self._correction = max(1.0, series.freedom / left * (share @ widths) / widths.sum())
+        self._most_count = left / 2
 
-        rows = np.where(self._open[points], self.power[points], np.inf)
+        rows = np.where(self._unfitted[points], self.power[points], np.inf)
         medians, n_points = _row_medians(rows)
         quiet = rows <= _CLIP * 1.15 / np.log(2) * medians[:, None]
         means = np.where(quiet, rows, 0).sum(axis=1) / np.maximum(quiet.sum(axis=1), 1) / _CLIPPED_MEAN
@@ -158,13 +159,13 @@ class Noise:
         if len(known) < 4 or left < 16:
             flat = np.log(max(self.variance * series.freedom / left, 1e-250))
             self._log = self._low_log = np.full(len(self._axis), flat)
-            self._doubt, self.is_white = np.zeros(len(self._axis)), True
+            self._log_variance, self.is_white = np.zeros(len(self._axis)), True
             return
         counts = counts[known]
-        logs = np.log(means[known] * self._gain) + np.log(counts) - digamma(counts)
+        logs = np.log(means[known] * self._correction) + np.log(counts) - digamma(counts)
         # Blocks of a record with few samples share them, so that none is known better than the whole.
         variances = 1 / counts + 0.5 / counts**2 + 0.5 / len(series)
-        self._log, self._doubt, white = _regress(kernels, known + 1, logs, variances)
+        self._log, self._log_variance, white = _regress(kernels, known + 1, logs, variances)
         self.is_white = white > 0.5
         # A running median keeps a falling curve, and drops the blocks that an unfitted line has raised.
         runs = np.clip(np.arange(len(logs))[:, None] + np.arange(-2, 3), 0, len(logs) - 1)
@@ -176,17 +177,15 @@ class Noise:
 
     def curve(self, freqs: Array | float) -> Array:
         """The smooth level."""
-        return np.maximum(np.exp(self._between_nodes(self._log, freqs)), self.least / -np.log(self.chance))
+        return np.maximum(np.exp(self._between_nodes(self._log, freqs)), self._least_level)
 
     def floor(self, freqs: Array | float) -> Array:
         """The smooth level without its humps, which may be lines that are not yet fitted."""
-        return np.maximum(
-            np.exp(self._between_nodes(self._low_log, freqs)), self.least / -np.log(self.chance)
-        )
+        return np.maximum(np.exp(self._between_nodes(self._low_log, freqs)), self._least_level)
 
     @property
     def lowest(self) -> float:
-        return max(float(np.exp(self._low_log.min())), self.least / -np.log(self.chance))
+        return max(float(np.exp(self._low_log.min())), self._least_level)
 
     def tallest_between(self, low: float, high: float) -> float:
         first, last = np.maximum(self._grid.index(np.array([low, high])), 0)
@@ -198,12 +197,12 @@ class Noise:
         first, last = np.clip(
             self._grid.index(np.array([2 * low - high, 2 * high - low])), 0, self._grid.size
         )
-        power = self.power[first:last][self._open[first:last]]
+        power = self.power[first:last][self._unfitted[first:last]]
         if len(power) < 40:
             return floor
         # Noise is under 0.29 of its level a quarter of the time. Only a clear shortfall is believed.
-        quartile = np.partition(power, len(power) // 4)[len(power) // 4] * self._gain / 0.29
-        return max(quartile, self.least / -np.log(self.chance)) if quartile < 0.4 * floor else floor
+        quartile = np.partition(power, len(power) // 4)[len(power) // 4] * self._correction / 0.29
+        return max(quartile, self._least_level) if quartile < 0.4 * floor else floor
 
     def _flanks(self, freqs: Array, reach: Array) -> Array:
         """The level just below and just above each frequency ± `reach`; the other side's if one has none."""
@@ -211,9 +210,9 @@ class Noise:
         at = self._grid.index(freqs[:, None, None] + offsets * np.array([[-1], [1]]))
         inside = np.clip(at, 0, len(self.power) - 1)
         medians, count = _row_medians(
-            np.where((at == inside) & self._open[inside], self.power[inside], np.inf)
+            np.where((at == inside) & self._unfitted[inside], self.power[inside], np.inf)
         )
-        flanks = np.where(count >= 6, medians * self._gain / np.log(2), 0.0)
+        flanks = np.where(count >= 6, medians * self._correction / np.log(2), 0.0)
         return np.where(flanks > 0, flanks, flanks[:, ::-1])
 
     def leaked(self, freqs: Array) -> Array:
@@ -230,7 +229,7 @@ class Noise:
 
     def smooth_level(self, freqs: Array) -> Level:
         """The curve, with its uncertainty."""
-        count = 1 / np.maximum(self._between_nodes(self._doubt, freqs), 1 / self._most)
+        count = 1 / np.maximum(self._between_nodes(self._log_variance, freqs), 1 / self._most_count)
         return Level(self.curve(freqs), count)
 
     def level(self, freqs: Array, reach: Array | None = None, *, cautious: bool = True) -> Level:
@@ -249,7 +248,7 @@ class Noise:
             (smooth.count < _FLANK_COUNT)
             & (both > 0)
             & (np.abs(freqs) > _FLANK[-1])
-            & (self._most > _FLANK_COUNT)
+            & (self._most_count > _FLANK_COUNT)
         )
         near = np.maximum(np.where(by_flanks, np.maximum(near, both), near), self.leaked(freqs))
         count = np.where(near > smooth.power, np.minimum(smooth.count, _FLANK_COUNT), smooth.count)
@@ -258,7 +257,7 @@ class Noise:
     def level_at(self, lines: Sequence[Line], *, cautious: bool) -> Level:
         """The noise under each line."""
         freqs, reach, humps, widths = (
-            np.array([(x.freq, x.reach, x.noise, x.half_width) for x in lines]).reshape(-1, 4).T
+            np.array([(x.freq, x.reach, x.hump_level, x.half_width) for x in lines]).reshape(-1, 4).T
         )
         level = self.level(freqs, reach, cautious=cautious)
         # Under a slow line there are few bins to show whether the noise turns red.
@@ -282,7 +281,7 @@ class Noise:
         for i, line in enumerate(lines):
             if line.spectrum:
                 thresholds[i] = self._broad_threshold(line.spectrum, line.reach, chances[i])
-        return np.maximum(thresholds, self.least)
+        return np.maximum(thresholds, self.rounding)
 
     def _broad_threshold(self, spectrum: Lorentzian, reach: float, chance: float) -> float:
         """A broad line's wings are no evidence against it, so its core is held against what is past them."""
@@ -290,7 +289,7 @@ class Noise:
         away = max(reach, min(3 * spectrum.width, 0.5 * abs(centre)))
         flanks = self._flanks(np.array([centre]), np.array([away]))
         level = max(flanks.max(), self.curve(centre + np.array([-1.3, 1.3]) * away).max())
-        count = min(max(away, _FLANK_COUNT), 1 + 0.75 * abs(centre), self._most)
+        count = min(max(away, _FLANK_COUNT), 1 + 0.75 * abs(centre), self._most_count)
         needed = float(Level(np.array(level), np.array(count)).threshold(chance * n_bins, n_bins))
         # About three quarters of a Lorentzian lies within its width of the centre.
         return max(needed, PROMINENT * n_bins * level) / 0.75

@@ -24,6 +24,12 @@ _FAR_TALLER = 3.0
 _BY_CHANCE = 0.003
 
 
+def _less_running_median(values: Array) -> Array:
+    if np.iscomplexobj(values):
+        return _less_running_median(values.real) + 1j * _less_running_median(values.imag)
+    return values - median_filter(values, 2 * _LONGEST + 1, mode="mirror")
+
+
 def _keeps_phase(series: Series, band: Band, rows: Array) -> bool:
     """Whether events gather at one phase of some period, as eclipses do that are seen now and then."""
     if len(rows) < 6:
@@ -50,11 +56,7 @@ def find_outliers(series: Series, band: Band, values: Array, margin: float) -> t
     n, mask = len(series), np.zeros(len(series), dtype=bool)
     if n < _FEWEST_SAMPLES:
         return mask, False
-    parts = [
-        x - median_filter(x, 2 * _LONGEST + 1, mode="mirror")
-        for x in (values.real, values.imag)[: 3 - series.sides]
-    ]
-    spikes = (parts[0] if series.is_real else parts[0] + 1j * parts[1]) * np.sqrt(series.weights)
+    spikes = _less_running_median(values) * np.sqrt(series.weights)
     steps = np.abs(np.diff(values)) / np.sqrt(1 / series.weights[1:] + 1 / series.weights[:-1])
     steps /= ndtri((1 + _QUANTILE) / 2)
     scatter = max(quantile(steps, _QUANTILE), series.value_step / 2, 1e-9)

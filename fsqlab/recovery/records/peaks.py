@@ -16,7 +16,7 @@ from fsqlab.support.types import Array
 NARROW = 2.0
 # A peak is *clear* at this share of the power that it would need to be significant over the floor.
 _CLEAR = 0.8
-# Lines can hide each other by passing for noise, so peaks within this factor of the tallest go *on trial*.
+# Lines can hide each other by passing for noise, so peaks within this factor of the tallest are *tentative*.
 _AMONG_THE_TALLEST = 0.2
 # A peak this close to a line's extent is *beside* it, and calls that line's shape into question.
 _BESIDE = 2.5
@@ -33,24 +33,24 @@ _MOST_PEAKS = 2000
 
 @dataclass(frozen=True, eq=False)
 class Peaks:
-    """Peaks, each with the level under it, whether it is beside a line, and whether it is only on trial."""
+    """Peaks, each with the level under it, whether it is beside a line, and whether it is only tentative."""
 
     freqs: Array
     power: Array
     floors: Array
     is_beside: Array
-    on_trial: Array
+    is_tentative: Array
 
     def __getitem__(self, rows: Array) -> "Peaks":
         return Peaks(*(column[rows] for column in vars(self).values()))
 
 
-def tall_peaks(model: Model, noise: Noise, weakest: float, *, with_trials: bool) -> Peaks:
+def tall_peaks(model: Model, noise: Noise, weakest: float, *, with_tentative: bool) -> Peaks:
     """The peaks that are tall for their surroundings, or among the tallest. A new line needs `weakest`."""
     band, grid = noise.band, noise.band.periodogram
     tallest = float(noise.power.max())
     at, power = maxima(
-        noise.power, max(min(WORTH_A_LOOK * noise.lowest, _AMONG_THE_TALLEST * tallest), noise.least / 3)
+        noise.power, max(min(WORTH_A_LOOK * noise.lowest, _AMONG_THE_TALLEST * tallest), noise.rounding / 3)
     )
     freqs = grid.low + grid.step * at
     # A tone outside the band is fitted only to keep its leakage out.
@@ -74,25 +74,26 @@ def tall_peaks(model: Model, noise: Noise, weakest: float, *, with_trials: bool)
     floors = noise.floor(freqs)
     # In a long record of white noise the tallest peaks explain next to nothing, and hide nothing.
     typical = quantile(noise.power, 0.5) / np.log(2)
-    least_on_trial = max(
+    least_tentative = max(
         _AMONG_THE_TALLEST * power.max(initial=0.0),
         min(noise.variance, typical) * min(-_CLEAR * np.log(noise.chance), 0.06 * len(model.series)),
     )
-    on_trial = (power > least_on_trial) & with_trials
-    keep = (on_trial | (power > needed * floors)) & (is_beside | (power > max(weakest, noise.least)))
-    found, needed = Peaks(freqs, power, floors, is_beside, on_trial)[keep], needed[keep]
+    is_tentative = (power > least_tentative) & with_tentative
+    keep = (is_tentative | (power > needed * floors)) & (is_beside | (power > max(weakest, noise.rounding)))
+    found, needed = Peaks(freqs, power, floors, is_beside, is_tentative)[keep], needed[keep]
 
     if not len(found.freqs):
         return found
-    floors = found.floors + noise.leaked(found.freqs)
+    leaked = noise.leaked(found.freqs)
+    floors = found.floors + leaked
     is_clear = found.power > needed * floors
     order = np.argsort(-found.power)
     is_alone = found.is_beside | (found.power > 0.6 * needed * noise.level(found.freqs).power)
     is_alone[order[np.unique(found.freqs[order] // _STRETCH, return_index=True)[1]]] = True
     model.work.add_pass(len(order) + len(freqs) // 20, 2000)
-    on_trial = found.on_trial & (found.power > _AMONG_THE_TALLEST**-1 * (floors - found.floors))
+    is_tentative = found.is_tentative & (_AMONG_THE_TALLEST * found.power > leaked)
     return Peaks(found.freqs, found.power, floors, found.is_beside, ~is_clear)[
-        (is_clear & is_alone) | on_trial
+        (is_clear & is_alone) | is_tentative
     ]
 
 

@@ -28,7 +28,7 @@ def _spectrum(model: Model, noise: Noise, detrended: Array) -> Spectrum:
     before = grid(detrended * series.weights) if model.lines else noise.power
     powers = [np.maximum.reduceat(power[: last + 1], starts) for power in (before, noise.power)]
     some = np.unique(np.concatenate([freqs[:: len(freqs) // 100 + 1], freqs[:20], freqs[-1:]]))
-    threshold = np.maximum(noise.smooth_level(some).threshold(noise.chance), noise.least)
+    threshold = np.maximum(noise.smooth_level(some).threshold(noise.chance), noise.rounding)
     powers.append(np.exp(np.interp(freqs, some, np.log(threshold))))
     return Spectrum(
         freqs / series.span, *(series.sides * series.scale * np.sqrt(p / len(series)) for p in powers)
@@ -163,7 +163,7 @@ def build_result(
     blends = remarks.blend_remarks(listed)
     parts = [
         [
-            "" if x.line.is_proven else "not significant",
+            "" if x.line.is_significant else "not significant",
             blends[i],
             remarks.harmonic_remark(i, families, span),
             remarks.alias_remark(aliases[i], span),
@@ -197,7 +197,7 @@ def build_result(
         amplitude_errors=amplitude_errors,
         phase_errors=phase_errors,
         snr=np.array([x.snr for x in listed]),
-        significant=np.array([x.is_proven for x in lines], dtype=bool),
+        significant=np.array([x.is_significant for x in lines], dtype=bool),
         kinds=tuple(x.kind for x in listed),
         decay_rates=rates,
         decay_rate_errors=rate_errors,

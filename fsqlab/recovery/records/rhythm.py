@@ -39,7 +39,7 @@ _MOST_POINTS = 2**18
 
 
 @dataclass(frozen=True, eq=False)
-class Hump:
+class HarmonicBand:
     """The band around one harmonic: its amplitude, and the level beside it."""
 
     multiple: int
@@ -53,11 +53,11 @@ class Rhythm:
 
     freq: float
     error: float
-    harmonics: list[Hump]
-    humps: list[Hump]
+    harmonics: list[HarmonicBand]
+    humps: list[HarmonicBand]
 
 
-def _humps(values: Array, freq: float, n_samples: int) -> list[Hump]:
+def _humps(values: Array, freq: float, n_samples: int) -> list[HarmonicBand]:
     """The harmonics of `freq` whose bands stand above those between them, in evenly spaced values."""
     power = np.abs(fft.rfft(values) / len(values)) ** 2
     bins = np.arange(len(power))
@@ -65,7 +65,7 @@ def _humps(values: Array, freq: float, n_samples: int) -> list[Hump]:
     cells = np.rint(2 * bins / freq).astype(np.intp)
     sums, moments = np.bincount(cells, power) + 1e-290, np.bincount(cells, power * bins)
     means, count = sums / np.maximum(np.bincount(cells), 1), min(freq / 2, 20)
-    humps: list[Hump] = []
+    humps: list[HarmonicBand] = []
     for multiple in range(1, min((len(sums) - 1) // 2, _MOST_HARMONICS + 1)):
         if multiple > (humps[-1].multiple if humps else 0) + _LONGEST_ABSENCE + 1:
             break
@@ -73,7 +73,9 @@ def _humps(values: Array, freq: float, n_samples: int) -> list[Hump]:
         is_centred = abs(moments[2 * multiple] / sums[2 * multiple] / (multiple * freq) - 1) < _MISS
         chance = fdtrc(2 * count, 4 * count, 2 * level / (below + above))
         if is_centred and level > max(below, above) and chance < FALSE_ALARM / 2:
-            humps.append(Hump(multiple, 2 * np.sqrt(sums[2 * multiple]), n_samples * min(below, above)))
+            humps.append(
+                HarmonicBand(multiple, 2 * np.sqrt(sums[2 * multiple]), n_samples * min(below, above))
+            )
     return humps
 
 
@@ -185,7 +187,7 @@ def find_rhythm(model: Model, noise: Noise) -> Rhythm | None:
     )
 
 
-def _excess(model: Model, rhythm: Rhythm, hump: Hump) -> float:
+def _excess(model: Model, rhythm: Rhythm, hump: HarmonicBand) -> float:
     """A hump's power above the level beside it."""
     return len(model.series) * hump.amplitude**2 / 4 - hump.floor * rhythm.freq / 2
 
@@ -215,5 +217,5 @@ def add_harmonics(model: Model, noise: Noise, rhythm: Rhythm) -> bool:
         neighbourhood = Neighbourhood(model, lines, centre - reach, centre + reach, hump.floor / 2)
         if broad := neighbourhood.broad_line([], centre):
             model.swap(lines, [replace(broad, multiple=hump.multiple * is_missed)])
-    model.level()
+    model.refit_baseline()
     return model.lines != before

@@ -19,14 +19,11 @@ from fsqlab.recovery.records.neighbourhood import LARGEST, MOST_LINES, Neighbour
 from fsqlab.recovery.records.noise import PROMINENT, Noise
 from fsqlab.recovery.records.peaks import NARROW, Peaks, hump_around, separate, tall_peaks
 from fsqlab.recovery.records.trend import choose_trend
-from fsqlab.recovery.records.work import Progress
 from fsqlab.support.limits import MAX_TONES
 from fsqlab.support.types import Array
 
-__all__ = ["Progress", "describe", "polish"]
-
-# Peaks on trial are taken for this many rounds, and this many of them in all get a close look.
-_TRIAL_ROUNDS, _TRIAL_LOOKS = 5, 4
+# Tentative peaks are taken for this many rounds, and this many of them in all get a close look.
+_TENTATIVE_ROUNDS, _TENTATIVE_LOOKS = 5, 4
 # Another such round follows only if the last has left less than this share of the variance.
 _WORTH_GOING_ON = 0.85
 # Peaks under this share of the tallest wait for a later round, so that the work goes to the strongest first.
@@ -72,12 +69,12 @@ def polish(model: Model, noise: Noise, sweeps: int, settled: Sequence[Line] = ()
             if moving.isdisjoint(lines) or model.work.is_overdrawn:
                 continue
             level = float(noise.floor(np.array([x.freq for x in lines])).min())
-            level = max(min(level, model.variance) if is_joint else level, noise.least / 100)
+            level = max(min(level, model.variance) if is_joint else level, noise.rounding / 100)
             if model.refit(lines, level, jointly=is_joint and not lines[0].degree) > 0.5 * level:
                 moved += [x.freq for x in lines]
         model.lines = [_folded(x, model, noise.band) for x in model.lines]
         model.swap(_strays(model), [])
-        model.level()
+        model.refit_baseline()
         if not moved or (is_joint and not any(x.degree for x in model.lines)):
             return
         moving = {x for x in model.lines if np.abs(np.subtract(moved, x.freq)).min() < 1 + x.half_width}
@@ -114,9 +111,9 @@ class _Search:
         self.looks: list[_Look] = []
         #: Peaks passed over on the slope of a taller one, with the hump's half-width and the peak's power.
         self.on_slopes: dict[_Look, tuple[float, float]] = {}
-        self.trial_looks = 0
-        #: The residual's variance before each round that had peaks on trial.
-        self.trials: list[float] = []
+        self.tentative_looks = 0
+        #: The residual's variance before each round that had tentative peaks.
+        self.variances: list[float] = []
         self.is_full = False
 
     def _was_looked_at(self, freqs: Array, floors: Array, is_close: Array) -> Array:
@@ -146,7 +143,7 @@ class _Search:
         """Give a new peak one line, if that takes the power `needed`."""
         model = self.model
         self.looks.append(_Look.at(freq, floor))
-        if model.spare < 4 - (not model.lines) or len(model.lines) >= MAX_TONES:
+        if model.spare < (4 if model.lines else 3) or len(model.lines) >= MAX_TONES:
             self.is_full |= len(model.lines) >= MAX_TONES
             return True
         lines = Neighbourhood(model, [], *self._bounded(freq - 2 * half, freq + 2 * half), floor).first_line(
@@ -187,18 +184,18 @@ class _Search:
 
     def _next_peaks(self, noise: Noise) -> Peaks:
         model, weakest = self.model, _weakest_wanted(self.model, noise, self.k)
-        may_try = not self.trials or (
-            len(self.trials) < _TRIAL_ROUNDS and noise.variance < _WORTH_GOING_ON * self.trials[-1]
+        may_try = not self.variances or (
+            len(self.variances) < _TENTATIVE_ROUNDS and noise.variance < _WORTH_GOING_ON * self.variances[-1]
         )
-        peaks = tall_peaks(model, noise, weakest, with_trials=may_try)
+        peaks = tall_peaks(model, noise, weakest, with_tentative=may_try)
         peaks = peaks[~self._was_looked_at(peaks.freqs, noise.floor(peaks.freqs), peaks.is_beside)]
-        if self.trial_looks >= _TRIAL_LOOKS:
-            peaks = peaks[~(peaks.on_trial & peaks.is_beside)]
+        if self.tentative_looks >= _TENTATIVE_LOOKS:
+            peaks = peaks[~(peaks.is_tentative & peaks.is_beside)]
         peaks = peaks[peaks.power > _ONE_ROUND * peaks.power.max(initial=0.0)]
         if len(peaks.freqs):
             return peaks[np.array(separate(model, self.band, peaks.freqs, peaks.power, self.k or MAX_TONES))]
         # A description that was chosen in more noise than is now left may no longer be the best.
-        shaped = [x for x in model.lines if (not x.is_steady or x.noise) and not x.multiple]
+        shaped = [x for x in model.lines if (not x.is_steady or x.hump_level) and not x.multiple]
         freqs = np.array([x.freq for x in shaped])
         yes = np.ones(len(freqs), dtype=bool)
         floors = noise.floor(freqs) + np.array([x.skirt for x in shaped])
@@ -208,16 +205,17 @@ class _Search:
 
     def round(self, noise: Noise) -> bool:
         """Act on each peak, tallest first, and say whether there was any."""
-        # Once the taller peak has been fitted, one that was on its slope gets its turn.
+        # Once the taller peak has been fitted, one that was on its slope is tried after all.
         self.on_slopes = {
             look: (half, power)
             for look, (half, power) in self.on_slopes.items()
             if noise.tallest_between(look.low - half, look.high + half) > _TALLER * power
         }
         model, peaks = self.model, self._next_peaks(noise)
-        self.trials += [noise.variance] * bool(peaks.on_trial.any())
+        if peaks.is_tentative.any():
+            self.variances.append(noise.variance)
         done: list[tuple[float, float]] = []
-        for freq, power, floor, is_beside, on_trial in zip(
+        for freq, power, floor, is_beside, is_tentative in zip(
             *(x.tolist() for x in vars(peaks).values()), strict=True
         ):
             if model.work.is_spent:
@@ -238,8 +236,8 @@ class _Search:
                 done.append((freq - half, freq + half))
             elif not is_beside and total < PROMINENT * half * floor:
                 continue
-            elif not on_trial or self.trial_looks < _TRIAL_LOOKS:
-                self.trial_looks += on_trial
+            elif not is_tentative or self.tentative_looks < _TENTATIVE_LOOKS:
+                self.tentative_looks += is_tentative
                 done.append(self._look_closely(noise, freq, half))
         return bool(len(peaks.freqs))
 

@@ -123,6 +123,10 @@ class Series:
             return abs(freq - round(freq / self.nyquist) * self.nyquist)
         return abs(freq)
 
+    def off_mirror(self, freq: float) -> float:
+        """A frequency to start a fit from. On its mirror image a cosine gives the fit no slope to follow."""
+        return freq - 0.3 if freq > 1 and self.mirror_distance(freq) < 0.2 else freq
+
 
 def prepare(
     times: Array,

@@ -20,7 +20,7 @@ from fsqlab.recovery.records.trend import highest_degree_beside, least_degree
 from fsqlab.recovery.records.work import Work
 from fsqlab.support.types import Array
 
-# Outliers, steps and the onset show better once the lines are gone, and then the lines do. This many turns.
+# Outliers and breaks show better once the lines are fitted, and the reverse. They alternate this many times.
 _TURNS = 3
 # Before any fit an outlier must be this many times the usual bound, since the signal's own peaks are there.
 _MARGIN_BEFORE_A_FIT = 1.5
@@ -109,7 +109,7 @@ def _candidates(model: Model, noise: Noise, k: int | None) -> list[Line]:
     return leftover_peaks(model, noise, _MOST_CANDIDATES + max(wanted - len(powers), 0), least)
 
 
-def _make_up(model: Model, noise: Noise, candidates: list[Line], k: int) -> list[Line]:
+def _promote(model: Model, noise: Noise, candidates: list[Line], k: int) -> list[Line]:
     """Move into the model the candidates that are among the k strongest, and return the others."""
     inside = [x for x in model.lines if noise.band.holds(x.freq)]
     # A peak on the slope of a line would split it when fitted. That is worth the risk only to make up k.
@@ -122,7 +122,7 @@ def _make_up(model: Model, noise: Noise, candidates: list[Line], k: int) -> list
     added = [x for x in ranked[:k] if x in candidates][:room]
     if added:
         degree = min(model.shape.degree, *(highest_degree_beside(x.freq) for x in added))
-        model.lines += [replace(x, is_proven=False) for x in added]
+        model.lines += [replace(x, is_significant=False) for x in added]
         model.reset(model.series, replace(model.shape, degree=degree), model.onset)
         polish(model, noise, sweeps=3)
     return [x for x in candidates if x not in added]
@@ -167,8 +167,8 @@ def analyse(series: Series, band: Band, k: int | None, work: Work, *, drop_outli
     for _ in range(_TURNS if k else 0):
         before_lines = list(model.lines)
         # A slow candidate can slide into the trend when it is fitted, and the next then takes its place.
-        while len(candidates) > len(candidates := _make_up(model, noise, candidates, k or 0)):
-            pass
+        while (others := _promote(model, noise, candidates, k or 0)) != candidates:
+            candidates = others
         if model.lines == before_lines:
             break
         # Fitting them changes what is left, which may then hold a stronger peak.

@@ -14,7 +14,7 @@ from fsqlab.recovery.records.noise import Noise
 from fsqlab.recovery.records.series import Series
 from fsqlab.signals.phases import unit
 
-# A longer record is averaged down to about this many blocks, which a trend cannot tell from the rest.
+# A longer record is averaged down to about this many blocks, which is far finer than any trend.
 _BLOCKS = 200
 # The trend's columns may hold this many numbers.
 _MOST_ENTRIES = 12_000_000

@@ -9,9 +9,9 @@ from dataclasses import replace
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from fsqlab.recovery.records import likelihood
+from fsqlab.recovery.records import likelihood, pencil
 from fsqlab.recovery.records.baseline import Shape
-from fsqlab.recovery.records.fitting import fit_exponentials, pencil_poles
+from fsqlab.recovery.records.fitting import fit_exponentials
 from fsqlab.recovery.records.lines import Line, total_on
 from fsqlab.recovery.records.model import Model
 from fsqlab.recovery.records.noise import Noise
@@ -40,9 +40,8 @@ def cost(model: Model, noise: Noise) -> float:
         level = float(noise.curve(line.freq))
         gains = np.full(line.degree + 1, line.gain / (line.degree + 1))
         total += likelihood.envelope_penalty(gains, level) if line.degree else likelihood.penalty(line, level)
-    if any(
-        line.multiple for line in model.lines
-    ):  # a waveform is as rare as an envelope, and has a frequency
+    # A waveform is as rare as an envelope, and has a frequency.
+    if any(line.multiple for line in model.lines):
         total += likelihood.LINE + likelihood.ENVELOPE
     terms = np.abs(model.coefficients) ** 2 * len(series) / 4
     return total + likelihood.trend_penalty(terms, float(noise.curve(3.0)), series.sides)
@@ -59,7 +58,7 @@ def _bare(model: Model, steps: tuple[float, ...]) -> Model:
 
 
 def by_pencil(model: Model, noise: Noise) -> Model | None:
-    """The record as damped exponentials, by the matrix pencil method of Hua and Sarkar."""
+    """The record as damped exponentials, by a matrix pencil."""
     series = model.series
     if not series.is_complete or series.groups is not None or noise.band.high > series.nyquist:
         return None
@@ -77,7 +76,7 @@ def by_pencil(model: Model, noise: Noise) -> Model | None:
     order += int(gaps.argmax()) + 1 if gaps.max(initial=0.0) > 2 * _ABOVE_NOISE else 0
     if order < 2 * series.sides:
         return None
-    poles = pencil_poles(right[:order]) * series.n_steps
+    poles = pencil.poles(right[:order]) * series.n_steps
 
     rival = _bare(model, model.shape.steps)
     lines = [
@@ -92,21 +91,21 @@ def by_pencil(model: Model, noise: Noise) -> Model | None:
         return None
     samples = rival.whole([])
     fit = fit_exponentials(samples, lines, 0.0, steps=1)
-    level = max(fit.power / (series.freedom / 2 - 2 * len(lines)), noise.least / 10)
+    level = max(fit.power / (series.freedom / 2 - 2 * len(lines)), noise.rounding / 10)
     rough_cost = series.freedom / 2 * (1 + np.log(level)) + sum(
         likelihood.penalty(x, level) for x in fit.lines
     )
     if rough_cost > cost(model, noise) + likelihood.LINE * len(lines):
         return None
     for _ in range(3):
-        level = max(fit.power / (series.freedom / 2 - 2 * len(fit.lines)), noise.least / 10)
+        level = max(fit.power / (series.freedom / 2 - 2 * len(fit.lines)), noise.rounding / 10)
         fit = fit_exponentials(samples, lines, 0.01 * level)
         lines = [
             x for x in fit.lines if x.gain > level * likelihood.penalty(x, level) and rival.is_oscillation(x)
         ]
         lines = [x if likelihood.decay_surplus(x, level) > 0 else replace(x, decay=0.0) for x in lines]
     rival.swap([], fit_exponentials(samples, lines, 0.01 * level).lines)
-    rival.level()
+    rival.refit_baseline()
     return rival
 
 
@@ -141,5 +140,5 @@ def by_repetition(model: Model, noise: Noise) -> Model | None:
             break
         count = min(4 * count, most)
     rival.swap([], strong)
-    rival.level()
+    rival.refit_baseline()
     return rival
