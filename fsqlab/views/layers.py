@@ -219,28 +219,44 @@ class Handle(Dots):
 
 @dataclass(frozen=True, kw_only=True)
 class Band(Layer):
-    """The area between `low` and `high`, each a column or a number."""
+    """The area between `low` and `high`, each a column or a number; one area for each value of `by`."""
 
     low: str | float = "low"
     high: str | float = "high"
+    by: str | None = None
     alpha: float = 0.2
     glyph = "patch"
 
     def columns(self, rows: pd.DataFrame, x: str, y: str) -> Columns:
         places, low, high = _numbers(rows, x), _level(rows, self.low), _level(rows, self.high)
-        return {"x": np.r_[places, places[::-1]], "y": np.r_[low, high[::-1]]}
+        if self.by is None:
+            return {"x": np.r_[places, places[::-1]], "y": np.r_[low, high[::-1]]}
+        groups = rows[self.by].to_numpy()
+        areas = [groups == group for group in dict.fromkeys(groups)]
+        return {
+            name: np.concatenate([np.r_[out[area], back[area][::-1], np.nan] for area in areas])
+            for name, out, back in (("x", places, places), ("y", low, high))
+        }
 
 
 @dataclass(frozen=True, kw_only=True)
 class Circles(Layer):
-    """A disc around each point. `radius` is in the axes' units, a number or a column."""
+    """A disc around each point. `radius` is in the axes' units, a number or a column.
+
+    With the column `turn`, it is the sector that a clock's hand sweeps in that share of a turn.
+    """
 
     radius: str | float = "radius"
+    turn: str | None = None
     alpha: float = 0.15
     glyph = "patch"
 
     def columns(self, rows: pd.DataFrame, x: str, y: str) -> Columns:
-        outline = np.r_[np.exp(2j * np.pi * np.linspace(0, 1, 65)), np.nan * 1j]
+        shares = np.linspace(0, 1, 65)
+        outline = np.r_[np.exp(2j * np.pi * shares), np.nan * 1j]
+        if self.turn:
+            arcs = 1j * np.exp(-2j * np.pi * np.outer(_numbers(rows, self.turn), shares))
+            outline = np.c_[arcs, np.zeros(len(rows)), np.full(len(rows), np.nan * 1j)]
         centres = _numbers(rows, x) + 1j * _numbers(rows, y)
         points = (centres[:, None] + _level(rows, self.radius)[:, None] * outline).ravel()
         return {"x": points.real.copy(), "y": points.imag.copy()}
@@ -291,7 +307,10 @@ class Shade(Layer):
 
 @dataclass(frozen=True)
 class Labels(Layer):
-    """The column `text`, written just above each point, or with `beside` to its right."""
+    """The column `text`, written just above each point, or with `beside` to its right.
+
+    A `heading` is larger, and bold.
+    """
 
     colour: str = BOUND
     _: KW_ONLY
@@ -299,6 +318,7 @@ class Labels(Layer):
     text: str = "text"
     align: Literal["left", "center", "right"] = "center"
     beside: bool = False
+    heading: bool = False
     glyph, others = "text", ("text",)
 
     def columns(self, rows: pd.DataFrame, x: str, y: str) -> Columns:
@@ -308,7 +328,8 @@ class Labels(Layer):
         place = {"text_align": self.align, "text_baseline": "bottom", "y_offset": -5}
         if self.beside:
             place = {"text_align": "left", "text_baseline": "middle", "x_offset": 6}
-        return {"text_color": self.colour, "text_font_size": "13px"} | place
+        font = {"text_font_size": "15px", "text_font_style": "bold"} if self.heading else {}
+        return {"text_color": self.colour, "text_font_size": "13px"} | font | place
 
 
 @dataclass(frozen=True, kw_only=True)

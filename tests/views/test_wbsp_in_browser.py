@@ -10,12 +10,13 @@ pytestmark = pytest.mark.browser
 
 def test_dragging_the_outer_samples_beats_the_algorithm_and_a_round_is_stepped(lab_url, visit):
     tab = visit(f"{lab_url}/?page=wbsp")
-    verdict = card(tab, "score").locator(".caption")
+    verdict = card(tab, "hiding").locator(".caption")
     expect(verdict).to_contain_text("The algorithm leads")
-    drag(tab, "hiding", "Sample 1", x=0.03)
-    drag(tab, "hiding", "Sample 8", x=0.97)
+    for number, time in enumerate((0.01, 0.06, 0.13)):
+        drag(tab, "hiding", f"Sample {1 + number}", x=time)
+        drag(tab, "hiding", f"Sample {16 - number}", x=1 - time)
     expect(verdict).to_contain_text("You win")
-    assert drawn(tab, "hiding", "Your samples")["x"][[0, -1]] == pytest.approx([0.03, 0.97], abs=0.005)
+    assert drawn(tab, "hiding", "Your samples")["x"][[0, -1]] == pytest.approx([0.01, 0.99], abs=0.005)
 
     assert len(drawn(tab, "rounds", "chosen before")["x0"]) == 39
     card(tab, "rounds").locator(".player input").press("ArrowLeft")

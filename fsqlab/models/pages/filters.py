@@ -19,10 +19,10 @@ from fsqlab.recovery.interpolation import paper
 from fsqlab.recovery.interpolation.location import LocatorStep
 
 _EPS = 0.1
-# In hundredths of the duration. With 16 bins, a bin is then 3 to 8 cycles wide, much as in `paper.py`.
-_STEPS = (0.8, 2.0)
-_COLLIDING_STEP = 1.755
-_OF_THE_HASHING = ("step", "delay", "follow", "ratio", "bin_filter")
+# In samples over the duration. With 16 bins, a bin is then 3 to 8 cycles wide, much as in `paper.py`.
+_RATES = (50, 125)
+_COLLIDING_RATE = 60
+_OF_THE_HASHING = ("rate", "delay", "follow", "ratio", "bin_filter")
 # What a link of version 1 means by a setting that it leaves out.
 _FIRST_DEFAULTS = {"sharpness": 60, "transition": 0.5, "extent": 0.98, "bin_filter": "short"}
 
@@ -32,20 +32,16 @@ class FiltersModel(PageModel):
 
     Examples
     --------
-    >>> abs(FiltersModel().run().numbers["estimate"] - 11) < 3
+    >>> abs(FiltersModel().run().numbers["estimate"] - 125) < 3
     True
     """
 
-    step = param.Number(
-        1.3,
-        bounds=_STEPS,
-        step=0.005,
-        label="1 ÷ sampling rate (% of the record)",
-        doc="The step σ: the time between samples.",
+    rate = param.Integer(
+        80, bounds=_RATES, label="Sampling rate", doc="Kept as the samples in the record: its length ÷ σ."
     )
     n_bins = param.Integer(16, bounds=(2, 64), label="Bins", doc="The length of the short FFT, B.")
     sharpness = param.Integer(
-        round(paper.H.sharpness), bounds=(6, 200), label="Sharpness of the fade", doc="An edge is 2/s₁ wide."
+        round(paper.H.sharpness), bounds=(6, 200), label="Sharpness of H", doc="An edge is 2/s₁ wide."
     )
     follow = param.Integer(1, bounds=(1, MAX_SCENE_TONES), label="Tone to follow (1 is the strongest)")
     bin_filter: Any = param.Selector(
@@ -60,39 +56,37 @@ class FiltersModel(PageModel):
     )
     delta = LogNumber(1e-3, bounds=(1e-9, 0.1), label="Ripple that the checks allow", doc="δ.")
     ratio = param.Number(3.0, bounds=(2, 12), step=0.5, label="Each delay over the last")
-    delay = param.Integer(None, bounds=(0, 63), allow_None=True, label="Delay", doc="The last one shown.")
+    delay = param.Integer(None, bounds=(0, 63), allow_None=True, label="Delay", doc="How many are shown.")
 
-    default_scene = {  # noqa: RUF012
-        "tones": ((11.0, 1.0, 0.0), (68.0, 0.7, 200.0), (111.0, 0.8, 40.0), (197.0, 0.6, 110.0))
-    }
+    default_scene = {"preset": "four tones to sort"}  # noqa: RUF012
     steps = (
         Step(
-            predict="The tones at 11 Hz and 68 Hz are far apart. Can another sampling rate put "
+            predict="The tones at 65 Hz and 125 Hz are far apart. Can another sampling rate put "
             "them in one bin?",
             choices=("Yes", "No"),
             answer="Yes",
-            do="Drag the sampling rate left, to 57 Hz.",
-            why="The tones are 57 Hz apart, which is now exactly one strip, so their samples turn alike. "
-            "The bin holds a mixture.",
-            settings={"step": _COLLIDING_STEP},
+            do="Drag the sampling rate left, to 60 Hz.",
+            why="The tones are 60 Hz apart, which is now exactly one row, so their samples turn alike. "
+            "The bin holds a mixture, and its phase matches neither.",
+            settings={"rate": _COLLIDING_RATE},
         ),
         Step(
-            before={"step": _COLLIDING_STEP},
+            before={"rate": _COLLIDING_RATE},
             predict="Two tones collide. Which is sure to part them: more bins, or another rate?",
             choices=("More bins", "Another rate"),
             answer="Another rate",
             do="Raise “Bins” to 32. Then drag the rate a little.",
             why="At that rate the two are aliases, which no FFT can tell apart. Few rates are so unlucky, so "
             "the algorithm tries several at random.",
-            settings={"step": 1.67, "n_bins": 32},
+            settings={"rate": 66, "n_bins": 32},
         ),
         Step(
             before={"delay": 0},
-            predict="A bin does not say which alias it holds. Sampling again after a delay does. How many "
-            "delays find this tone among 2 million hertz?",
-            choices=("About 10", "1,000", "100,000"),
+            predict="One delay chose among three aliases. A band of 2 million hertz holds 25,000. How many "
+            "delays choose among those?",
+            choices=("About 10", "1,000", "10,000"),
             answer="About 10",
-            do="Scroll to “Which frequency is in the bin?” and press Play.",
+            do="Scroll to “More delays search a wider band” and press Play.",
             why="Each delay is about three times the last, and cuts the range to a third. A band a thousand "
             "times wider needs only six or seven more.",
             settings={},
@@ -103,7 +97,7 @@ class FiltersModel(PageModel):
             "A plain FFT spills",
             "Without the filter G, a tone that is off the centre of its bin shows in the others too. It "
             "needs fewer samples, though, so the other pages' recovery accepts that.",
-            {"bin_filter": "short"},
+            {"bin_filter": "short", "rate": 78},
         ),
         Try(
             "Too few bins",
@@ -115,7 +109,7 @@ class FiltersModel(PageModel):
             "Tones near a gigahertz",
             "The same few slow samples sort these tones just as well. The slightest change of rate now deals "
             "them out afresh.",
-            {"scene.preset": "huge band", "step": 1.24},
+            {"scene.preset": "huge band", "rate": 81},
         ),
     )
 
@@ -124,17 +118,15 @@ class FiltersModel(PageModel):
         return super().checked({**_FIRST_DEFAULTS, **stored} if isinstance(stored, Mapping) else stored)
 
     def drag(self, name: str, value: float, index: int = 0) -> None:
-        """The step is dragged by its sampling rate."""
-        if name == "rate":
-            name, value = "step", 100 / max(value * self.scene.duration, 1.0)
-        super().drag(name, value, index)
+        """The axis is in hertz."""
+        super().drag(name, value * self.scene.duration if name == "rate" else value, index)
 
     def compute(self) -> Outcome:
         scene = self.scene
         truth, _, x = scene.signals()
         h, g, of_filters, holding = self.remember("filters", self._filters, ignoring=_OF_THE_HASHING)
         hashed, steps, of_hashing = self.remember("hashing", partial(self._hash, h, g), ignoring=["delay"])
-        last = len(steps) - 1 if self.delay is None else min(self.delay, len(steps) - 1)
+        count = len(steps) if self.delay is None else min(self.delay, len(steps))
         code = scene.code(
             "from fsqlab.recovery.filter_properties import g_properties, h_properties",
             "from fsqlab.recovery.filters import GFilter, HFilter",
@@ -148,19 +140,25 @@ class FiltersModel(PageModel):
             "holding = sum(check.holds for check in checks)\n\n"
         )
         return Outcome(
-            figures=of_filters | of_hashing | {"locator": hashed.locator(steps, last)},
+            figures=of_filters | of_hashing | {"locator": hashed.locator(steps, count)},
             code=code + hashed.code(self.ratio),
             numbers={"holding": holding, "estimate": float(steps[-1].freqs[0, 0])},
-            sounds={"truth": truth, "with noise": x, "faded": lambda t: x(t) * h(t / scene.duration - 0.5)},
-            lengths={"delay": len(steps)},
+            sounds={
+                "truth": truth,
+                "with noise": x,
+                "windowed": lambda t: x(t) * h(t / scene.duration - 0.5),
+            },
+            lengths={"delay": len(steps) + 1},
         )
 
     def _hash(self, h: HFilter, g: GFilter) -> tuple[HashedScene, tuple[LocatorStep, ...], dict[str, Figure]]:
-        percent = self.scene.duration / 100
-        hashed = HashedScene(self.scene, self.step * percent, h, g, self.bin_filter, self.follow)
-        every_step = percent * np.linspace(*_STEPS, 241)
+        duration = self.scene.duration
+        hashed = HashedScene(self.scene, duration / self.rate, h, g, self.bin_filter, self.follow)
+        every_step = duration / np.linspace(*_RATES, 226)
         figures = {
             "bins": hashed.bins(),
+            "dials": hashed.dials(),
+            "spectra": hashed.spectra(),
             "output": hashed.output(),
             "collisions": hashed.collisions(every_step),
         }

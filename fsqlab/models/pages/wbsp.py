@@ -9,7 +9,7 @@ import param
 from fsqlab.models.base import Kept, Outcome, PageModel, Step, Try
 from fsqlab.models.figures import Figure
 from fsqlab.models.parts import sketch_figures
-from fsqlab.models.parts.hiding import Contest, nearest_shares
+from fsqlab.models.parts.hiding import Contest, nearest_shares, share_seen
 from fsqlab.models.parts.samplers import NOT_THE_FAMILY, SAMPLERS
 from fsqlab.models.settings import Numbers
 from fsqlab.sampling.families import ContinuousFamily, exponentials
@@ -19,7 +19,8 @@ from fsqlab.support.types import Array
 _MOST_OWN = 64
 _OF_THE_VISITOR = ("crowding", "places", "equal_weights")
 _OF_THE_ROUNDS = ("sampler", "n_samples", "progress", "last_round")
-_FFT_BINS = tuple((5.0 + i, 1.0, 0.0) for i in range(6))
+_FFT_BINS = tuple((5.0 + i, 1.0, 0.0) for i in range(10))
+_WITH_A_GAP = tuple(round(start + 0.05 * i, 3) for start in (0.025, 0.625) for i in range(8))
 
 
 class WbspModel(PageModel):
@@ -27,8 +28,8 @@ class WbspModel(PageModel):
 
     Examples
     --------
-    >>> numbers = WbspModel(crowding=0.6).run().numbers
-    >>> numbers["yours"] < numbers["rival"]
+    >>> numbers = WbspModel(crowding=0.8).run().numbers
+    >>> numbers["yours"] > numbers["rival"]
     True
     """
 
@@ -40,7 +41,7 @@ class WbspModel(PageModel):
         doc="Moves all your samples at once. At 0 they stay where they were put.",
     )
     n_own = param.Integer(
-        8, bounds=(1, _MOST_OWN), label="Samples each", doc="A new number starts again from even spacing."
+        16, bounds=(1, _MOST_OWN), label="Samples each", doc="A new number starts again from even spacing."
     )
     places = Numbers(
         bounds=(0, 1),
@@ -74,35 +75,34 @@ class WbspModel(PageModel):
         None, bounds=(0, 199), allow_None=True, label="Earlier samples", doc="The round played, from 0."
     )
 
-    default_scene = {"preset": "tight cluster"}  # noqa: RUF012
+    default_scene = {"preset": "ten close tones"}  # noqa: RUF012
     steps = (
         Step(
-            predict="Your 8 even samples miss three quarters of the blue mix's energy. Which way "
-            "should they move to beat the algorithm?",
+            predict="Your 16 samples are evenly spaced, and see only a tenth of the energy. Which way should "
+            "they move?",
             choices=("To the middle", "To the ends"),
             answer="To the ends",
             do="Drag the outer samples outward, or push them all with the first slider.",
             why="Close tones can hide their energy in thin spikes at the ends, so samples must stand guard "
             "there. With care you can beat the algorithm, which draws its times at random.",
-            settings={"crowding": 0.6},
+            settings={"crowding": 0.8},
         ),
         Step(
-            before={"crowding": 0.6},
-            predict="Your crowded samples weigh less than the others. If all weigh the same, how much of a "
-            "spike at an end is measured?",
-            choices=("Too little", "Just right", "Too much"),
-            answer="Too much",
-            do="Switch on “Give yours equal weights”, and watch your bar in the score.",
-            why="A thin spike is then counted as if it were wide. Samples go where signals can be tall, and "
-            "small weights undo that favour.",
-            settings={"crowding": 0.6, "equal_weights": True},
+            before={"crowding": 0.8},
+            predict="Your crowded samples weigh less than the others. What happens to your score if all "
+            "weigh the same?",
+            choices=("It falls", "It stays", "It rises"),
+            answer="It falls",
+            do="Switch on “Give yours equal weights”.",
+            why="The crowded ends then take weight from the middle, and the signal hides there. Samples go "
+            "where signals can be tall, and small weights undo that favour.",
+            settings={"crowding": 0.8, "equal_weights": True},
         ),
         Step(
-            before={"crowding": 0.6, "scene.tones": _FFT_BINS},
-            predict="These tones are 1 Hz apart, like the bins of an FFT. What will going back to even "
-            "spacing do to your error?",
-            choices=("Raise it", "Remove it"),
-            answer="Remove it",
+            before={"crowding": 0.8, "scene.tones": _FFT_BINS},
+            predict="These tones are 1 Hz apart, like the bins of an FFT. What will even spacing score now?",
+            choices=("About 10%", "100%"),
+            answer="100%",
             do="Move the first slider back to 0.",
             why="These tones can be no taller at the ends than anywhere else, and even samples measure them "
             "exactly. The best times depend on the tones.",
@@ -113,12 +113,12 @@ class WbspModel(PageModel):
         Try(
             "Leave a gap",
             "With no sample in the middle, the signal moves there to hide.",
-            {"places": (0.02, 0.08, 0.16, 0.25, 0.75, 0.84, 0.92, 0.98)},
+            {"places": _WITH_A_GAP, "crowding": 0.8},
         ),
         Try(
             "Fewer samples than tones",
-            "Six tones can be mixed to vanish at any five times. Wherever you drag, a signal hides.",
-            {"n_own": 5, "crowding": 0.6},
+            "Ten tones can be mixed to vanish at any nine times. Wherever you drag, a signal hides.",
+            {"n_own": 9, "crowding": 0.8},
         ),
         Try(
             "One sample at a time",
@@ -165,16 +165,12 @@ class WbspModel(PageModel):
             f"\ns = fq.sketch(truth.freqs, duration=T, n_samples={contest.rival.n_samples}, "
             f"rng={self.scene.seed})\n"
             f"times = {own.times.tolist()}\nweights = {weights.tolist()}\n"
-            "yours, rival = Sketch(s.family, times, weights).distortion, s.distortion\n"
+            "yours = Sketch(s.family, times, weights).eigenvalues[0].clip(0)\n"
+            "rival = s.eigenvalues[0].clip(0) / s.weights.sum()\n"
         )
-        numbers = {"yours": own.distortion, "rival": contest.rival.distortion}
-        weighting = (
-            "Your samples all count the same."
-            if self.equal_weights
-            else "Each of yours weighs as much as the stretch of time nearest to it."
-        )
+        numbers = {"yours": share_seen(own), "rival": share_seen(contest.rival)}
         figures = self.remember(
-            "own", lambda: contest.figures(own, weighting), ignoring=(*NOT_THE_FAMILY, *_OF_THE_ROUNDS)
+            "own", lambda: contest.figures(own), ignoring=(*NOT_THE_FAMILY, *_OF_THE_ROUNDS)
         )
         if self.n_samples < len(freqs):
             reason = f"{self.n_samples} samples cannot measure {len(freqs)} tones. Use at least {len(freqs)}."

@@ -40,7 +40,7 @@ def h_in_frequency(h: HFilter, duration: float) -> Figure:
     narrow = near[np.searchsorted(energy, (1 - _OUTSIDE) * energy[-1])]
     caption = (
         f"Compare the skirts: {1 - _OUTSIDE:.0%} of the energy is within {readable(narrow / duration, 2)} Hz "
-        f"of the tone, against {readable(wide / duration, 2)} Hz with no fade."
+        f"of the tone, against {readable(wide / duration, 2)} Hz with no window."
     )
     if edge > _MAX_LOBES:
         caption += " Only peaks are drawn."
@@ -53,7 +53,6 @@ def g_in_frequency(g: GFilter, leak: float) -> Figure:
     bins = np.linspace(-reach, reach, _POINTS)
     plain = np.sinc(bins) / np.sinc(bins / g.n_bins)
     table = tidy(
-        series("own bin", frequency=-0.5, x_end=0.5),
         series("plain FFT", frequency=bins, gain=decibels(plain, _FLOOR_DB)),
         series("G", frequency=bins, gain=decibels(g.spectrum(bins / g.n_bins), _FLOOR_DB)),
     )
@@ -64,14 +63,12 @@ def g_in_frequency(g: GFilter, leak: float) -> Figure:
 
 
 def h_in_time(h: HFilter, duration: float, lost: float) -> Figure:
-    """The fade itself."""
+    """The window itself."""
     t = np.linspace(-0.6, 0.6, _POINTS)
-    table = tidy(
-        series("H", time=(t + 0.5) * duration, gain=h(t)), series("duration", time=0.0, x_end=duration)
-    )
+    table = series("H", time=(t + 0.5) * duration, gain=h(t))
     caption = (
-        f"The signal is multiplied by this curve, which costs {lost:.0%} of its energy. A sharper fade costs "
-        "less, but spills further."
+        f"The signal is multiplied by this curve, which costs {lost:.0%} of its energy. A sharper window "
+        "costs less, but spills further."
     )
     return Figure(table, caption)
 
@@ -82,7 +79,7 @@ def g_in_time(g: GFilter) -> Figure:
     caption = (
         f"A plain FFT weights {g.n_bins} samples equally. The filter weights up to {len(g.taps()):,} like "
         f"this, and adds those that lie {g.n_bins} apart before the FFT. Only those within the duration are "
-        "read, so a bin's edge is blurred by the width of a faded tone."
+        "read, so a bin's edge is blurred by the width of a windowed tone."
     )
     return Figure(series("G", time=t, tap=g(t) * g.n_bins), caption)
 
@@ -93,7 +90,7 @@ def promises(checks: list[Property]) -> Figure:
     table = pd.DataFrame(rows, columns=["property", "what is measured", "value", "at most", "holds"])
     caption = f"{sum(c.holds for c in checks)} of the {len(checks)} properties hold for these filters."
     if any(c.name == "H VI" and not c.holds for c in checks):
-        caption += " H VI needs a sharper fade."
+        caption += " H VI needs a sharper window."
     return Figure(table, caption)
 
 

@@ -3,9 +3,9 @@
 import math
 
 import numpy as np
-import pandas as pd
 
-from fsqlab.models.figures import Figure, readable, series, tidy
+from fsqlab.models.figures import Figure, readable
+from fsqlab.models.parts.marks import Marks, marks, table_of
 from fsqlab.models.scene import Scene
 from fsqlab.recovery.filters import GFilter, HFilter
 from fsqlab.recovery.interpolation.hashing import MAX_SHIFT, Hashing, hash_to_bins
@@ -14,13 +14,19 @@ from fsqlab.signals.phases import unit
 from fsqlab.support.types import Array
 
 _WAVE_POINTS = 900
+_SPECTRUM_POINTS = 241
 # A faster wave would be drawn as a solid block.
 _MAX_CYCLES_DRAWN = 150
 _MAX_NAMED_TONES = 6
+_MAX_NAMED_STRIPS = 6
+# The aliases of a bin that get a dial each. A delay of about a quarter step keeps them within one turn.
+_N_CANDIDATES, _DELAY_IN_STEPS = 3, 0.25
+# The distance between the dials' centres, in radii.
+_DIAL_PITCH = 2.5
 # The heights in the main figure: the highest and the lowest strip, and the bins' rim and floor.
-_TOP, _BOTTOM, _RIM, _FLOOR = 8.6, 5.0, 3.0, 0.0
+_TOP, _BOTTOM, _RIM, _FLOOR = 8.4, 4.4, 2.6, 0.0
 # The axis reaches at least this many cycles over the duration, which leaves room to drag the rate up.
-_LEAST_REACH = 90
+_LEAST_REACH = 88
 _PREFIXES = {"T": 1e12, "G": 1e9, "M": 1e6, "k": 1e3, "": 1.0, "m": 1e-3, "µ": 1e-6, "n": 1e-9, "p": 1e-12}
 
 
@@ -28,6 +34,12 @@ def with_unit(number: float, symbol: str, digits: int = 3) -> str:
     """A number with the prefix that suits it, such as "16 ms"."""
     prefix = next((name for name, size in _PREFIXES.items() if size <= abs(number)), "")
     return f"{readable(number / _PREFIXES[prefix], digits)}\N{NO-BREAK SPACE}{prefix}{symbol}"
+
+
+def _strip_name(low: float, rate: float) -> str:
+    if 0 <= low < 1000 - rate:
+        return f"{readable(low)}–{readable(low + rate)} Hz"
+    return f"from {with_unit(low, 'Hz')}"
 
 
 def bin_taps(g: GFilter, bin_filter: str, places: Array) -> Array:
@@ -38,7 +50,7 @@ def bin_taps(g: GFilter, bin_filter: str, places: Array) -> Array:
 
 
 class HashedScene:
-    """The scene, sampled `step` seconds apart, faded by `h` and split into bins. One tone is followed."""
+    """The scene, sampled `step` seconds apart, windowed by `h` and split into bins. One tone is followed."""
 
     def __init__(
         self, scene: Scene, step: float, h: HFilter, g: GFilter, bin_filter: str, follow: int
@@ -53,60 +65,134 @@ class HashedScene:
         self._hashing = Hashing(0.0, scene.duration, step, 0.0, 0.0, taps, g.n_bins, 0.5 / g.n_bins / step, h)
         self._bins = self._hashing.bin_of(self._truth.freqs)
         self._collides = np.bincount(self._bins)[self._bins] > 1
+        # Bin 0 is centred on zero, so a strip of frequencies starts half a bin early.
+        self._start = -self._hashing.resolution
+        self._laps = (self._truth.freqs - self._start) // (1 / step)
+        # The followed bin's aliases lie one in each strip. Those shown are a block that holds the tone.
+        self._candidate_laps = self._laps[self._tone] // _N_CANDIDATES * _N_CANDIDATES + np.arange(
+            _N_CANDIDATES
+        )
+        self._centre = self._bins[self._tone] / g.n_bins / step
+        self._candidates = self._centre + self._candidate_laps / step
+        self._delay = float(f"{_DELAY_IN_STEPS * step:.1g}")
+        self._outputs = hash_to_bins(self._x, self._hashing, [0, self._delay / step])
 
     def bins(self) -> Figure:
         """The frequency axis cut into strips one sampling rate long, over the bins that they fall into."""
-        hashing, freqs = self._hashing, self._truth.freqs
-        rate, k = 1 / hashing.step, len(freqs)
-        # Bin 0 is centred on zero, so a strip starts half a bin early.
-        start = -0.5 * rate / hashing.n_bins
-        laps, aliases = np.divmod(freqs - start, rate)
-        aliases += start
-        strips, strip_of = np.unique(laps, return_inverse=True)
-        heights = np.linspace(_TOP, _BOTTOM, len(strips)) if len(strips) > 1 else np.array([_BOTTOM])
-        rows = heights[strip_of]
-        falls = series("tone alone", frequency=aliases, row=rows, x_end=aliases, y_end=_RIM)
-        falls.loc[self._collides, "series"] = "tone in a collision"
-        named = np.arange(k) if k <= _MAX_NAMED_TONES else [self._tone]
-        heading = f"The frequency axis, in strips of {with_unit(rate, 'Hz')}"
-        table = tidy(
-            series("strips", frequency=start, x_end=start + rate, row=heights),
-            *self._bars(start, rate),
-            falls,
-            series(
-                "names",
-                frequency=aliases[named],
-                row=rows[named] + 0.05,
-                text=[with_unit(freq, "Hz") for freq in freqs[named]],
-            ),
-            series("headings", frequency=start, row=_TOP + 0.95, text=heading),
-            series("step", frequency=rate, row=_TOP + 1.25),
+        freqs, start, rate = self._truth.freqs, self._start, 1 / self._hashing.step
+        aliases = freqs - self._laps * rate
+        strips = np.union1d(self._laps, self._candidate_laps)
+        heights = np.linspace(_TOP, _BOTTOM, len(strips))
+        rows, candidate_rows = (
+            heights[strips.searchsorted(laps)] for laps in (self._laps, self._candidate_laps)
         )
-        labelled = list(zip(heights.tolist(), strips * rate, strict=True))[:: -(-len(strips) // 6)]
-        ticks = {row: f"add {with_unit(round(low, 0) if rate > 10 else low, 'Hz')}" for row, low in labelled}
+        fates = np.where(self._collides, "tone in a collision", "tone alone")
+        named = np.arange(len(freqs)) if len(freqs) <= _MAX_NAMED_TONES else [self._tone]
+        empty = ~np.isin(self._candidate_laps, self._laps[self._bins == self._bins[self._tone]])
+        table = table_of(
+            marks("shelves", frequency=start, x_end=start + rate, row=heights - 0.06, y_end=heights + 0.06),
+            *self._bars(start, rate),
+            marks(fates, frequency=aliases, row=rows, x_end=aliases, y_end=_RIM),
+            marks("candidates", frequency=self._centre, row=candidate_rows, hertz=self._candidates),
+            marks(
+                "names",
+                frequency=np.r_[aliases[named], np.full(empty.sum(), self._centre)] + 0.02 * rate,
+                row=np.r_[rows[named], candidate_rows[empty]] + 0.05,
+                text=[
+                    *(with_unit(freq, "Hz") for freq in freqs[named]),
+                    *(f"or {name}?" for name in np.array(self._candidate_names())[empty]),
+                ],
+            ),
+            marks("rate", frequency=rate, row=_TOP + 1.35),
+        )
+        labelled = list(zip(heights.tolist(), strips * rate, strict=True))
+        ticks = {
+            row: _strip_name(low, rate) for row, low in labelled[:: -(-len(strips) // _MAX_NAMED_STRIPS)]
+        }
         return Figure(
             table,
             self._verdict(),
+            x_label=f"frequency after aliasing (Hz), at {readable(rate)} samples a second",
             x_range=(start - 0.02 * rate, max(1.08 * rate, _LEAST_REACH / self._scene.duration)),
-            y_range=(_FLOOR - 0.15, _TOP + 1.7),
-            y_ticks=ticks | {(_RIM + _FLOOR) / 2: f"{hashing.n_bins} bins"},
+            y_range=(_FLOOR - 0.15, _TOP + 1.8),
+            y_ticks=ticks | {(_RIM + _FLOOR) / 2: "FFT output"},
         )
 
-    def _bars(self, start: float, rate: float) -> list[pd.DataFrame]:
+    def _candidate_names(self) -> list[str]:
+        """Far up the band, aliases differ only in their last digits, and are named by their distance."""
+        if abs(self._candidate_laps[0]) < 30:
+            return [with_unit(freq, "Hz") for freq in self._candidates]
+        steps = (self._candidate_laps[1:] - self._candidate_laps[0]) / self._hashing.step
+        return [with_unit(self._candidates[0], "Hz"), *(f"+{with_unit(each, 'Hz')}" for each in steps)]
+
+    def dials(self) -> Figure:
+        """The turn of phase that each candidate would make in one delay, and the turn that the bin makes."""
+        delay, (before, after) = self._delay, self._outputs[:, self._bins[self._tone]]
+        measured, turns = np.angle(after * before.conjugate()) / (2 * np.pi) % 1, self._candidates * delay % 1
+        picked = int(np.cos(2 * np.pi * (turns - measured)).argmax())
+        names, places = self._candidate_names(), _DIAL_PITCH * np.arange(_N_CANDIDATES)
+        hand = 1j * unit(-measured)
+        above = [f"{name} {'✓' if i == picked else '✗'}" for i, name in enumerate(names)]
+        table = table_of(
+            marks("dials", x=places, y=0.0),
+            marks("predicted", x=places, y=0.0, turn=turns, hertz=self._candidates),
+            marks("measured", x=places, y=0.0, x_end=places + hand.real, y_end=hand.imag, turn=measured),
+            marks("names", x=places, y=1.0, text=above),
+        )
+        caption = f"The gold bin's phase turned {360 * measured:.0f}° in {with_unit(delay, 's')}"
+        if self._collides[self._tone]:
+            caption += ", but it holds a mixture, so the turn cannot be trusted."
+        elif self._candidate_laps[picked] == self._laps[self._tone]:
+            caption += f". Of these three aliases, only {names[picked]} matches."
+        else:
+            caption += ", which picks the wrong alias: the tone is too faint in its bin."
+        return Figure(
+            table,
+            caption,
+            x_label=f"turn of phase in {with_unit(delay, 's')}",
+            x_range=(-1.1, places[-1] + 1.1),
+            y_range=(-1.1, 1.65),
+            x_ticks={float(place): f"{360 * turn:.0f}°" for place, turn in zip(places, turns, strict=True)},
+            y_ticks={0: ""},
+        )
+
+    def spectra(self) -> Figure:
+        """The followed tone as H leaves it, inside the band that its bin passes."""
+        n_bins, duration = self._g.n_bins, self._scene.duration
+        width = 1 / (n_bins * self._hashing.step)
+        off_centre = self._freq - self._centre - self._laps[self._tone] / self._hashing.step
+        reach = min(1.6, n_bins / 2)
+        bins = np.linspace(-reach, reach, _SPECTRUM_POINTS)
+        tone = np.abs(self._hashing.window.spectrum((bins * width - off_centre) * duration))
+        if self._bin_filter == "paper":
+            name, gain = "G: what the gold bin lets in", self._g.spectrum(bins / n_bins)
+        else:
+            name, gain = "a plain FFT's bin, with no G", np.sinc(bins) / np.sinc(bins / n_bins)
+        table = table_of(
+            marks("G", frequency=bins * width, gain=np.abs(gain)),
+            marks("H", frequency=bins * width, gain=tone / tone.max()),
+            marks("name of G", frequency=0.0, gain=1.0, text=name),
+            marks("name of H", frequency=0.5 * width, gain=0.35, text="one tone, after H"),
+        )
+        caption = "H stops a tone from leaking far. G stops a bin from hearing the tones in other bins."
+        if self._bin_filter != "paper":
+            caption = "H stops a tone from leaking far. Without G, a bin still hears the tones in other bins."
+        return Figure(table, caption, y_range=(0, 1.35), y_ticks={0: "0", 1: "1"})
+
+    def _bars(self, start: float, rate: float) -> list[Marks]:
         """The bins side by side, with the amplitude that each holds."""
         width = rate / self._hashing.n_bins
         left = start + width * np.arange(self._hashing.n_bins)
-        outputs = hash_to_bins(self._x, self._hashing, np.linspace(0, MAX_SHIFT, 5))
-        held = np.sqrt((np.abs(outputs) ** 2).mean(axis=0))
+        held = np.sqrt((np.abs(self._outputs) ** 2).mean(axis=0))
         levels = _FLOOR + (_RIM - _FLOOR) * held / max(held.max(), 1.1 * self._sizes.max())
 
-        def boxes(name: str, edges: Array, margin: float, top: Array | float) -> pd.DataFrame:
+        def boxes(name: str, edges: Array, margin: float, top: Array | float) -> Marks:
             ends = edges + margin * width, edges + (1 - margin) * width
-            return series(name, frequency=ends[0], x_end=ends[1], row=_FLOOR, y_end=top)
+            return marks(name, frequency=ends[0], x_end=ends[1], row=_FLOOR, y_end=top)
 
         return [
-            boxes("bins", left, 0.04, _RIM),
-            boxes("followed bin", left[self._bins[[self._tone]]], 0.0, _RIM),
+            boxes("shelves", left, 0.04, _RIM),
+            boxes("followed bin", left[self._bins[[self._tone]]], 0.0, _TOP + 0.25),
             boxes("bin output", left, 0.2, levels),
         ]
 
@@ -133,7 +219,7 @@ class HashedScene:
         if not is_drawable:
             caption += " It is too fast to draw, so this is its amplitude."
         top = 1.1 * max(np.abs(signal).max(), self._sizes[self._tone])
-        table = series("mixture" if count > 1 else "one tone", time=times[inside], value=wave)
+        table = table_of(marks("mixture" if count > 1 else "one tone", time=times[inside], value=wave))
         return Figure(table, caption, y_range=(-top, top))
 
     def _verdict(self) -> str:
@@ -141,10 +227,9 @@ class HashedScene:
         fate = f"{count} of the {len(self._bins)} tones collide." if count else "No two tones share a bin."
         if self._is_on_an_edge():
             fate += f" The one at {with_unit(self._freq, 'Hz')} is on a bin's edge, where the filter dims it."
-        own, alias = (with_unit(self._freq + n / self._hashing.step, "Hz") for n in (0, 1))
         return (
-            f"{fate} Green bars are the bins' amplitudes. Is the gold bin's tone at {own} or {alias}? Sample "
-            "again a moment later: a faster tone's phase has turned further."
+            "The frequency axis is cut into rows, one sampling rate long, and each blue tone falls into the "
+            f"bin below it. {fate} But the gold bin would look the same for a tone at any gold ring."
         )
 
     def _is_on_an_edge(self) -> bool:
@@ -157,9 +242,9 @@ class HashedScene:
         bins = np.rint(np.outer(steps, self._truth.freqs) % 1 * n_bins).astype(int) % n_bins
         counts = ((bins[:, :, None] == bins[:, None, :]).sum(axis=2) > 1).sum(axis=1)
         k = len(self._bins)
-        table = tidy(
-            series("colliding", rate=1 / steps, tones=counts),
-            series("step", rate=1 / self._hashing.step),
+        table = table_of(
+            marks("colliding", rate=1 / steps, tones=counts),
+            marks("rate", rate=1 / self._hashing.step),
         )
         caption = (
             f"{np.mean(counts == 0):.0%} of these rates give every tone a bin to itself. The frequencies are "
@@ -175,8 +260,8 @@ class HashedScene:
         outputs = hash_to_bins(self._x, hashing, shifts)
         return locate(hashing, shifts, outputs, self._bins[[self._tone]], band).steps
 
-    def locator(self, steps: tuple[LocatorStep, ...], last: int) -> Figure:
-        """The locator's `steps` up to number `last`, one to a row."""
+    def locator(self, steps: tuple[LocatorStep, ...], count: int) -> Figure:
+        """The first `count` of the locator's `steps`, one to a row."""
         estimates = np.array([step.freqs[0, 0] for step in steps])
         widths, misses = np.array([step.half_width for step in steps]), estimates - self._freq
         # The axis is logarithmic to either side of the tone, and linear within `near` of it.
@@ -185,34 +270,39 @@ class HashedScene:
         def place(hertz: Array | float) -> Array:
             return np.asarray(np.arcsinh(hertz / near))
 
-        edge, rows, shown = float(place(2 * widths[0])), -np.arange(len(steps)), slice(last + 1)
+        edge, rows, shown = float(place(2 * widths[0])), -np.arange(len(steps)), slice(count)
         ends = place(misses - widths)[shown], place(misses + widths)[shown]
-        texts = [f"{readable(estimate, 4)} Hz" for estimate in estimates[shown]]
-        table = tidy(
-            series("range", place=ends[0], x_end=ends[1], row=rows[shown], hertz=widths[shown]),
-            series("estimate", place=place(misses[shown]), row=rows[shown], hertz=estimates[shown]),
-            series("readings", place=edge, row=rows[shown], text=texts)[:: -(-len(steps) // 14)],
-            series("true tone", place=0.0),
+        written = slice(0, count, -(-len(steps) // 14))
+        texts = [f"{readable(estimate, 4)} Hz" for estimate in estimates[written]]
+        table = table_of(
+            marks("range", place=ends[0], x_end=ends[1], row=rows[shown], hertz=widths[shown]),
+            marks("estimate", place=place(misses[shown]), row=rows[shown], hertz=estimates[shown]),
+            marks("readings", place=edge, row=rows[written], text=texts),
+            marks("true tone", place=0.0),
         )
         caption = (
-            "Sample again after a short delay, and the phase of a lone tone's bin has turned by the true "
-            "frequency × delay. A tiny delay gives a rough frequency. A longer one is more exact, but cannot "
-            "count whole turns, so the estimate before it supplies those. "
-            f"At a delay of {with_unit(steps[last].shift, 's', 2)} the estimate is "
-            f"{estimates[last]:,.1f} Hz, and the tone is at {self._freq:,.1f} Hz."
-        ).replace("-", "−")
+            "One delay tells only a few aliases apart, since it cannot count whole turns. So a tiny delay "
+            "gives a rough frequency first, and each longer one sharpens it. "
+        )
+        if count:
+            caption += (
+                f"At a delay of {with_unit(steps[count - 1].shift, 's', 2)} the estimate is "
+                f"{estimates[count - 1]:,.1f} Hz, and the tone is at {self._freq:,.1f} Hz."
+            ).replace("-", "−")
+        else:
+            caption += "Before the first, the tone may be anywhere in the band."
         if self._collides[self._tone]:
             caption += " It shares its bin, so the turns are those of a mixture."
-        elif abs(misses[last]) > widths[last]:
+        elif count and abs(misses[count - 1]) > widths[count - 1]:
             caption += " It is too faint in its bin, and the turns were miscounted."
         decades = np.arange(1, math.log10(2 * widths[0] / near))
-        marks = near * 10 ** decades[:: -(-len(decades) // 5) or 1]
+        named = near * 10 ** decades[:: -(-len(decades) // 5) or 1]
         return Figure(
             table,
             caption,
             x_range=(-edge, 1.35 * edge),
             y_range=(0.4 - len(steps), 0.6),
-            x_ticks={float(place(mark)): with_unit(mark, "Hz") for mark in (0.0, *marks, *-marks)},
+            x_ticks={float(place(mark)): with_unit(mark, "Hz") for mark in (0.0, *named, *-named)},
             y_ticks={float(row): with_unit(steps[-row].shift, "s", 2) for row in rows},
         )
 

@@ -1,20 +1,26 @@
 """The game of the page ``wbsp``: two sets of samples, and the signal that best hides from each."""
 
 import numpy as np
-import pandas as pd
 
-from fsqlab.models.figures import Figure, plural, readable, series, tidy
-from fsqlab.models.parts.power import curve_times, misjudged
+from fsqlab.models.figures import Figure, plural, readable, series
+from fsqlab.models.parts.marks import Marks, marks, table_of
+from fsqlab.models.parts.power import curve_times, evenly, percent
+from fsqlab.sampling.calibration import DEFAULT_DISTORTION
 from fsqlab.sampling.families import ContinuousFamily
 from fsqlab.sampling.regression import Member
 from fsqlab.sampling.sketches import Sketch, sketch
 from fsqlab.support.types import Array
 
-#: The height of the algorithm's baseline, where the visitor's is 0 and the tallest power is drawn 1 high.
-_RIVAL_ROW = -1.55
-#: The visitor's knobs hang below the baseline, where they cover nothing.
-_KNOBS = -0.18
-#: Errors that differ by less read the same in a caption.
+#: Heights within a lane, whose signal rises from 0 to at most 1: its score, its weights' floor and greatest
+#: height, and the visitor's knobs.
+_SCORE, _FLOOR, _TALLEST, _KNOBS = 1.16, -0.72, 0.52, -0.88
+#: The algorithm's lane lies this far under the visitor's.
+_LANE = 2.75
+#: Where a score's bar starts, and its length at 100%, as shares of the duration.
+_METER, _METER_LENGTH = 0.7, 0.3
+#: The least share seen that `fq.sketch` accepts by default.
+PASS_MARK = 1 - DEFAULT_DISTORTION
+#: Scores that differ by less read the same in a caption.
 _TIE = 0.005
 
 
@@ -36,9 +42,12 @@ def best_hidden(drawn: Sketch) -> Member:
     return Member(drawn.family, np.linalg.eigh(drawn.gram)[1][:, 0])
 
 
-def _overcounts(drawn: Sketch) -> bool:
-    """Whether a sketch's worst error is an estimate that is too high."""
-    return bool(drawn.eigenvalues[-1] - 1 > 1 - drawn.eigenvalues[0] + _TIE)
+def share_seen(drawn: Sketch) -> float:
+    """The score: what a sketch measures of the signal that hides best, once its weights add up to 1.
+
+    A lone tone is then measured exactly, so no choice of weights scores above 1.
+    """
+    return max(0.0, float(drawn.eigenvalues[0] / drawn.weights.sum()))
 
 
 class Contest:
@@ -46,77 +55,119 @@ class Contest:
 
     def __init__(self, family: ContinuousFamily, n_samples: int, seed: int) -> None:
         self.family = family
-        self.rival = sketch(family, n_samples=max(n_samples, family.dim), rng=seed)
+        drawn = sketch(family, n_samples=max(n_samples, family.dim), rng=seed)
+        self.rival = Sketch(family, drawn.times, drawn.weights / drawn.weights.sum())
         self._times, self._resolved = curve_times(family)
         self._basis = family.basis(self._times)
         leverage = family.leverage(self._times)
-        self._peak = float(leverage.max())
-        marked = {max(1, round(self._peak * share)) for share in (0, 0.25, 1)}
-        self._ticks = {float(np.sqrt(n / self._peak)): str(n) for n in (0, *marked)}
+        # A scale that even times set does not change under a drag, unless a signal outgrows it.
+        self._tallest = max(self._hidden(each)[0].max() for each in (self.rival, evenly(family, n_samples)))
         self._ceiling = Figure(
-            series("ceiling", time=self._times, power=leverage, level=np.sqrt(leverage / self._peak)),
-            f"Up to {readable(self._peak, 2)} times the average power. The algorithm samples most where this "
-            "is high.",
-            y_range=(0, 1.1),
-            y_ticks=self._ticks,
+            series("ceiling", time=self._times, power=leverage),
+            f"These tones can peak at up to {readable(leverage.max(), 2)} times their average power. The "
+            "algorithm draws its times at random, with this curve as their density, and weights each by the "
+            "inverse.",
+            y_range=(0, 1.1 * leverage.max()),
         )
 
-    def figures(self, own: Sketch, weighting: str) -> dict[str, Figure]:
-        """The first screen, for the visitor's sketch. `weighting` says how its weights are set."""
-        return {"hiding": self._hiding(own, weighting), "score": self._score(own), "ceiling": self._ceiling}
+    def figures(self, own: Sketch) -> dict[str, Figure]:
+        """The game's figures, for the visitor's sketch, whose weights add up to 1."""
+        return {"hiding": self._hiding(own), "score": self._both_sides(own), "ceiling": self._ceiling}
 
-    def _lane(self, drawn: Sketch, who: str, row: float) -> list[pd.DataFrame]:
-        hidden, times, weights = best_hidden(drawn), drawn.times, drawn.weights
-        power, read = np.abs(self._basis @ hidden.coordinates) ** 2, np.abs(hidden(times)) ** 2
-        curve, level = (row + np.sqrt(each / self._peak) for each in (power, read))
-        # A dot's area is its weight.
-        pixels = 12 * np.sqrt(weights * min(drawn.n_samples, 16))
-        name = f"{who} hidden signal" if self._resolved else "hidden signal, at scattered times"
+    def _hidden(self, drawn: Sketch) -> tuple[Array, Array]:
+        """The size of the signal that hides best, along the duration and at the samples."""
+        hidden = best_hidden(drawn)
+        return np.abs(self._basis @ hidden.coordinates), np.abs(hidden(drawn.times))
+
+    def _lane(
+        self,
+        drawn: Sketch,
+        who: str,
+        row: float,
+        hidden: tuple[Array, Array],
+        tallest: float,
+        heaviest: float,
+    ) -> list[Marks]:
+        times, weights, (size, read) = drawn.times, drawn.weights, hidden
+        duration, seen = float(self.family.duration), share_seen(drawn)
+        half = duration * min(0.005, 0.15 / drawn.n_samples)
+        meter = duration * _METER, duration * _METER_LENGTH
+        name = "hidden signal" if self._resolved else "hidden signal, at scattered times"
+        verdict = "enough" if seen >= PASS_MARK else "too little"
         parts = [
-            series(name, time=self._times, power=power, level=curve, row=row),
-            series(f"{who} samples", time=times, power=read, level=level, weight=weights, pixels=pixels),
+            marks(name, who=who, time=self._times, size=size, level=row + size / tallest, row=row),
+            marks(f"{who} samples", time=times, size=read, level=row + read / tallest, weight=weights),
+            # The weights, and after them the score.
+            marks(
+                f"{who} bars",
+                time=np.r_[times - half, meter[0]],
+                x_end=np.r_[times + half, meter[0] + meter[1] * seen],
+                level=row + np.r_[np.full(len(times), _FLOOR), _SCORE],
+                y_end=row + np.r_[_FLOOR + _TALLEST * weights / heaviest, _SCORE + 0.22],
+            ),
+            marks(
+                "full score", time=meter[0], x_end=sum(meter), level=row + _SCORE, y_end=row + _SCORE + 0.22
+            ),
+            marks(
+                "headings",
+                time=0.0,
+                level=row + _SCORE - 0.04,
+                seen=seen,
+                text=f"{who} samples see {percent(seen)} of this signal's energy: {verdict}",
+            ),
+            marks("notes", time=meter[0] - 0.03 * duration, level=row + _SCORE - 0.02, text="score"),
         ]
-        text = f"{who} estimate: {misjudged(drawn.eigenvalues[0])}"
-        if _overcounts(drawn) and self._resolved:
-            # This mix then sets the score, so it is drawn too.
-            tall = np.abs(self._basis @ np.linalg.eigh(drawn.gram)[1][:, -1]) ** 2
-            dashed = row + np.sqrt(tall / self._peak)
-            parts.append(series(f"{who} overcounted signal", time=self._times, power=tall, level=dashed))
-            text += f". For a second mix (dashed), {misjudged(drawn.eigenvalues[-1])}"
-        return [*parts, series("readings", time=self.family.duration / 2, level=row + 1, text=text)]
+        if seen < PASS_MARK and self._resolved:
+            # Of two equal peaks, the first.
+            peak = int(np.argmax(size > 0.99 * size.max()))
+            side = 1 if self._times[peak] < duration / 2 else -1
+            text = "← energy that they miss" if side > 0 else "energy that they miss →"
+            place = self._times[peak] + side * 0.1 * duration
+            parts.append(marks("notes", time=place, level=row + 0.6 * size[peak] / tallest, text=text))
+        return parts
 
-    def _hiding(self, own: Sketch, weighting: str) -> Figure:
-        table = tidy(
-            *self._lane(own, "Your", 0.0),
-            *self._lane(self.rival, "The algorithm's", _RIVAL_ROW),
-            series("knobs", time=own.times, level=_KNOBS),
+    def _hiding(self, own: Sketch) -> Figure:
+        heaviest = max(own.weights.max(), self.rival.weights.max())
+        duration, hidden = float(self.family.duration), self._hidden(own)
+        tallest = max(self._tallest, hidden[0].max())
+        table = table_of(
+            *self._lane(own, "Your", 0.0, hidden, tallest, heaviest),
+            *self._lane(self.rival, "The algorithm's", -_LANE, self._hidden(self.rival), tallest, heaviest),
+            marks("divider", level=(_KNOBS + _SCORE - _LANE) / 2 + 0.06),
+            marks("knobs", time=own.times, level=_KNOBS),
         )
-        ticks = {row + level: text for row in (0.0, _RIVAL_ROW) for level, text in self._ticks.items()}
-        caption = (
-            f"Each curve is a mix of the same {plural(self.family.dim, 'tone')}. Its energy is estimated by "
-            f"averaging the power at the dots; a bigger dot has more weight. {weighting}"
-        )
-        duration = float(self.family.duration)
-        shown = -0.04 * duration, 1.04 * duration
-        return Figure(table, caption, x_range=shown, y_range=(_RIVAL_ROW - 0.12, 1.25), y_ticks=ticks)
-
-    def _score(self, own: Sketch) -> Figure:
-        parts = []
-        for row, (name, drawn) in enumerate({"you": own, "algorithm": self.rival}.items()):
-            least, most = drawn.eigenvalues[[0, -1]].clip(min=0)
-            text = f"{name.capitalize()}: {misjudged(most if _overcounts(drawn) else least)}"
-            parts += [
-                series(name, row=-row, error=100 * drawn.distortion, least=100 * least, most=100 * most),
-                series("perfect", row=-row - 0.18, error=0.0, top=-row + 0.18),
-                series("summary", row=-row + 0.14, error=1.0, text=text),
-            ]
-        lead = self.rival.distortion - own.distortion
+        named = {0.5: "signal's size", _FLOOR + _TALLEST / 2: "weights"}
+        lead = share_seen(own) - share_seen(self.rival)
         verdict = "It is a tie." if abs(lead) < _TIE else "You win!" if lead > 0 else "The algorithm leads."
-        table = tidy(*parts)
+        caption = (
+            f"{verdict} Both blue signals mix the same {plural(self.family.dim, 'tone')} and have equal "
+            f"energy. What {plural(own.n_samples, 'sample')} see is the weighted average of size² at the "
+            f"dots; {PASS_MARK:.0%} is enough for a stable fit. A sample's weight is the share of the time "
+            "that it stands for."
+        )
         return Figure(
             table,
-            f"Each of you meets your own worst mix, whether it reads too low or too high. {verdict}",
-            x_range=(0, 1.1 * max(100, table["error"].max())),
-            y_range=(-1.3, 0.65),
-            y_ticks={0: ""},
+            caption,
+            x_range=(-0.02 * duration, 1.02 * duration),
+            y_range=(_FLOOR - _LANE - 0.05, _SCORE + 0.3),
+            y_ticks={row + level: text for row in (0.0, -_LANE) for level, text in named.items()},
+        )
+
+    def _both_sides(self, own: Sketch) -> Figure:
+        spans = [100 * drawn.eigenvalues[[0, -1]].clip(min=0) for drawn in (own, self.rival)]
+        table = table_of(
+            *(
+                marks(name, row=-row, least=least, most=most)
+                for row, (name, (least, most)) in enumerate(zip(("you", "algorithm"), spans, strict=True))
+            ),
+            marks("perfect", most=100.0),
+        )
+        yours, theirs = (f"{least:.0f}% to {most:.0f}%" for least, most in spans)
+        return Figure(
+            table,
+            f"A signal can also be overcounted. Over all mixes of these tones, your samples see {yours} of "
+            f"the energy, and the algorithm's {theirs}. The score is the left end.",
+            x_range=(0, 1.1 * max(150, table["most"].max())),
+            y_range=(-1.6, 0.6),
+            y_ticks={0: "you", -1: "algorithm"},
         )

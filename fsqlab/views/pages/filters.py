@@ -1,85 +1,90 @@
 """The view of the page ``filters``."""
 
+from typing import Any
+
+from fsqlab.models.figures import readable
 from fsqlab.views.base import PageView
 from fsqlab.views.charts import Chart, Player, Table
-from fsqlab.views.layers import Band, Boxes, Dots, Handle, Labels, Line, Name, Rule, Segments, Shade
+from fsqlab.views.layers import Band, Boxes, Circles, Dots, Handle, Labels, Line, Rule, Segments
+from fsqlab.views.parts.controls import Slider
 from fsqlab.views.style import GOLD, NOISE, PURPLE, RECOVERY, SAMPLES, SKY, TRUTH
 
 
+class _RateSlider(Slider):
+    """Sets the samples in the record, and shows them in hertz, as the figure does."""
+
+    def properties(self) -> dict[str, Any]:
+        hertz = self.value / self.parameter.owner.scene.duration
+        return super().properties() | {"text": f"{readable(hertz)} Hz"}
+
+
 class FiltersView(PageView):
-    """Tones falling into bins, the two filters that keep them there, and the locator."""
+    """Tones falling into bins, the phase that tells their aliases apart, and the two filters."""
 
     question = "How is one tone picked out from the others?"
     idea = """
-        Sample slowly on purpose, and fast <span class="truth">tones</span> alias onto a short stretch of
-        frequencies. Cut that stretch into bins, and with luck each tone has a bin to itself, where it can be
-        tracked down alone. Two tools keep it there: a <span class="purple">fade (H)</span> at the record's
-        ends keeps each tone narrow, and a <span class="samples">filter (G)</span> gives each bin sharp walls.
+        Sample slowly on purpose, and fast <span class="truth">tones</span> alias into the bins of a short
+        FFT, with luck one to a bin. To learn a bin's true frequency, sample again after a short delay: the
+        faster the tone, the further its <span class="recovery">phase has turned</span>.
+        <span class="purple">H</span> is a window on the whole record, like Hann, and
+        <span class="samples">G</span> is the band-pass filter of one bin.
     """
-    controls = ("step", "n_bins", "sharpness", "scene.snr_db")
+    controls = ("rate", "n_bins", "scene.snr_db")
     n_main = 3
     exhibits = (
         Chart(
             "bins",
-            "Tones falling into bins",
+            "1. Aliasing sorts the tones into bins",
             [
-                Segments("strips", NOISE, x_end="x_end", width=5, alpha=0.45, label=""),
-                Boxes("bins", NOISE, alpha=0.16, label=""),
-                Boxes("followed bin", GOLD, alpha=0.35, label=""),
+                Boxes("shelves", NOISE, alpha=0.22, label=""),
+                Boxes("followed bin", GOLD, alpha=0.25, label=""),
                 Boxes("bin output", SAMPLES, label=""),
+                Dots("candidates", GOLD, size=20, hollow=True, label=""),
                 Segments("tone alone", TRUTH, x_end="x_end", y_end="y_end", label=""),
-                Dots("tone alone", TRUTH, size=10, label=""),
+                Dots("tone alone", TRUTH, size=12, label=""),
                 Segments(
                     "tone in a collision", RECOVERY, x_end="x_end", y_end="y_end", dash="dashed", label=""
                 ),
                 Dots("tone in a collision", RECOVERY, marker="x", size=11, label=""),
-                Labels("names"),
-                Labels("headings", align="left"),
-                Handle("step", GOLD, label="Sampling rate", sets_x="rate", hint="Drag the sampling rate"),
+                Labels("names", align="left"),
+                Handle("rate", SKY, label="Sampling rate", sets_x="rate", hint="Drag the sampling rate"),
             ],
             x=("frequency", "frequency after aliasing (Hz)"),
-            y=("row", ""),
+            y=("row", "true frequency"),
             height=480,
         ),
         Chart(
-            "h-frequency",
-            "H: a narrow tone",
+            "dials",
+            "2. Phase picks the alias",
             [
-                Line("abrupt ends", NOISE, width=1.5, dash="dashed", label=""),
-                Name("abrupt ends", NOISE, text="no fade", at=0.88),
-                Line("H", PURPLE, label=""),
-                Name("H", PURPLE, text="a faded tone"),
+                Circles("dials", NOISE, radius=1, alpha=0.05, label=""),
+                Circles(
+                    "predicted", GOLD, radius=1, turn="turn", alpha=0.4, label="predicted for each alias"
+                ),
+                Segments("measured", RECOVERY, x_end="x_end", y_end="y_end", width=4, label="measured"),
+                Labels("names", heading=True),
             ],
-            x=("frequency", "distance from the tone (Hz)"),
-            y=("gain", "level (dB)"),
-            height=200,
+            x=("x", "turn of phase"),
+            y=("y", ""),
+            equal=True,
+            height=185,
         ),
         Chart(
-            "g-frequency",
-            "G: a bin's sharp walls",
+            "spectra",
+            "The spectra of H and G",
             [
-                Shade("own bin", GOLD, alpha=0.2, label=""),
-                Line("plain FFT", NOISE, width=1.5, dash="dashed", label=""),
-                Name("plain FFT", NOISE, text="plain FFT", at=0.8),
-                Line("G", SAMPLES, label=""),
-                Name("G", SAMPLES, text="with G", at=0.5),
+                Band("G", SAMPLES, low=0, high="gain", alpha=0.3, label=""),
+                Line("H", PURPLE, width=2.5, label=""),
+                Labels("name of G", SAMPLES),
+                Labels("name of H", PURPLE, align="left"),
             ],
-            x=("frequency", "distance from the bin's centre (bins)"),
-            y=("gain", "gain (dB)"),
+            x=("frequency", "distance from the gold bin's centre (Hz)"),
+            y=("gain", "gain"),
             height=200,
-        ),
-        Chart(
-            "output",
-            "What the gold bin holds, after H and G",
-            [Line("one tone", TRUTH, label=""), Line("mixture", RECOVERY, width=1.5, label="")],
-            x=("time", "time (s)"),
-            y=("value", "real part"),
-            height=190,
-            wide=True,
         ),
         Chart(
             "locator",
-            "Which frequency is in the bin?",
+            "More delays search a wider band",
             [
                 Segments(
                     "range", SKY, x_end="x_end", width=9, label="frequencies within one turn at this delay"
@@ -95,11 +100,20 @@ class FiltersView(PageView):
             player=Player("delay", seconds=0.6),
         ),
         Chart(
+            "output",
+            "What the gold bin holds, after H and G",
+            [Line("one tone", TRUTH, label=""), Line("mixture", RECOVERY, width=1.5, label="")],
+            x=("time", "time (s)"),
+            y=("value", "real part"),
+            height=190,
+            wide=True,
+        ),
+        Chart(
             "collisions",
             "Which rates are unlucky?",
             [
                 Band("colliding", RECOVERY, low=0.0, high="tones", alpha=0.8, label=""),
-                Handle("step", GOLD, label="Sampling rate", sets_x="rate", line=True),
+                Handle("rate", SKY, label="Sampling rate", sets_x="rate", line=True),
             ],
             x=("rate", "sampling rate (Hz)"),
             y=("tones", "tones that collide"),
@@ -107,9 +121,28 @@ class FiltersView(PageView):
             wide=True,
         ),
         Chart(
+            "h-frequency",
+            "Why H: a tone's skirts",
+            [
+                Line("abrupt ends", NOISE, width=1.5, dash="dashed", label="no window"),
+                Line("H", PURPLE, label="with H"),
+            ],
+            x=("frequency", "distance from the tone (Hz)"),
+            y=("gain", "level (dB)"),
+            height=220,
+        ),
+        Chart(
+            "g-frequency",
+            "Why G: a bin's walls",
+            [Line("plain FFT", NOISE, width=1.5, dash="dashed"), Line("G", SAMPLES, label="with G")],
+            x=("frequency", "distance from the bin's centre (bins)"),
+            y=("gain", "gain (dB)"),
+            height=220,
+        ),
+        Chart(
             "h-time",
-            "The fade H, in time",
-            [Shade("duration", SKY, label="the signal's duration"), Line("H", PURPLE, label="")],
+            "The window H, in time",
+            [Line("H", PURPLE, label="")],
             x=("time", "time (s)"),
             y=("gain", "gain"),
             height=220,
@@ -120,8 +153,11 @@ class FiltersView(PageView):
             [Line("G", SAMPLES, label="")],
             x=("time", "samples from the middle"),
             y=("tap", "weight, over a plain FFT's"),
-            height=238,
+            height=220,
         ),
         Table("checks", "Every promise, checked", digits=2, wide=True, folded=True),
         Table("constants", "What the paper's constants would demand", digits=3, wide=True, folded=True),
     )
+
+    def control(self, name: str) -> Any:
+        return _RateSlider(self.model.parameter(name), 1) if name == "rate" else super().control(name)

@@ -1,22 +1,13 @@
 """The view of the page ``wbsp``."""
 
-from fsqlab.models.parts.power import POWER_AXIS
 from fsqlab.views.base import PageView
 from fsqlab.views.charts import Chart, Player, Table
-from fsqlab.views.layers import Band, Bars, Boxes, Dots, Handle, Labels, Layer, Line, Rule, Stems
+from fsqlab.views.layers import Band, Bars, Boxes, Dots, Handle, Labels, Level, Line, Rule, Stems
 from fsqlab.views.style import BOUND, GOLD, LOOKS, NOISE, PURPLE, SAMPLES, SKY, TRUTH
 
 _TIME = ("time", "time (s)")
 _PLAYERS = {"you": GOLD, "algorithm": SAMPLES}
-
-
-def _lane(who: str, colour: str) -> list[Layer]:
-    return [
-        Band(f"{who} hidden signal", TRUTH, low="row", high="level", alpha=0.22, label=""),
-        Line(f"{who} hidden signal", TRUTH, width=2.5, label=""),
-        Line(f"{who} overcounted signal", TRUTH, width=1.5, dash="dashed", label=""),
-        Dots(f"{who} samples", colour, size="pixels", label=""),
-    ]
+_LANES = {"Your": GOLD, "The algorithm's": SAMPLES}
 
 
 class WbspView(PageView):
@@ -24,21 +15,20 @@ class WbspView(PageView):
 
     question = "Where should samples go, and with what weight?"
     idea = """
-        A signal that looks like silence at the samples cannot be recovered. An opponent picks
-        <span class="truth">the mix of tones that best hides</span> from <span class="gold">your
-        samples</span>: drag the gold knobs to leave it nowhere to hide. Can you beat
-        <span class="samples">the algorithm</span>, which crowds its samples where spikes can be tall, and
-        gives the crowded ones less weight?
+        You know a signal's frequencies but not their amplitudes, and must choose when to sample it. A signal
+        that is quiet at every sample cannot be recovered, so you are scored on <span class="truth">the mix of
+        tones that hides best</span>. <span class="samples">The algorithm</span> crowds its samples where the
+        tones can peak, and gives crowded ones less weight.
+        Drag <span class="gold">your samples</span> to beat it.
     """
     controls = ("crowding", "n_own", "equal_weights", "scene.preset")
-    n_main = 3
     exhibits = (
         Chart(
             "hiding",
-            "Times, weights, and the signal that hides",
+            "Two choices of times and weights, and the signal that hides best from each",
             [
-                *_lane("Your", GOLD),
-                *_lane("The algorithm's", SAMPLES),
+                Band("hidden signal", TRUTH, low="row", high="level", by="who", alpha=0.22, label=""),
+                Line("hidden signal", TRUTH, by="who", width=2.5, label=""),
                 Dots(
                     "hidden signal, at scattered times",
                     TRUTH,
@@ -46,35 +36,39 @@ class WbspView(PageView):
                     alpha=0.6,
                     label="too fast for a curve",
                 ),
-                Labels("readings"),
+                Boxes("full score", NOISE, alpha=0.2, label=""),
+                *(Boxes(f"{who} bars", colour, label="") for who, colour in _LANES.items()),
+                *(Dots(f"{who} samples", colour, size=11, label="") for who, colour in _LANES.items()),
+                Level("divider", NOISE, dash="solid", width=1, label=""),
+                Labels("notes"),
+                Labels("headings", align="left", heading=True),
                 Handle("knobs", GOLD, label="Sample", sets_x="places"),
             ],
             x=_TIME,
-            y=("level", POWER_AXIS),
-            height=445,
-        ),
-        Chart(
-            "score",
-            "The score: shorter wins",
-            [
-                *(
-                    Bars(name, colour, width=0.24, horizontal=True, label="")
-                    for name, colour in _PLAYERS.items()
-                ),
-                Stems("perfect", BOUND, base="top", label=""),
-                Labels("summary", align="left"),
-            ],
-            x=("error", "worst error in energy, of any mix (%)"),
-            y=("row", ""),
-            height=195,
+            y=("level", ""),
+            height=490,
         ),
         Chart(
             "ceiling",
-            "How tall a spike can be",
-            [Band("ceiling", SKY, low=0, high="level", label=""), Line("ceiling", SKY, width=3, label="")],
+            "Where the tones can peak",
+            [Band("ceiling", SKY, low=0, high="power", label=""), Line("ceiling", SKY, width=3, label="")],
             x=_TIME,
-            y=("level", "power ÷ average"),
-            height=180,
+            y=("power", "power ÷ average"),
+            height=200,
+        ),
+        Chart(
+            "score",
+            "The least and the most seen",
+            [
+                *(
+                    Bars(name, colour, base="least", width=0.4, horizontal=True, label="")
+                    for name, colour in _PLAYERS.items()
+                ),
+                Rule("perfect", label=""),
+            ],
+            x=("most", "energy seen (% of the truth)"),
+            y=("row", ""),
+            height=200,
         ),
         Chart(
             "rounds",

@@ -32,17 +32,19 @@ def test_there_are_as_many_bins_as_were_asked_for(n_bins, bin_filter):
 
 def test_the_tallest_bars_are_where_the_tones_alias_to():
     freqs = np.array([tone[0] for tone in FiltersModel().scene.tones])
-    assert set(np.argsort(-bars({}))[:4]) == set(np.rint(freqs * 0.013 * 16) % 16)
+    assert set(np.argsort(-bars({}))[:4]) == set(np.rint(freqs / 80 * 16) % 16)
 
 
 def test_each_tone_falls_at_its_alias():
     falls = figures({})["bins"].rows("tone alone")
-    np.testing.assert_allclose(falls["frequency"], np.array([11, 68, 111, 197]) % (1 / 0.013))
+    np.testing.assert_allclose(falls["frequency"], [14, 65, 45, 30])
 
 
 def test_a_lone_tone_comes_out_of_its_bin_by_itself():
     wave = figures({"scene.noise": "none"})["output"].rows("one tone").query("0.3 < time < 0.7")
-    np.testing.assert_allclose(wave["value"], np.cos(2 * np.pi * 11 * wave["time"]), atol=0.2)
+    np.testing.assert_allclose(
+        wave["value"], np.cos(2 * np.pi * 125 * wave["time"] + np.radians(40)), atol=0.2
+    )
 
 
 def test_one_step_makes_two_tones_collide_in_any_number_of_bins_and_another_parts_them():
@@ -51,24 +53,63 @@ def test_one_step_makes_two_tones_collide_in_any_number_of_bins_and_another_part
     assert all(colliding(second.before | {"n_bins": n}) >= 2 for n in (32, 64))
     assert "mixture" in figures(first.settings)["locator"].caption
     wave = figures(first.settings)["output"].rows("mixture")
-    for freq in (11, 68):
+    for freq in (65, 125):
         assert abs(np.mean(wave["value"] * np.exp(2j * np.pi * freq * wave["time"]))) > 0.15
 
 
+def test_the_measured_turn_picks_the_true_alias_of_the_gold_bin():
+    shown = figures({})
+    assert shown["bins"].rows("candidates")["hertz"].tolist() == pytest.approx([45, 125, 205])
+    assert shown["dials"].rows("predicted")["turn"].tolist() == pytest.approx([0.135, 0.375, 0.615])
+    for freq in (46, 125, 204, 364, -35):
+        for seed in range(5):
+            dials = figures({"scene.tones": ((float(freq), 1.0, 70.0),), "scene.seed": seed})["dials"]
+            assert dials.rows("measured")["turn"].iloc[0] == pytest.approx(freq * 0.003 % 1, abs=0.03)
+            picked = dials.rows("names")["text"].str.contains("✓").to_numpy()
+            assert dials.rows("predicted")["hertz"][picked].item() == pytest.approx(freq, abs=2.5)
+
+
+def test_the_dials_own_up_to_a_mixture_and_to_a_wrong_pick():
+    assert "mixture" in figures(FiltersModel.steps[0].settings)["dials"].caption
+    faint = {"scene.tones": ((14.0, 1.0, 0.0), (125.0, 1e-4, 0.0)), "follow": 2}
+    for dials in (figures(faint | {"scene.seed": seed})["dials"] for seed in range(6)):
+        assert ("wrong alias" in dials.caption) == ("✗" in dials.rows("names")["text"].iloc[1])
+
+
+def test_the_spectrum_of_h_stands_on_the_tone_and_that_of_g_on_its_bin():
+    spectra = figures({"scene.tones": ((126.5, 1.0, 0.0),)})["spectra"]
+    h, g = spectra.rows("H"), spectra.rows("G")
+    assert h["frequency"][h["gain"].idxmax()] == pytest.approx(1.5, abs=0.05)
+    assert g.query("abs(frequency) < 1.9")["gain"].min() > 0.99
+    assert g.query("abs(frequency) > 2.5")["gain"].max() < 0.001
+
+
+def test_the_rate_is_dragged_in_hertz_whatever_the_duration():
+    model = FiltersModel()
+    model.scene.duration = 2.0
+    model.drag("rate", 35.0)
+    assert model.figures()["bins"].rows("rate")["frequency"].item() == pytest.approx(35)
+
+
+def test_the_player_counts_the_delays_that_are_drawn():
+    assert FiltersModel().run().lengths["delay"] - 1 == len(figures({})["locator"].rows("range"))
+    assert len(figures({"delay": 3})["locator"].rows("range")) == 3
+
+
 def test_the_locator_narrows_onto_the_tone_in_about_ten_delays():
-    assert len(figures(FiltersModel.steps[2].before)["locator"].rows("range")) == 1
+    assert len(figures(FiltersModel.steps[2].before)["locator"].rows("range")) == 0
     for seed in range(10):
         locator = figures({"scene.seed": seed})["locator"]
         widths, estimates = (locator.rows(name)["hertz"].to_numpy() for name in ("range", "estimate"))
         assert len(widths) == 10
-        assert (np.abs(estimates - 11) < widths).all()
-        assert estimates[-1] == pytest.approx(11, abs=5)
+        assert (np.abs(estimates - 125) < widths).all()
+        assert estimates[-1] == pytest.approx(125, abs=5)
     assert len(figures({"scene.bandlimit": 1e9})["locator"].rows("range")) in (16, 17)
 
 
 def test_each_try_shows_what_it_promises():
     plain, few, huge = (example.settings for example in FiltersModel.tries)
-    assert np.median(bars(plain)) > 2 * np.median(bars({}))
+    assert np.median(bars(plain)) > 2 * np.median(bars(plain | {"bin_filter": "paper"}))
     assert figures(few)["collisions"].rows("colliding")["tones"].min() >= 2
     assert colliding(huge) == 0
     assert figures(huge)["locator"].rows("estimate")["hertz"].iloc[-1] == pytest.approx(118_260_493, abs=5)

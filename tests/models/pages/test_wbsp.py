@@ -10,55 +10,76 @@ def at(settings):
     return model.run()
 
 
-def span(outcome):
-    return outcome.figures["score"].rows("you")[["least", "most"]].iloc[0].tolist()
+def yours(outcome):
+    return outcome.figures["hiding"].rows("hidden signal").query("who == 'Your'")
+
+
+def peak_time(outcome):
+    curve = yours(outcome)
+    return curve["time"][curve["size"].idxmax()]
 
 
 def test_the_hidden_signal_is_measured_as_little_as_the_score_says_and_none_less():
     model = WbspModel(places=(0.9, 0.05, 0.3, 0.33, 0.5, 0.7, 0.8, 0.2))
+    model.scene.preset = "tight cluster"
     outcome = model.run()
-    curve, samples = map(outcome.figures["hiding"].rows, ("Your hidden signal", "Your samples"))
-    assert np.trapezoid(curve["power"], curve["time"]) == pytest.approx(1, abs=1e-3)
+    curve, samples = yours(outcome), outcome.figures["hiding"].rows("Your samples")
+    assert np.trapezoid(curve["size"] ** 2, curve["time"]) == pytest.approx(1, abs=1e-3)
     # The slow obvious way: orthonormalise the tones on a fine grid.
     times = np.r_[samples["time"], (np.arange(20_000) + 0.5) / 20_000]
     waves = np.exp(2j * np.pi * np.outer(times, model.scene.truth().freqs))
     rows = waves[:8] @ np.linalg.inv(np.linalg.qr(waves[8:] / np.sqrt(20_000)).R)
     least = np.linalg.svd(rows * np.sqrt(samples[["weight"]].to_numpy()), compute_uv=False)[-1] ** 2
-    assert samples["weight"] @ samples["power"] == pytest.approx(least, rel=1e-3)
-    assert span(outcome)[0] == pytest.approx(100 * least, rel=1e-3)
+    assert samples["weight"] @ samples["size"] ** 2 == pytest.approx(least, rel=1e-3)
+    assert outcome.numbers["yours"] == pytest.approx(least, rel=1e-3)
+    assert f"see {least:.0%} of" in outcome.figures["hiding"].rows("headings")["text"].iloc[0]
+    assert outcome.figures["score"].rows("you")["least"].item() == pytest.approx(100 * least, rel=1e-3)
 
 
-def test_moving_to_the_ends_beats_the_algorithm_which_beats_even_times():
+def test_the_algorithm_passes_where_even_times_fail_whatever_the_seed():
+    scores = [at({"scene.seed": seed}).numbers for seed in range(20)]
+    assert scores[0]["yours"] == pytest.approx(0.1, abs=0.01)
+    rivals = [score["rival"] for score in scores]
+    assert min(rivals) > 0.4
+    assert np.median(rivals) > 0.65
+
+
+def test_moving_to_the_ends_beats_the_algorithm():
     step = WbspModel.steps[0]
     assert step.answer == "To the ends"
-    assert span(at({}))[0] == pytest.approx(25, abs=2)
-    assert "algorithm leads" in at({}).figures["score"].caption
-    assert "You win" in at(step.settings).figures["score"].caption
-    assert at({"places": tuple(np.linspace(0.15, 0.85, 8))}).numbers["yours"] > at({}).numbers["yours"]
+    assert "algorithm leads" in at({}).figures["hiding"].caption
+    assert "You win" in at(step.settings).figures["hiding"].caption
+    assert at({"places": tuple(np.linspace(0.15, 0.85, 16))}).numbers["yours"] < at({}).numbers["yours"]
 
 
-def test_the_score_says_on_which_side_the_worst_miss_lies():
-    under, over = (at(settings) for settings in ({}, WbspModel.steps[1].settings))
-    assert f"{100 - span(under)[0]:.0f}% too low" in under.figures["score"].rows("summary")["text"].iloc[0]
-    assert f"{span(over)[1] - 100:.0f}% too high" in over.figures["score"].rows("summary")["text"].iloc[0]
+def test_the_bars_are_the_weights_which_add_up_to_one_and_then_the_score():
+    outcome = at({"crowding": 0.5})
+    for who, score in (("Your", "yours"), ("The algorithm's", "rival")):
+        bars, samples = (outcome.figures["hiding"].rows(f"{who} {part}") for part in ("bars", "samples"))
+        heights = (bars["y_end"] - bars["level"]).to_numpy()[:-1]
+        np.testing.assert_allclose(heights / heights.sum(), samples["weight"])
+        full, bar = outcome.figures["hiding"].rows("full score").iloc[0], bars.iloc[-1]
+        share = (bar["x_end"] - bar["time"]) / (full["x_end"] - full["time"])
+        assert share == pytest.approx(outcome.numbers[score])
 
 
-def test_equal_weights_overcount_the_ends():
+def test_equal_weights_let_a_signal_hide_in_the_middle():
     step = WbspModel.steps[1]
-    assert step.answer == "Too much"
-    assert span(at(step.before))[1] < 115 < 150 < span(at(step.settings))[1]
+    assert step.answer == "It falls"
+    assert at(step.settings).numbers["yours"] < 0.75 < 0.95 < at(step.before).numbers["yours"]
+    assert 0.3 < peak_time(at(step.settings)) < 0.7
 
 
 def test_even_times_are_exact_on_the_bins_of_an_fft():
     step = WbspModel.steps[2]
-    assert step.answer == "Remove it"
-    assert at(step.settings).numbers["yours"] < 1e-9 < 0.1 < at(step.before).numbers["yours"]
+    assert step.answer == "100%"
+    assert at(step.settings).numbers["yours"] == pytest.approx(1)
+    assert at(step.before).numbers["yours"] < 0.99
 
 
 def test_a_signal_hides_in_a_gap_and_wholly_from_too_few_samples():
-    curve = at(WbspModel.tries[0].settings).figures["hiding"].rows("Your hidden signal")
-    assert 0.4 < curve["time"][curve["power"].idxmax()] < 0.6
-    assert span(at(WbspModel.tries[1].settings))[0] < 1e-9
+    assert 0.4 < peak_time(at(WbspModel.tries[0].settings)) < 0.6
+    assert at(WbspModel.tries[1].settings).numbers["yours"] < 1e-9
 
 
 def test_a_pushed_sample_follows_its_drag_and_a_new_count_starts_again():
@@ -99,12 +120,3 @@ def test_the_round_examined_shows_its_density_and_walk():
         leaf = figures["tree"].rows("taken").iloc[-1]
         assert leaf["time"] <= figures["tree"].rows("time chosen")["time"].item() <= leaf["time_end"]
     assert not np.allclose(densities[0], densities[2], rtol=0.1)
-
-
-def test_the_overcounted_mix_is_drawn_when_it_sets_the_score():
-    assert at({}).figures["hiding"].rows("Your overcounted signal").empty
-    outcome = at(WbspModel.steps[1].settings)
-    curve, samples = map(outcome.figures["hiding"].rows, ("Your overcounted signal", "Your samples"))
-    estimate = samples["weight"] @ np.interp(samples["time"], curve["time"], curve["power"])
-    error = outcome.figures["score"].rows("you")["error"].item()
-    assert 100 * (estimate - 1) == pytest.approx(error, abs=0.5)
