@@ -67,6 +67,6 @@ def test_there_is_always_room_for_one_more_tone():
 def test_a_timeline_resolves_the_fastest_wave(preset):
     scene = Scene(preset=preset)
     line = Timeline.of(scene, around=scene.duration)
-    assert line.whole == (preset != "huge band")
+    assert line.whole == (preset not in ("huge band", "four fast tones", "four tones to sort"))
     assert np.diff(line.times).max() * np.abs(scene.truth().freqs).max() < 0.1
     assert line.times[-1] <= scene.duration
