@@ -21,9 +21,8 @@ def main(context: click.Context) -> None:
     With no command, serve the lab.
     """
     for stream in (sys.stdout, sys.stderr):
-        if isinstance(
-            stream, io.TextIOWrapper
-        ):  # a console in a legacy code page lacks χ, or a user's letters
+        # A console in a legacy code page cannot show χ, or some letters of a user's names.
+        if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
     if context.invoked_subcommand is None:
         context.invoke(serve)

@@ -1,7 +1,5 @@
 """`fsqlab serve`."""
 
-from typing import Any
-
 import click
 
 from fsqlab.cli.errors import plain_errors
@@ -29,5 +27,4 @@ def serve(port: int, address: str, no_browser: bool, origins: tuple[str, ...]) -
     """Serve the lab. /?page=energy opens a page."""
     from fsqlab.views import server
 
-    further: dict[str, Any] = {"allow_websocket_origin": origins} if origins else {}
-    server.serve(port=port, address=address, open_browser=not no_browser, **further)
+    server.serve(port=port, address=address, open_browser=not no_browser, allow_websocket_origin=origins)

@@ -14,8 +14,6 @@ if TYPE_CHECKING:
     from fsqlab.io import Record
     from fsqlab.recovery.records import FoundTones
 
-_COLUMN: dict[str, Any] = {"metavar": "COL"}
-
 
 def _text(found: "FoundTones", record: "Record") -> str:
     """The table of tones, then any fundamentals, then the candidates if they matter."""
@@ -38,13 +36,13 @@ def _text(found: "FoundTones", record: "Record") -> str:
 )
 @click.option("--fmin", type=float, metavar="F", help="The lowest frequency to search.")
 @click.option("--fmax", type=float, metavar="F", help="The highest frequency to search.")
-@click.option("--time", **_COLUMN, help="The column of times. COL is a name, or a number from 1.")
-@click.option("--value", **_COLUMN, help="The column of values, or the audio channel.")
-@click.option("--imag", **_COLUMN, help="The column of imaginary parts, for complex values.")
-@click.option("--error", **_COLUMN, help="The column of standard errors; 'none' ignores it.")
+@click.option("--time", metavar="COL", help="The column of times. COL is a name, or a number from 1.")
+@click.option("--value", metavar="COL", help="The column of values, or the audio channel.")
+@click.option("--imag", metavar="COL", help="The column of imaginary parts, for complex values.")
+@click.option("--error", metavar="COL", help="The column of standard errors; 'none' ignores it.")
 @click.option(
     "--group",
-    **_COLUMN,
+    metavar="COL",
     help="The column of instruments or filters, each with its own zero point; 'none' ignores it.",
 )
 @click.option("--keep-outliers", is_flag=True, help="Fit every row, even isolated spikes.")

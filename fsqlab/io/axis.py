@@ -241,7 +241,7 @@ def time_axis(parts: Parts, day_first: bool | None, given_unit: str | None) -> A
 
 
 def even_axis(n_rows: int, rate: float, unit: str = "s") -> Axis:
-    """Rows at so many to the unit."""
+    """Evenly spaced times, with `rate` rows to each `unit`."""
     return Axis(
         np.arange(n_rows) / rate, unit, source=f"{rate:g} samples a {'second' if unit == 's' else unit}"
     )

@@ -106,7 +106,7 @@ def _between(axis: Axis, start: object, stop: object) -> Array | slice:
 
 
 def _numbers(column: Column, rows: Array | slice, codes: list[float] | None, notes: list[str]) -> Array:
-    """The chosen rows of a column, with NaN for the missing-value `codes`, or for those that it shows."""
+    """The chosen rows of a column, with NaN for the missing-value `codes`, which by default are guessed."""
     cells = column.cells[rows].astype(complex if np.iscomplexobj(column.cells) else float)
     for code in sentinels(cells) if codes is None else codes:
         # A code that was stored in single precision is no longer quite the number that the user types.

@@ -151,10 +151,19 @@ class Table:
 
 
 def check_size(cells: int) -> None:
-    """Refuse a file that would unpack to too many numbers."""
+    """Refuse a file that holds too many numbers."""
     if cells > MAX_CELLS:
         raise ValueError(
             f"a file may hold at most {MAX_CELLS:,} numbers; this one has {cells:,} or more. Cut it first"
+        )
+
+
+def check_width(n_columns: int) -> None:
+    """Refuse a table with too many columns, which most likely has a column for each sample."""
+    if n_columns > MAX_COLUMNS:
+        raise ValueError(
+            f"a table may have at most {MAX_COLUMNS:,} columns; this one has {n_columns:,}. "
+            "It needs a row for each sample"
         )
 
 
@@ -174,7 +183,7 @@ def factorize(cells: Array) -> tuple[Array, Array]:
 
 
 def finite(cells: Array) -> Array:
-    """Numbers with NaN for infinities, which are as missing, and upset arithmetic more."""
+    """Numbers with NaN in place of infinities, so that only NaN marks a missing value."""
     return np.where(np.isinf(cells), np.nan, cells) if np.isinf(cells).any() else cells
 
 

@@ -124,7 +124,10 @@ def test_bare_fsqlab_serves_on_loopback(run, monkeypatch):
     monkeypatch.setattr("fsqlab.views.server.serve", lambda **options: calls.append(options))
     run("")
     run("serve --port 0 --no-browser")
-    assert [tuple(call.values()) for call in calls] == [(5006, "127.0.0.1", True), (0, "127.0.0.1", False)]
+    assert [tuple(call.values()) for call in calls] == [
+        (5006, "127.0.0.1", True, ()),
+        (0, "127.0.0.1", False, ()),
+    ]
 
 
 def test_tones_loads_no_plotting_stack(run):

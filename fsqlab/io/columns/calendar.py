@@ -72,7 +72,7 @@ def _is_named(column: Column, part: str) -> bool:
     named = names.calendar_part(column.name)
     if part == "hhmm":
         return named == "hour" or names.words(column.name) in (["time"], ["hhmm"], ["hr", "mn"])
-    # M is a minute after an hour, and a day that follows a year counts from its start.
+    # After an hour, M means minute and not month. Straight after a year, "day" means day of the year.
     aliases = {"minute": column.name.lower() in ("m", "mm"), "day of year": named == "day"}
     return named == part or aliases.get(part, False)
 
@@ -107,9 +107,10 @@ def _instants(parts: Parts, days: Array | None = None) -> Array:
 
 def _next_by_name(last: str, free: list[Column], *, are_shared: bool) -> Parts:
     for part, column in product(_NEXT[last], free):
-        # One letter, or "min" for minimum, is no proof where the rows have distinct times already.
-        is_proof = are_shared or (len(column.name) > 1 and column.name != "min") or not column.varies
-        if _is_named(column, part) and is_proof and _holds(column, part):
+        # A name of one letter, or "min" for minimum, may mean something else. It is trusted only if the rows
+        # still share times.
+        is_trusted = are_shared or (len(column.name) > 1 and column.name != "min") or not column.varies
+        if _is_named(column, part) and is_trusted and _holds(column, part):
             return {part: column}
     return {}
 
@@ -260,7 +261,7 @@ def _seconds_after_point(fractions: Array) -> Array:
 
 
 def _skips_as_a_clock(numbers: Array, seconds: Array, fewest: int) -> bool:
-    """Whether reading numbers as these seconds evens out so many of their steps."""
+    """Whether reading the numbers as these seconds makes at least `fewest` more of their steps even."""
     known = np.isfinite(numbers)
     raw, read = np.diff(numbers[known]), np.diff(seconds[known]) % DAY
     uneven = [np.count_nonzero(~np.isclose(steps, np.median(steps))) for steps in (raw, read)]

@@ -98,8 +98,8 @@ def choose_groups(
         between = counts @ (offsets - np.average(offsets, weights=counts)) ** 2
         degrees = len(counts) - 1
         # A median absolute deviation is as precise as a standard deviation of a third of the rows.
-        bar = degrees * special.fdtri(degrees, (len(values) - len(counts)) / 3, 1 - _FALSE_ALARM)
-        if not between > bar * _MEDIAN_VARIANCE * variance:
+        critical = degrees * special.fdtri(degrees, (len(values) - len(counts)) / 3, 1 - _FALSE_ALARM)
+        if not between > critical * _MEDIAN_VARIANCE * variance:
             continue
         if not names.is_group_name(column.name):
             if not _jumps_at_changes(values, offsets, codes) or _cuts_the_range(values, codes, variance**0.5):

@@ -129,7 +129,7 @@ def checked(axis: Axis, table: Table, *, is_guess: bool) -> Axis:
 
 
 def beside_stated(axis: Axis, sampling: Sampling, *, is_sure: bool, is_guess: bool) -> Axis:
-    """The axis to use where a column and the header both speak.
+    """The axis to use where the file has both a column of times and a stated interval.
 
     `is_sure` says that the column's name or type makes it a time, and `is_guess` that no user chose it.
     """

@@ -29,7 +29,7 @@ _LIKE_A_TIME = r"\d:\d\d|\d[-./]\d\d?[-./]\d"
 
 
 def _sample(column: Column) -> Array:
-    """About a hundred cells. The stride is from a prime, so that it seldom lands on midnight alone."""
+    """About a hundred cells. They are spread over the whole column."""
     known = column.known
     return known[:: len(known) // 97 + 1]
 
@@ -90,7 +90,7 @@ def _guesses(free: list[Column]) -> Iterator[Parts]:
         if any(x.varies for x in completed.values()):
             yield completed
     if parts:
-        # Under no names, a decimal year is the surer guide; and it has the unit that its author thinks in.
+        # Unnamed parts are a guess, so a column of decimal years that agrees with them is used instead.
         decimal = calendar.decimal_year(parts, free) if not parts["year"].name else None
         yield {"time": replace(decimal, unit="year")} if decimal else _completed(parts, free)
     yield from (_completed({"time": column}, free) for column in clocks if column.varies)
@@ -98,7 +98,8 @@ def _guesses(free: list[Column]) -> Iterator[Parts]:
     if free and free[0].unit.strip("()[]").lower() in names.UNIT_OF and is_like_time(free[0]):
         named.append(free[0])
     yield from (_completed({"time": column}, free) for column in named if is_like_time(column))
-    # Out of order, T is more likely a temperature, and "hours" a duration, if anything speaks against it.
+    # A column named T or "hours" that is out of order may be a temperature or a duration. It is passed over
+    # if another column runs in order, or if it is a T that does not come first.
     has_rival = any(is_like_time(x) and not is_row_number(x) for x in without(free, named))
     for column in named:
         words = names.words(column.name) or [""]

@@ -16,14 +16,14 @@ _LARGEST_ERROR = 3
 
 
 def _is_time(column: Column) -> bool:
-    """Whether a column is another way of telling the time. T may be a temperature, so the data must agree."""
+    """Whether a column is a time or part of a date. One named T must run in order, or it is a temperature."""
     is_part = len(column.name) > 1 and names.calendar_part(column.name) and not (column.known.real % 1).any()
     is_named = names.is_time_name(column.name) and (column.name != "T" or is_like_time(column))
     return bool(is_named or (is_part and column.name.lower() not in ("min", "mm")))
 
 
 def _has_readings(column: Column) -> bool:
-    """Whether a column varies in more than its codes for a missing value."""
+    """Whether a column varies, and has numbers in more than a few rows."""
     return column.varies and len(column.known) > _SPARSE * len(column.cells)
 
 

@@ -61,7 +61,7 @@ def _load(data: bytes, sheet: Sheet, decimal: str | None, layers: int) -> Table:
         raise ValueError("the file is empty")
     if layers > _MOST_LAYERS:
         raise ValueError(f"the file is packed more than {_MOST_LAYERS} times over; unpack it first")
-    refused.check_bytes(data)
+    refused.check_binary(data)
     if (unpacked := archives.decompress(data)) is not None:
         return _load(unpacked, sheet, decimal, layers + 1)
     if (members := archives.members(data)) is not None:

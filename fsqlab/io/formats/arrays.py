@@ -9,7 +9,17 @@ import numpy as np
 import pandas as pd
 
 from fsqlab.io.names import is_time_name
-from fsqlab.io.table import MAX_COLUMNS, Column, Table, check_size, finite, outruns_doubles, quoted, some
+from fsqlab.io.table import (
+    MAX_COLUMNS,
+    Column,
+    Table,
+    check_size,
+    check_width,
+    finite,
+    outruns_doubles,
+    quoted,
+    some,
+)
 from fsqlab.io.text.cells import to_column
 from fsqlab.io.text.settings import find_sampling
 from fsqlab.support import checks
@@ -44,7 +54,7 @@ def typed_column(number: int, name: str, cells: Array, decimal: str | None = Non
         text = np.char.decode(cells, errors="replace") if kind == "S" else cells
         return to_column(number, name, pd.Series(text.tolist(), dtype=object), decimal)
     is_complex = kind == "c" and np.nan_to_num(cells.imag).any()
-    with np.errstate(invalid="ignore"):  # a signalling NaN is as missing as a quiet one
+    with np.errstate(invalid="ignore"):  # casting a signalling NaN would warn
         numbers = finite(cells.astype(complex) if is_complex else cells.real.astype(float))
     column = Column(number, name, "number", numbers)
     if kind in "iu" and outruns_doubles(column.cells):
@@ -138,8 +148,7 @@ def from_variables(variables: dict[str, Array], sheet: str | int | None) -> Tabl
         for j, cells in enumerate(vectors, 1):
             title = name if len(vectors) == 1 else f"{name}(:,{j})" if len(used) > 1 else ""
             columns.append(typed_column(len(columns) + 1, title, cells))
-    if len(columns) > MAX_COLUMNS:
-        raise ValueError(f"a table may have at most {MAX_COLUMNS:,} columns; this one has {len(columns):,}")
+    check_width(len(columns))
     scalars = [name for name, array in variables.items() if array.size == 1 and array.dtype.kind in "iuf"]
     scalars.sort(key=lambda name: not is_within(name, home))
     sampling = find_sampling(f"{leaf(name)} = {variables[name].item()!r}" for name in scalars)

@@ -8,7 +8,7 @@ import pandas as pd
 from fsqlab.io.columns.lookup import is_like_time
 from fsqlab.io.formats.arrays import typed_column
 from fsqlab.io.names import calendar_part, is_time_name
-from fsqlab.io.table import MAX_COLUMNS, Column, NoTable, Table, check_size
+from fsqlab.io.table import Column, NoTable, Table, check_size, check_width
 
 
 def _column(number: int, name: str, cells: pd.Series, decimal: str | None) -> Column:
@@ -38,8 +38,7 @@ def load(source: pd.DataFrame | pd.Series, decimal: str | None) -> Table:
     frame = source.to_frame(source.name or "value") if isinstance(source, pd.Series) else source
     if frame.empty:
         raise NoTable
-    if frame.shape[1] > MAX_COLUMNS:
-        raise ValueError(f"a table may have at most {MAX_COLUMNS:,} columns; it needs a row for each sample")
+    check_width(frame.shape[1])
     check_size(frame.size)
     is_unnamed = list(frame.columns) == list(range(frame.shape[1]))
     columns = [

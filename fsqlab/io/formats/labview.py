@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from fsqlab.io.table import MAX_COLUMNS, Column, NoTable, Sampling, Table, check_size, quoted
+from fsqlab.io.table import Column, NoTable, Sampling, Table, check_size, check_width, quoted
 from fsqlab.io.text.cells import decimal_mark
 from fsqlab.io.text.dates import DAY, parse_dates
 from fsqlab.io.text.header import Header
@@ -58,7 +58,7 @@ def _segments(text: str, delimiter: str) -> tuple[list[_Segment], list[str]]:
 
 
 def _times(segments: list[_Segment], place: int, written: Array | None) -> tuple[Array, int]:
-    """One channel's times in seconds, and how many of its segments nothing places."""
+    """One channel's times in seconds, and how many of its segments have no known start."""
     stamps = np.array([f"{x.text('Date', place)} {x.text('Time', place)}" for x in segments], object)
     moments = parse_dates(Column(0, "Date", "date", stamps), None) if segments[1:] else None
     began = np.zeros(1) if moments is None else (moments.days - moments.days[0]) * DAY + moments.seconds
@@ -100,11 +100,8 @@ def load(text: str, decimal: str | None) -> Table:
     names = first.settings[_TIME]
     if any(list(filter(None, x.settings[_TIME])) != list(filter(None, names)) for x in segments):
         raise ValueError("the segments of the LabVIEW file hold different channels; save each on its own")
-    widest = max(
-        len(names), *(row.count(delimiter) + 1 for row in rows[:1]), max(x.count(delimiter) for x in rows) + 1
-    )
-    if widest > MAX_COLUMNS:
-        raise ValueError(f"a table may have at most {MAX_COLUMNS:,} columns; this one has {widest:,}")
+    widest = max(len(names), max(row.count(delimiter) for row in rows) + 1)
+    check_width(widest)
     check_size(len(rows) * widest)
     mark = decimal or first.text("Decimal_Separator", 1)
     mark = (
@@ -140,10 +137,8 @@ def load(text: str, decimal: str | None) -> Table:
     if step > 0 and not any(column.name == _TIME for column in table.columns):
         notes += [f"The times follow from the header's Delta_X, {step:g} s.", *_rounding_notes(stated, step)]
     if segments[1:]:
-        guess = f" Nothing says when {n_unplaced:,} of them began, so each follows the last." * bool(
-            n_unplaced
-        )
-        notes.append(f"Joined {len(segments):,} segments by their times.{guess}")
+        guess = f" Nothing says when {n_unplaced:,} of them began, so each follows the last."
+        notes.append(f"Joined {len(segments):,} segments by their times.{guess if n_unplaced else ''}")
     sampling = Sampling(step, 0.0, quoted(f"Delta_X {stated}")) if step > 0 and not segments[1:] else None
     columns = sorted(axes + columns, key=lambda column: column.number)
     return Table(

@@ -19,6 +19,8 @@ from fsqlab.io.table import MAX_COLUMNS, Column, Table, check_bytes, check_size
 from fsqlab.support.types import Array
 
 _HEADER_BYTES = 128
+#: The header of version 4, with a name of one letter.
+_SHORTEST_BYTES = 22
 # Types of element: two that hold others, and those of numbers and text.
 _MATRIX, _COMPRESSED = 14, 15
 _TAGS = frozenset([1, 2, 3, 4, 5, 6, 7, 9, 12, 13, _MATRIX, 16, 17, 18])
@@ -42,8 +44,10 @@ def _is_version_5(data: bytes) -> bool:
 
 def recognises(data: bytes) -> bool:
     """Version 4 has no signature, but starts with a type, a shape, a flag and the length of a name."""
-    if _is_version_5(data) or data.startswith(b"MATLAB 5.0 MAT-file") or len(data) < 22:
-        return len(data) >= 22
+    if len(data) < _SHORTEST_BYTES:
+        return False
+    if _is_version_5(data) or data.startswith(b"MATLAB 5.0 MAT-file"):
+        return True
     for order, types in (("<", range(53)), (">", range(1000, 1053))):
         kind, _, _, is_complex, length = struct.unpack(f"{order}5I", data[:20])
         if kind in types and is_complex < 2 and re.fullmatch(rb"[A-Za-z]\w*\0", data[20:][: min(length, 64)]):

@@ -80,7 +80,7 @@ def _refusal(what: str, remedy: str) -> ValueError:
     return ValueError(f"the file is {what}; {remedy}")
 
 
-def check_bytes(data: bytes) -> None:
+def check_binary(data: bytes) -> None:
     for magic, what, remedy in _BINARY:
         if re.match(magic, data, re.DOTALL):
             raise _refusal(what, remedy)

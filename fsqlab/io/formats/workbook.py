@@ -179,7 +179,9 @@ def _unsaved_formulas(data: bytes, title: str, rows: list[list[Any]]) -> str:
         for value, cell in zip(values, cells, strict=False)
         if value is None and cell.data_type == "f"
     )
-    return bool(unsaved) * (
+    if not unsaved:
+        return ""
+    return (
         f"{unsaved.total():,} formulas in column {some(unsaved)} of the sheet {quoted(title)} have no saved "
         "value: open the workbook in a spreadsheet and save it again"
     )

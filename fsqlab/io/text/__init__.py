@@ -3,7 +3,7 @@
 import re
 from dataclasses import replace
 
-from fsqlab.io.table import FEW_ROWS, MAX_COLUMNS, NoTable, Table, check_size, quoted
+from fsqlab.io.table import FEW_ROWS, NoTable, Table, check_size, check_width, quoted
 from fsqlab.io.text.cells import MISSING, decimal_mark, is_data
 from fsqlab.io.text.header import HEADER_LINES, Header, declared_units, find_header, split_header
 from fsqlab.io.text.layout import COMMENT, SAMPLE_ROWS, WHITESPACE, find_delimiter, find_layout, split
@@ -11,6 +11,8 @@ from fsqlab.io.text.rows import Dialect, read_rows, without_remarks
 from fsqlab.io.text.settings import find_sampling, setting_lines
 
 _LONGEST_LINE = 100_000
+#: The header and the first rows must lie within so many characters.
+_HEAD = 4_000_000
 #: A summary under the data has at most so many lines, and under a quarter of all.
 _FOOTER_LINES = 50
 _SINGLE_QUOTED = re.compile(r"(?<![^\n,;\t])'\[?([^'\"\n]*?)\]?'(?![^\n,;\t])")
@@ -27,9 +29,11 @@ def parse_text(text: str, decimal: str | None) -> Table:
         delimiter, start = declared[1], declared.end()
     if _SINGLE_QUOTED.search(text[:4096]):
         text = _SINGLE_QUOTED.sub(r'"\1"', text)
-    lines = text[start : start + 4_000_000].split("\n", 20 * SAMPLE_ROWS)[: 20 * SAMPLE_ROWS]
+    lines = text[start : start + _HEAD].split("\n", 20 * SAMPLE_ROWS)[: 20 * SAMPLE_ROWS]
     if max(map(len, lines), default=0) > _LONGEST_LINE:
-        raise ValueError("the file has a line of over 100,000 characters; it needs a row for each sample")
+        raise ValueError(
+            f"the file has a line of over {_LONGEST_LINE:,} characters; it needs a row for each sample"
+        )
     live = [i for i, line in enumerate(lines) if line.strip() and not re.match(COMMENT, line)][:SAMPLE_ROWS]
     if not live:
         raise NoTable
@@ -46,9 +50,8 @@ def parse_text(text: str, decimal: str | None) -> Table:
     layout = find_layout(rows)
     first, width = layout.first, layout.width
     sample = [row for row in rows[first:] if any(row)]
-    widest = max(width, *map(len, sample)) + 1
-    if widest > MAX_COLUMNS:
-        raise ValueError(f"a table may have at most {MAX_COLUMNS:,} columns; it needs a row for each sample")
+    widest = max(width, *map(len, sample)) + 1  # the spare column catches rows with a cell too many
+    check_width(widest - 1)
 
     preamble = [line for line in lines[:first] if re.search(r"[^\W_]", line)]
     nearest = preamble[-HEADER_LINES:]
@@ -76,6 +79,7 @@ def parse_text(text: str, decimal: str | None) -> Table:
     table = replace(read_rows(text, header, dialect, start, stop), sampling=sampling)
     if count and width == 1:
         _check_one_channel(preamble, int(count[1] or count[2]), len(table.columns[0].known))
+    # Rows that start with a number, yet were not taken for data, may be in an unknown spelling.
     unread = [row for row in rows[:first] if len(row) == width > 1 and re.match(r"[-+.]*\d", row[0])]
     if len(unread) >= FEW_ROWS:
         example = quoted(delimiter.join(unread[-1]))

@@ -23,7 +23,7 @@ _NUMBER = re.compile(
     rf"'?(?:[-+−–] *)?{_UNSIGNED}|\(?(?:[-+]?{_UNSIGNED} ?[-+] ?|[-+])?{_UNSIGNED} ?[ijIJ]\)?"
 )
 #: Accountants write a negative number as (1.5) or 1.5-.
-_OWED = re.compile(rf"\(({_UNSIGNED})\)|({_UNSIGNED})-")
+_NEGATIVE = re.compile(rf"\(({_UNSIGNED})\)|({_UNSIGNED})-")
 _QUANTITY = re.compile(rf"([-+−–]?)([$€£¥]?)\s?([-+−–]?{_UNSIGNED})\s?([^\d\s.,(\[+-]\S*)?")
 _PREFIXES = {"p": 1e-12, "n": 1e-9, "u": 1e-6, "µ": 1e-6, "μ": 1e-6, "m": 1e-3, "k": 1e3, "M": 1e6}
 _DECIMAL_COMMA = re.compile(
@@ -32,8 +32,8 @@ _DECIMAL_COMMA = re.compile(
 _DECIMAL_POINT = re.compile(
     r"[-+−]?(?:0?\.\d+|\d{4,}\.\d+|[\d, ]*\d\.(?:\d{1,2}|\d{4,})|[\d,]+,\d{3}\.\d+|\d+\.\d+[eE].+)"
 )
-_EITHER = r"[-+−]?[1-9]\d{0,2}([.,])\d{3}"
-#: The mark of a file between semicolons whose points, as in 1.234, may well group thousands.
+_DECIMALS_OR_THOUSANDS = r"[-+−]?[1-9]\d{0,2}([.,])\d{3}"
+#: Stands for the decimal mark where semicolons part the cells and a point, as in 1.234, may group thousands.
 UNSURE = "?"
 #: A column is of the kind that this share of a sample of its cells is.
 _MAJORITY = 0.6
@@ -55,7 +55,7 @@ def kind_of(cell: str) -> Kind:
         return "text"
     if spans := spans_of(re.sub(r"\d", "0", cell.lower())):
         return "date" if is_date(spans) else "clock"
-    return "number" if _NUMBER.fullmatch(cell) or _OWED.fullmatch(cell) or _quantity(cell)[1] else "text"
+    return "number" if _NUMBER.fullmatch(cell) or _NEGATIVE.fullmatch(cell) or _quantity(cell)[1] else "text"
 
 
 def is_data(cell: str) -> bool:
@@ -70,7 +70,11 @@ def decimal_mark(cells: list[str], delimiter: str) -> str | None:
     )
     if commas or points:
         return "," if commas > points else "."
-    marks = {found[1] for cell in cells if delimiter == ";" and (found := re.fullmatch(_EITHER, cell))}
+    marks = {
+        found[1]
+        for cell in cells
+        if delimiter == ";" and (found := re.fullmatch(_DECIMALS_OR_THOUSANDS, cell))
+    }
     return "," if "," in marks else UNSURE if marks else None
 
 
@@ -95,7 +99,7 @@ def _numbers(text: pd.Series, sample: list[str], mark: str | None) -> Array:
     if drop != "." and own != ",":
         numbers = np.array(pd.to_numeric(text, errors="coerce"), float)
     rest = np.flatnonzero(np.isnan(numbers))
-    cells = [_OWED.sub(r"-\1\2", x) if x.endswith((")", "-")) else x for x in text.to_numpy(object)[rest]]
+    cells = [_NEGATIVE.sub(r"-\1\2", x) if x.endswith((")", "-")) else x for x in text.to_numpy(object)[rest]]
     cells = ["" if misplaced.search(cell) else cell.translate(plain) for cell in cells]
     numbers[rest] = pd.to_numeric(pd.Series(cells, dtype=object), errors="coerce")
     return numbers
@@ -127,7 +131,9 @@ def _number_column(
     numbers = numbers * factors if unit else numbers
     bad = np.flatnonzero(present & np.isnan(numbers))
     suspect = {None: ",", UNSURE: "."}.get(mark)
-    doubtful = [cell for cell in sample if suspect and suspect in cell and re.fullmatch(_EITHER, cell)]
+    doubtful = [
+        cell for cell in sample if suspect and suspect in cell and re.fullmatch(_DECIMALS_OR_THOUSANDS, cell)
+    ]
     if decimal_mark(sample, "") or any(cell.count(",") > 1 for cell in sample):
         doubtful = []
     unreadable = (len(bad), text.iloc[bad[0]] if len(bad) else "")

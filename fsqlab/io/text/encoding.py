@@ -26,7 +26,7 @@ def _code_page(data: bytes) -> str:
             continue
         if any(word in readings[encoding].lower() for word in (*UNSPACED_TIME_WORDS, "время", "дата")):
             return encoding
-    # Shift-JIS alone starts its common characters with bytes that Windows-1252 keeps for punctuation.
+    # Only Shift-JIS starts its common characters with bytes that Windows-1252 keeps for punctuation.
     if "cp932" in readings and re.search(rb"[\x81-\x9f][\x80-\xfc]|(?:[\x81-\x9f][\x40-\x7e]){2}", head):
         return "cp932"
     if re.search(rb"[\xe0-\xff]{4}", head):

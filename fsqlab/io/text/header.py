@@ -45,7 +45,7 @@ def split_header(line: str, delimiter: str, width: int) -> Row:
     return next((cells for cells in (with_units, *others, row) if len(cells) == width), with_units)
 
 
-def _is_rising(cells: Row) -> bool:
+def _could_be_times(cells: Row) -> bool:
     """Whether cells could be times: dates, or numbers that grow at every step."""
     if all(kind_of(cell) in ("date", "clock") for cell in cells):
         return True
@@ -83,9 +83,9 @@ def _fitted(row: Row, columns: list[Row]) -> Row | None:
     if not any(is_data(cell) for cells in rest for cell in cells):
         return row + [""] * len(rest)
     timed = [j for j, name in enumerate(row) if names.is_time_name(name)]
-    is_shifted = _is_rising(columns[timed[0] + 1]) if timed else True
+    is_shifted = _could_be_times(columns[timed[0] + 1]) if timed else True
     if len(rest) == 1 and is_shifted and (_is_counting(columns[0]) or not is_data(columns[0][0])):
-        return ["", *row]  # R gives its row names no header
+        return ["", *row]  # R writes no name over its column of row names
     return None
 
 
@@ -201,8 +201,8 @@ def find_header(
     if (
         len(last) < width
         and timed
-        and _is_rising(columns[timed[0]])
-        and not _is_rising(columns[timed[0] + 1])
+        and _could_be_times(columns[timed[0]])
+        and not _could_be_times(columns[timed[0] + 1])
     ):
         return Header(last + [""] * (width - len(last)), caveat=f"{misfit}, and they were given to the first")
     return Header([""] * width, caveat=f"{misfit}, so the columns go by their numbers")

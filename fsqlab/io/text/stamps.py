@@ -37,7 +37,8 @@ _NAME = rf"(?P<name>{'|'.join(sorted(MONTH_OF, key=len, reverse=True))})\.?"
 _DAY = r"(?P<day>\d\d?)(?:st|nd|rd|th)?"
 _YEAR = r"'?(?P<year>\d{4}|\d\d)(?![\d:])"
 _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +)?"
-# `first` and `middle` are a day and a month in either order. `beside` is a day or a year.
+# `first` and `middle` are a day and a month in either order. `beside` is the number beside a month's name
+# in Jan 01, which may be a day or a year.
 _DATES = [
     re.compile(_WEEKDAY + form)
     for form in (
@@ -60,14 +61,14 @@ _DATES = [
     )
 ]
 _HALF = r"(?:\s?(?P<half>[ap])\.? ?m\.?)"
-ZONE = (
+_ZONE = (
     r"(?: ?\(?(?P<zone>z|utc?|me[s]?z|msk|[a-z]{2,4}t)\)?)?"
     r"(?: ?(?P<sign>[-+−])(?P<zone_hour>\d\d?)(?::?(?P<zone_minute>\d\d))?)?"
     r"(?: ?[(\[][a-z_/ ]+[)\]]| [a-z]{3,4})?"
 )
 _CLOCK = (
     r"(?P<hour>\d{1,6}):(?P<minute>\d\d?)(?::(?P<second>\d\d?))?(?:[.,:](?P<fraction>\d+))?"
-    rf"{_HALF}?{ZONE}"
+    rf"{_HALF}?{_ZONE}"
 )
 _CLOCK_ALONE = re.compile(rf"(?P<minus>-)?(?:(?P<days>\d+)(?: ?d(?:ays?)?,? |\.(?=\d\d:\d\d:)))?{_CLOCK}")
 _CLOCK_FIRST = re.compile(rf"{_CLOCK},? +")
@@ -76,7 +77,7 @@ _CLOCKS_AFTER = [
     for form in (
         rf"{_CLOCK}(?: (?P<year>\d{{4}}))?",
         r"(?P<hour>\d\d?)(?:[-._h時时]?(?P<minute>\d\d)分?(?:[-._]?(?P<second>\d\d)(?:[.,](?P<fraction>\d+))?秒?)?)?"
-        rf"[時时]?{_HALF}?{ZONE}",
+        rf"[時时]?{_HALF}?{_ZONE}",
     )
 ]
 _WORDS = ("name", "mark", "half", "zone", "sign", "minus")
@@ -152,7 +153,8 @@ class Fields:
         return numbers
 
     def _read(self, shape: str, letters: Array, rows: Array) -> None:
-        if not shape.isascii() and re.search(r"[^\D0]|İ", shape):  # other digits, or a longer lower case
+        # Another script's digits cannot be read, and İ, two letters in lower case, would shift the fields.
+        if not shape.isascii() and re.search(r"[^\D0]|İ", shape):
             return
         for name, (start, stop) in spans_of(shape.lower()).items():
             if name in _WORDS:
