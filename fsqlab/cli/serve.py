@@ -6,7 +6,14 @@ from fsqlab.cli.errors import plain_errors
 
 
 @click.command()
-@click.option("--port", type=click.IntRange(0, 65535), default=5006, show_default=True, metavar="N")
+@click.option(
+    "--port",
+    type=click.IntRange(0, 65535),
+    default=5006,
+    show_default=True,
+    metavar="N",
+    help="0 takes any free port.",
+)
 @click.option(
     "--address",
     default="127.0.0.1",

@@ -46,14 +46,28 @@ def _text(found: "FoundTones", record: "Record") -> str:
     help="The column of instruments or filters, each with its own zero point; 'none' ignores it.",
 )
 @click.option("--keep-outliers", is_flag=True, help="Fit every row, even isolated spikes.")
-@click.option("--time-unit", metavar="UNIT", help="The unit of the times, such as s, hour or day.")
-@click.option("--rate", type=float, metavar="HZ", help="Samples per second, for a file without times.")
+@click.option(
+    "--time-unit",
+    metavar="UNIT",
+    help="The unit of numeric times or of --rate, or the one to convert dates to: ps, ns, us, ms, s, minute, "
+    "hour, day or year.",
+)
+@click.option(
+    "--rate",
+    type=float,
+    metavar="HZ",
+    help="Samples per second (or per --time-unit), in place of the file's times.",
+)
 @click.option("--start", metavar="S", help="Leave out rows before this time or date.")
 @click.option("--stop", metavar="S", help="Leave out rows after this time or date.")
 @click.option("--day-first/--month-first", default=None, help="How to read a date such as 01/02/2024.")
 @click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark.")
 @click.option("--missing", type=float, metavar="X", help="The number that stands for a missing value.")
-@click.option("--sheet", metavar="NAME", help="The sheet of a workbook.")
+@click.option(
+    "--sheet",
+    metavar="NAME",
+    help="A workbook's sheet, an archive's file, a FITS table or a MATLAB variable, by name or number.",
+)
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object in place of the table.")
 @click.option(
     "--plot",
@@ -74,8 +88,9 @@ def tones(
 ) -> None:
     """List the tones in FILE, strongest first, with standard errors.
 
-    FILE is a CSV, TSV or whitespace table, an xlsx workbook, WAV or FLAC audio, or an NPY array; - reads
-    standard input. Dates give cycles per day, audio gives hertz, and other times keep their own unit.
+    FILE is a text table, an xlsx workbook, audio, or a LabVIEW, MATLAB, FITS, NPY or NPZ file, packed or not;
+    - reads standard input. Dates give cycles per day. Audio, times of day and a stated interval give hertz.
+    Other times keep their own unit.
     """
     from tqdm import tqdm
 

@@ -165,6 +165,7 @@ def select(
     """A record from a loaded table, with the options of `read`."""
     if rate is not None and time is not None:
         raise ValueError(f"give time or rate, not both; got time={time!r} and rate={rate!r}")
+    time_unit = "µs" if time_unit in ("us", "μs") else time_unit  # as it is typed, or with a Greek mu
     checks.choice("time_unit", time_unit, (None, *TIME_UNITS))
     checks.choice("day_first", day_first, (None, True, False))
     codes = [checks.number("missing", missing)] if missing is not None else [] if table.rate else None

@@ -129,6 +129,11 @@ def test_another_number_that_stands_apart_is_kept_and_pointed_out(code):
     assert not read("t,v\n", lambda i, y: f"{i},{code + max(y - 20, 0):.3f}").notes  # clipped, not apart
 
 
+def test_months_within_a_year_of_one_another_and_microseconds_as_typed():
+    assert fq.read(b"time,v\n2023.11,5\n2023.12,7\n2024.01,4\n").times.tolist() == [0, 30, 61]
+    assert read("", values, rate=1, time_unit="us").time_unit == "µs"
+
+
 def test_a_lone_time_far_from_its_neighbours_is_left_out():
     row = dated("%Y-%m-%d %H:%M", "h")
     record = read("time,v\n", lambda i, y: f"1970-01-01 00:00,{y}" if i == 50 else row(i, y))
@@ -168,10 +173,12 @@ def test_a_note_names_what_may_be_wrong(header, row, note):
         ("time,v\n", dated("%Y-%m-%d %I:%M", "10min"), "no AM or PM"),
         ("time,v\n", dated("%I:%M:%S", "2min"), "no AM or PM"),
         ("2 channels (stereo)\nSample Rate: 8000 Hz\nLength: 75 samples\n\n", values, "share one column"),
+        ("# remark\n" * 25_000, values, "first 20,000 lines"),
         ("", lambda i, y: f"millis:{i},value:{y}", "labels joined"),
         ("MTU,price\n", dated('"%d.%m.%Y %H:00 - %d.%m.%Y %H:59"', "h"), "no known spelling"),
         ("time,sig,ref\n", lambda i, y: f"{i},{y},{i % 7 / 3}", "'sig', 3 'ref'"),
     ],
+    ids=["date", "clock", "stereo", "remarks", "labels", "span", "sig"],
 )
 def test_a_refusal_names_the_cause(header, row, cause):
     with pytest.raises(ValueError, match=cause):

@@ -235,8 +235,9 @@ def packed_dates(numbers: Array, *, is_named: bool = False) -> Moments | None:
         year, ordinal = np.divmod(numbers, 1000)
         if np.ptp(known // 1000) or is_named:  # a plain count would not skip from 366 to 1001
             readings.append((year, ordinal_days(year, ordinal), 0))
-    # Unix seconds have ten digits too, and a short run of them can pass for hours.
-    elif digits not in (6, 10) or span >= 100:
+    # Unix seconds have ten digits too, and a short run of them can pass for hours. Six digits are months
+    # only if they skip from 12 to 01, as a plain count would not.
+    elif digits not in (6, 10) or span >= 100 or (digits == 6 and np.ptp(known // 100)):
         fields = _unpack(numbers, digits // 2 - 2)
         absent = [np.array(x) for x in (1, 0, 0, 0)[len(fields) - 2 :]]
         year, month, day, hour, minute, second = fields + absent

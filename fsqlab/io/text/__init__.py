@@ -35,6 +35,11 @@ def parse_text(text: str, decimal: str | None) -> Table:
             f"the file has a line of over {_LONGEST_LINE:,} characters; it needs a row for each sample"
         )
     live = [i for i, line in enumerate(lines) if line.strip() and not re.match(COMMENT, line)][:SAMPLE_ROWS]
+    n_seen = live[-1] + 1 if len(live) == SAMPLE_ROWS else len(lines)
+    if n_seen < n_lines - 2 and not any(re.search(r"\d", lines[i]) for i in live):
+        raise ValueError(
+            f"the file has no table in its first {n_seen:,} lines; cut what stands above the data"
+        )
     if not live:
         raise NoTable
     delimiter = delimiter or find_delimiter([lines[i] for i in live], decimal)
