@@ -47,6 +47,12 @@ def test_small_blocks_give_the_same_record(name, size, monkeypatch):
     assert len(whole) >= 15
 
 
+@pytest.mark.parametrize("form", ["1700000000.{:09}", "1700000000,{:09}", "+1.700000000{:09}e9"])
+def test_every_digit_of_a_long_time_is_kept(form):
+    record = fq.read(table("time;y", lambda i, d, y: f"{form.format(7 * i) if i != 5 else ''};{i % 7}"))
+    np.testing.assert_allclose(record.times, np.delete(7e-9 * np.arange(N), 5), rtol=1e-12)
+
+
 def test_two_rows_run_together_are_left_out_wherever_a_block_starts(monkeypatch):
     monkeypatch.setattr(rows, "_BLOCK_CHARACTERS", 1)
     text = "0,1\n1,2\n2,33,4,5\n4,5\n"

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field, replace
+from itertools import chain
 
 import numpy as np
 
@@ -39,22 +40,23 @@ def recognises(text: str) -> bool:
     return text.startswith("LabVIEW Measurement") and f"\n{_TIME}" in text
 
 
-def _segments(text: str, delimiter: str) -> tuple[list[_Segment], list[str]]:
-    segments, rows = [_Segment()], []
+def _segments(text: str, delimiter: str) -> tuple[list[_Segment], str]:
+    """The segments, and all their rows, each after a line end."""
+    segments, stretches, start = [_Segment()], [], 0
     text = re.sub(r"(?s)\*\*\*Start_Special\*\*\*.*?(\*\*\*End_Special\*\*\*|\Z)", "", text)
-    for line in text.split("\n"):
-        if not line.strip(f"{delimiter} "):
-            continue
-        if line[0] in f"{delimiter}+-.0123456789" or line.startswith(("NaN", "Inf")):
-            if _TIME in segments[-1].settings:
-                rows.append(line)
-                segments[-1].n_rows += 1
-            continue
-        if segments[-1].n_rows:
-            segments.append(_Segment(dict(segments[-1].settings)))
-        cells = [cell.strip() for cell in line.split(delimiter)]
-        segments[-1].settings[cells[0]] = cells
-    return [segment for segment in segments if segment.n_rows], rows
+    for line in chain(
+        re.finditer(rf"\n(?![-+.0-9\n{delimiter}]|NaN|Inf| [ {delimiter}]*$)(.+)", text, re.M), [None]
+    ):
+        rows = re.sub(rf"\n[ {delimiter}]*(?=\n|\Z)", "", text[start : line.start() if line else None])
+        if _TIME in segments[-1].settings:
+            stretches.append(rows)
+            segments[-1].n_rows += rows.count("\n")
+        if line:
+            if segments[-1].n_rows:
+                segments.append(_Segment(dict(segments[-1].settings)))
+            cells = [cell.strip() for cell in line[1].split(delimiter)]
+            segments[-1].settings[cells[0]], start = cells, line.end()
+    return [segment for segment in segments if segment.n_rows], "".join(stretches)
 
 
 def _times(segments: list[_Segment], place: int, written: Array | None) -> tuple[Array, int]:
@@ -100,16 +102,17 @@ def load(text: str, decimal: str | None) -> Table:
     names = first.settings[_TIME]
     if any(list(filter(None, x.settings[_TIME])) != list(filter(None, names)) for x in segments):
         raise ValueError("the segments of the LabVIEW file hold different channels; save each on its own")
-    widest = max(len(names), max(row.count(delimiter) for row in rows) + 1)
+    n_rows, widest = sum(segment.n_rows for segment in segments), len(names)
     check_width(widest)
-    check_size(len(rows) * widest)
+    while wider := re.search(rf"\n(?:[^{delimiter}\n]*+{delimiter}){{{widest}}}.*", rows):
+        check_width(widest := wider[0].count(delimiter) + 1)
+    check_size(n_rows * widest)
     mark = decimal or first.text("Decimal_Separator", 1)
-    mark = (
-        mark or decimal_mark([cell for row in rows[:300] for cell in row.split(delimiter)], delimiter) or "."
-    )
+    mark = mark or decimal_mark(re.split(f"[\n{delimiter}]", rows[:10_000]), delimiter) or "."
     header = Header(names + [""] * (widest - len(names)))
-    table = read_rows("\n".join(rows), header, Dialect(delimiter, mark, widest))
-    if len(table) != len(rows):
+    table = read_rows(rows, header, Dialect(delimiter, mark, widest), start=1)
+    del rows
+    if len(table) != n_rows:
         raise ValueError("the LabVIEW file has a comment with a quotation mark that is not closed")
 
     channels = [x for x in table.columns if x.kind == "number" and x.name not in (_TIME, "Comment", "")]

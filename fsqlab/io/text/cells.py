@@ -48,6 +48,14 @@ def _quantity(cell: str) -> tuple[str, str]:
     return found[1] + found[3], found[4] or found[2]
 
 
+def _with_unit(cell: str, usual: str) -> tuple[str, str]:
+    """As `_quantity`, but quicker for a cell that ends in the `usual` unit."""
+    number = cell.removesuffix(usual).rstrip()
+    if number != cell and number[-1:].isdecimal():
+        return number, usual
+    return _quantity(cell) if len(cell) < LONGEST_CELL else ("", "")
+
+
 @lru_cache(maxsize=4096)
 def kind_of(cell: str) -> Kind:
     """What one cell looks like."""
@@ -96,11 +104,15 @@ def _numbers(text: pd.Series, sample: list[str], mark: str | None) -> Array:
     # A mark without three digits after it groups no thousands, and dropping it would inflate the number.
     misplaced = re.compile(rf"(?<![-+ ])[{drop} ](?!\d{{3}}(?!\d)|\d\d,\d)")
     numbers = np.full(len(text), np.nan)
-    if drop != "." and own != ",":
+    if drop != "." and own != "," and sum("," in cell for cell in sample) < len(sample) / 4:
         numbers = np.array(pd.to_numeric(text, errors="coerce"), float)
     rest = np.flatnonzero(np.isnan(numbers))
     cells = [_NEGATIVE.sub(r"-\1\2", x) if x.endswith((")", "-")) else x for x in text.to_numpy(object)[rest]]
-    cells = ["" if misplaced.search(cell) else cell.translate(plain) for cell in cells]
+    lines = "\n".join(cells)
+    if misplaced.search(lines) or lines.count("\n") != len(cells) - 1:
+        cells = ["" if misplaced.search(cell) else cell.translate(plain) for cell in cells]
+    else:  # all at once, which is several times quicker
+        cells = lines.translate(plain).split("\n")
     numbers[rest] = pd.to_numeric(pd.Series(cells, dtype=object), errors="coerce")
     return numbers
 
@@ -124,9 +136,13 @@ def _number_column(
 ) -> Column:
     unit, factors, bare = "", np.ones(1), text
     if sum(bool(_quantity(cell)[1]) for cell in sample) > _MAJORITY * len(sample):
-        parts = [_quantity(cell) if len(cell) < LONGEST_CELL else ("", "") for cell in text]
+        usual = Counter(_quantity(cell)[1] for cell in sample).most_common(1)[0][0]
+        parts = [_with_unit(cell, usual) for cell in text.to_numpy()]
         unit, factors = _in_one_unit([part[1] for part in parts])
-        bare, sample = pd.Series([part[0] for part in parts]), [_quantity(cell)[0] for cell in sample]
+        bare, sample = (
+            pd.Series([part[0] for part in parts], dtype=object),
+            [_quantity(cell)[0] for cell in sample],
+        )
     numbers = finite(_numbers(bare, sample, mark))
     numbers = numbers * factors if unit else numbers
     bad = np.flatnonzero(present & np.isnan(numbers))

@@ -6,6 +6,7 @@ import re
 import warnings
 from collections import Counter
 from collections.abc import Collection, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from decimal import Decimal, InvalidOperation
 from itertools import pairwise
@@ -14,7 +15,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fsqlab.io.table import Column, Kind, NoTable, Table, outruns_doubles
+from fsqlab.io.table import Column, Kind, NoTable, Table, as_text, outruns_doubles
 from fsqlab.io.text.cells import MISSING, UNSURE, joined, stamp_cells, to_column
 from fsqlab.io.text.header import Header
 from fsqlab.io.text.layout import COMMENT, WHITESPACE, split
@@ -52,7 +53,7 @@ class _Block:
     """Some lines as cells. A row that cannot be trusted keeps its place, with no cells."""
 
     frame: pd.DataFrame
-    #: The columns that were read as bytes, which are not in the frame.
+    #: The columns that were read as bytes.
     stamps: dict[int, Array]
     n_broken: int
     n_skipped: int
@@ -121,10 +122,18 @@ def _block(
     data, n_blank = re.subn(rf"\n[ \t\f{re.escape(dialect.delimiter)}]*(?=\n)".encode(), b"", data)
     data = data[1:-1]
     if not data:
-        return _Block(pd.DataFrame(columns=range(dialect.widest)), {}, 0, 0, n_blank)
+        return _Block(
+            pd.DataFrame(columns=range(dialect.widest)),
+            dict.fromkeys(stamped, np.empty(0, "S1")),
+            0,
+            0,
+            n_blank,
+        )
     frame = _frame(data, dialect, stamped, as_text=as_text)
     stamps = {j: stamp_cells(np.asarray(frame[j].to_numpy(), bytes)) for j in stamped}
-    frame = frame.drop(columns=list(stamped))
+    # Bytes have no NaN, so the frame keeps only whether each of those cells is there.
+    for j, cells in stamps.items():
+        frame[j] = np.where(cells == b"", np.nan, 0)
     broken = np.zeros(len(frame), bool)
     if dialect.is_aligned and width > 2 and frame[width - 1].isna().any():
         # With no delimiter to hold its place, an empty cell shifts the rest of its row.
@@ -150,16 +159,22 @@ def _has_readings(piece: Column) -> bool:
     return piece.kind != "text" or any(cell.lower() not in MISSING for cell in piece.cells)
 
 
-def _differences(cells: pd.Series, origin: int) -> Array:
-    """Numbers less a whole number, with no rounding before the subtraction."""
-
-    def difference(cell: object) -> float:
-        try:
-            return float(Decimal(str(cell).replace(",", ".")) - origin)
-        except InvalidOperation:
-            return np.nan
-
-    return np.fromiter(map(difference, cells.to_numpy()), float, len(cells))
+def _differences(cells: Array, origin: int) -> Array:
+    """Numbers in bytes less a whole number, with no rounding before the subtraction."""
+    whole, fraction = np.zeros(len(cells), np.int64), np.zeros(len(cells))
+    divisor, is_plain = np.zeros(len(cells)), cells != b""  # the divisor is 0 until the decimal mark
+    for letters in np.ascontiguousarray(cells.view(np.uint8).reshape(len(cells), cells.itemsize).T):
+        digits = letters - ord("0")
+        is_digit, is_mark = digits < 10, (letters == ord(".")) | (letters == ord(","))
+        is_plain &= is_digit | (letters == 0) | (is_mark & (divisor == 0))
+        whole = np.where(is_digit & (divisor == 0), 10 * whole + digits, whole)
+        fraction += np.divide(digits, divisor, out=np.zeros(len(cells)), where=is_digit & (divisor > 0))
+        divisor = np.where(is_mark, 10, 10 * divisor)
+    differences = np.where(is_plain, whole - origin + fraction, np.nan)
+    for i in np.flatnonzero(~is_plain & (cells != b"")):  # with a sign or an exponent
+        with suppress(InvalidOperation):
+            differences[i] = Decimal(as_text(cells[i]).replace(",", ".")) - origin
+    return differences
 
 
 def read_rows(text: str, header: Header, dialect: Dialect, start: int = 0, stop: int | None = None) -> Table:
@@ -190,7 +205,7 @@ def read_rows(text: str, header: Header, dialect: Dialect, start: int = 0, stop:
             elif n_cells := each.frame[j].count():
                 own.append(_compact(to_column(j + 1, name, each.frame[j], dialect.mark)))
                 votes[j][own[-1].kind] += n_cells * _has_readings(own[-1])
-                if own[-1].kind in ("date", "clock") and j < width - dialect.is_aligned:
+                if own[-1].kind in ("date", "clock") and j < width:
                     stamped[j] = own[-1].kind
             else:  # an empty piece takes no memory
                 own.append(Column(j + 1, name, "number", np.broadcast_to(np.nan, len(each.frame))))
@@ -206,9 +221,7 @@ def read_rows(text: str, header: Header, dialect: Dialect, start: int = 0, stop:
         del own
         if column.is_real and outruns_doubles(column.cells):
             origin = int(np.nanmin(column.cells))
-            exact = np.concatenate(
-                [_differences(block(i, as_text=True).frame[j], origin) for i in range(len(spans))]
-            )
+            exact = np.concatenate([_differences(block(i, [j]).stamps[j], origin) for i in range(len(spans))])
             # A spelling that only the first reading understood, such as 1 234.5, keeps its rounded value.
             exact = np.where(np.isfinite(exact + column.cells), exact, column.cells - origin)
             column = replace(column, exact=(origin, exact))
