@@ -38,6 +38,6 @@ def asset(path: str) -> str:
 def script(last: str) -> str:
     """The scripts that draw a page, with its styles, and then the one called `last`, which drives them."""
     css = asset("assets/text.css") + asset("assets/lab.css")
-    names = "dom", "controls", "guide", "handles", "chart", "slide", "card", "tab", "stage", last
+    names = "dom", "controls", "upload", "guide", "handles", "chart", "slide", "card", "tab", "stage", last
     constants = f"const CSS = {json.dumps(css)}, ON_DARK = {json.dumps(ON_DARK)};"
     return "\n".join([constants, *(asset(f"assets/{name}.js") for name in names)])

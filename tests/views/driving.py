@@ -3,6 +3,8 @@
 import numpy as np
 from playwright.sync_api import expect
 
+KEEP_SOCKETS = """window.sockets = []
+WebSocket = class extends WebSocket { constructor(...given) { super(...given); sockets.push(this) } }"""
 _PIXEL = """(plot, values) => {
     const { left, top } = plot.getBoundingClientRect(), { scales } = plot.chart
     return values.map((value, i) => value === null ? null : [left, top][i] + scales[i].compute(value))

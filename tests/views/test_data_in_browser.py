@@ -11,7 +11,7 @@ from playwright.sync_api import expect
 
 from fsqlab.cli import main
 from fsqlab.models.parts.upload import MAX_UPLOAD_BYTES
-from tests.views.driving import card, drag, drawn, plot_of, settle
+from tests.views.driving import KEEP_SOCKETS, card, drag, drawn, plot_of, settle
 
 pytestmark = pytest.mark.browser
 
@@ -19,6 +19,12 @@ MARKUP = "<img src=x onerror=alert(1)>"
 TABLE = f"t,a,{MARKUP},b\n" + "".join(
     f"{t},{np.cos(t):.4f},{np.cos(2 * t):.4f},{np.cos(3 * t):.4f}\n" for t in range(200)
 )
+FILES_STORED = """() => new Promise(done => {
+    indexedDB.open("fsqlab upload").onsuccess = ({ target }) => {
+        const counting = target.result.transaction("files").objectStore("files").count()
+        counting.onsuccess = () => done(counting.result)
+    }
+})"""
 
 
 def test_uploads_good_and_bad(lab_url, visit, tmp_path):
@@ -77,6 +83,28 @@ def test_uploads_good_and_bad(lab_url, visit, tmp_path):
     tab.get_by_role("combobox", name="Record").select_option("tide gauge")
     expect(tones).to_contain_text("1.932")
     expect(tab.get_by_text("a.wav")).to_have_count(0)
+
+
+def test_a_file_and_its_settings_outlive_the_connection(lab_url, visit):
+    tab = visit(f"{lab_url}/?page=data", script=KEEP_SOCKETS)
+    tones, column = (
+        tab.get_by_role("group", name="The tones, with"),
+        tab.get_by_role("combobox", name="Value column"),
+    )
+    expect(tones).to_contain_text("1.932")
+    file = {"name": "mine.csv", "mimeType": "text/csv", "buffer": TABLE.encode()}
+    tab.get_by_label("Choose or drop a file").set_input_files(file)
+    column.select_option("4: b")
+    expect(tones).to_contain_text("0.4774")
+    with tab.expect_event("load"):
+        tab.evaluate("sockets[0].close()")
+    expect(tones).to_contain_text("0.4774")
+    expect(column).to_have_value("4: b")
+
+    # The browser has not held on to it.
+    assert tab.evaluate(FILES_STORED) == 0
+    tab.reload()
+    expect(tab.locator(".note.problem:visible")).to_contain_text("A link does not carry a file")
 
 
 def test_the_plot_file_draws_offline(chromium, tmp_path):

@@ -9,12 +9,10 @@ from playwright.sync_api import expect
 
 from fsqlab.models.pages.noise import NoiseModel
 from fsqlab.models.state import LabState
-from tests.views.driving import card, drag, drawn, handle, play, plot_of, press, settle
+from tests.views.driving import KEEP_SOCKETS, card, drag, drawn, handle, play, plot_of, press, settle
 
 pytestmark = pytest.mark.browser
 
-KEEP_SOCKETS = """window.sockets = []
-WebSocket = class extends WebSocket { constructor(...given) { super(...given); sockets.push(this) } }"""
 LEVEL_COLOUR = "el => el.chart.plot.renderers.find(each => each.name === 'level').glyph.line_color.value"
 
 

@@ -11,6 +11,7 @@ class Page extends Stage {
     Object.assign(this, { model, guests: model.get_child("guests") })
     this.queue = new Map()
     this.bookmarks = new Bookmarks()
+    this.kept = new KeptFile()
     // Batches are numbered from a random start, since one lab may be shown in two cells.
     this.batch = Math.floor(Math.random() * 1e9)
     Object.assign(this, { unanswered: null, greeted: false, computing: false, lost: false })
@@ -24,6 +25,7 @@ class Page extends Stage {
     model.on("msg:custom", (text) => this.signal.aborted || this.receive(JSON.parse(text)))
     if (this.ownsTab) {
       this.bookmarks.restore()
+      this.restored = this.kept.restore()
       // Panel's page has no viewport tag, so a phone would draw it 980 pixels wide and shrink it.
       document.head.append(make("meta", { name: "viewport", content: "width=device-width, initial-scale=1" }))
       bokehDocument.config?.setv({ reconnect_session: false, notify_connection_status: false }, { sync: false })
@@ -75,7 +77,7 @@ class Page extends Stage {
     this.bookmarks.keep()
     clearTimeout(this.silence)
     this.warn(LOST)
-    reloadWhenServed()
+    reloadWhenServed(() => this.kept.keep())
   }
 
   // A `quiet` event is not the visitor's doing, so nothing is amiss if it gets no answer.

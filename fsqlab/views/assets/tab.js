@@ -75,12 +75,12 @@ function watchTheme(changed, signal) {
 const RETRY_MS = 1500
 
 // The address holds the whole state, so loading it again restores the page, even from a restarted server.
-function reloadWhenServed() {
+function reloadWhenServed(beforeLeaving) {
   // Asking for the page itself would start a session each time.
   const script = document.querySelector('script[src*="static/"]')?.src ?? location.href
   async function attempt() {
     const answer = await fetch(script, { method: "HEAD", cache: "no-store" }).catch(() => null)
-    if (answer?.ok) location.reload()
+    if (answer?.ok) beforeLeaving().then(() => location.reload())
     else setTimeout(attempt, RETRY_MS)
   }
   setTimeout(attempt, RETRY_MS)

@@ -112,7 +112,7 @@ class DataView(PageView):
         self._status, self._is_stopped, self._is_receiving = "", False, False
         #: The record that the figures are of, if they are of any.
         self._origin: object = None
-        self._uploader = Uploader(model.open, self._wait_for_file)
+        self._uploader = Uploader(model, self._wait_for_file)
         model.follow = self._follow
         super().__init__(model, browser)
 
@@ -214,7 +214,7 @@ class DataView(PageView):
     def refresh(self) -> None:
         self._is_stopped = self._is_receiving = False
         if self._uploader.shows_a_name and self.model.source != OWN_FILE:
-            self._uploader = Uploader(self.model.open, self._wait_for_file)
+            self._uploader = Uploader(self.model, self._wait_for_file)
         if {self._origin, self._shown.origin} - {None, self.model.origin}:
             self._clear()
         super().refresh()
