@@ -56,6 +56,11 @@ class PageView:
         """Whether `outcome` has figures, and they belong to the present settings."""
         return bool(self.outcome.figures) and not self.runner.behind
 
+    @property
+    def awaits_trials(self) -> bool:
+        """Whether a figure in view comes from the study."""
+        return any(card.in_view and name not in self.outcome.figures for name, card in self.cards.items())
+
     def control(self, name: str) -> Any:
         """The control for a setting. Override it for one that needs more than a slider, a list or a field."""
         return control(self.model.parameter(name))

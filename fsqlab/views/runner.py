@@ -19,6 +19,8 @@ _FIGURES = ThreadPoolExecutor(4, "fsqlab-figures")
 _BUSY_SECONDS = 0.2
 #: Trials wait for the controls to rest this long, so that they do not slow a drag.
 _REST_SECONDS = 0.25
+#: And this long if nobody can see their figures yet, since a running trial slows the next control.
+_UNSEEN_REST_SECONDS = 1.5
 _REDRAW_SECONDS = 0.6
 #: Work that ends within this time is shown even if a control has moved on, so that a drag is followed.
 #: Work that does not is dropped if it can be.
@@ -29,6 +31,10 @@ _UNEXPECTED = "These settings could not be computed. Try others; the server's lo
 
 class Display(Protocol):
     """Where a runner's results go. Each method is called on the event loop."""
+
+    @property
+    def awaits_trials(self) -> bool:
+        """Whether a figure in view comes from the study."""
 
     def draw_busy(self) -> None:
         """Say that the figures on display are out of date."""
@@ -94,7 +100,7 @@ class Runner:
         try:
             if not study.done:
                 self._display.draw_study({}, 0, study.total)
-            await asyncio.sleep(_REST_SECONDS)
+            await asyncio.sleep(_REST_SECONDS if self._display.awaits_trials else _UNSEEN_REST_SECONDS)
             drawn = time.monotonic() - 0.8 * _REDRAW_SECONDS  # the first sight comes sooner
             while True:
                 if study.done < study.total:

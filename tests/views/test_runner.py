@@ -19,6 +19,8 @@ PATIENCE = 60
 class Page:
     """A model, a display that records what it is given, and the runner between them."""
 
+    awaits_trials = True
+
     def __init__(self, compute):
         class Model(PageModel):
             n = param.Integer(0)

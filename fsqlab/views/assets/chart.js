@@ -43,6 +43,8 @@ class Canvas {
     })
     if (keepView || !isNew("axes")) return
     properties.axes.forEach(([axis_label, named], i) => {
+      const text = JSON.stringify([axis_label, named])
+      if (this.fed[`axis${i}`] === (this.fed[`axis${i}`] = text)) return
       const { FixedTicker } = Bokeh.require("models/tickers/fixed_ticker")
       const ticker = named.length ? new FixedTicker({ ticks: named.map(([place]) => place) }) : this.tickers[i]
       this.axes[i].setv({ axis_label, ticker, major_label_overrides: new Map(named) })

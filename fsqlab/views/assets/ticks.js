@@ -6,5 +6,7 @@ const spacing = ticks.length > 1 ? Math.abs(ticks[1] - ticks[0]) : 0
 if (size <= 1e-9 * spacing) return "0"
 const [mantissa, power] = value.toExponential().split("e")
 const plain = size >= 1e-4 && (size < 1e6 || mantissa.length > 6)
-const text = plain ? value.toLocaleString("en", { maximumSignificantDigits: 14 }) : `${mantissa}×10${raised(power)}`
+// Bokeh formats every tick several times a frame, and `toLocaleString` is too slow for that.
+const grouped = (digits) => digits.replace(/\B(?=(\d{3})+$)/g, ",")
+const text = plain && size < 1e21 ? String(value).replace(/\d+/, grouped) : `${mantissa}×10${raised(power)}`
 return text.replace("-", "−")
