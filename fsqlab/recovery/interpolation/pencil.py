@@ -7,10 +7,10 @@ for the rest, and the large eigenvectors moved by one tap differ by a matrix who
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy.special import fdtri
 
 from fsqlab.recovery.cluster_fit import inner
 from fsqlab.signals.phases import unit
+from fsqlab.support.significance import f_threshold
 from fsqlab.support.types import Array
 
 # The chance that white noise is counted as a node.
@@ -43,7 +43,7 @@ class Pencil:
         n_smaller = np.arange(width - 1, 0, -1)
         floors = np.cumsum(self.powers[:0:-1])[::-1] / n_smaller
         freedom = 2 * n_rows * n_taps / width / (2 if is_real else 1)
-        clear = self.powers[:-1] > floors * fdtri(freedom, freedom * n_smaller, 1 - _FALSE_ALARM / width)
+        clear = self.powers[:-1] > floors * f_threshold(_FALSE_ALARM / width, freedom, freedom * n_smaller)
         self.count = int(np.flatnonzero(clear).max(initial=-1)) + 1
 
     def nodes(self, count: int) -> Array:
