@@ -84,7 +84,9 @@ def test_the_lab_is_live_in_a_notebook(notebook_url, visit):
     assert "page=" not in tab.url
 
     tab.evaluate(RUN_CELL, 2)
-    expect(tab.get_by_role("heading", name="Does it work?")).to_be_visible()  # `filters` has a player too
+    expect(tab.locator(".lab h1")).to_have_text("Does it work?")  # `filters` has a player too
+    # The page is shorter now, and some versions of JupyterLab hide a cell that is out of view.
+    tab.evaluate("jupyterapp.shell.currentWidget.content.scrollToItem(0)")
     press(tab, "Step back")
     assert drawn(tab, "main", "read")["x"].tolist() == [1, 2]
     assert play(tab, "main") == 3
