@@ -18,7 +18,7 @@ CHAPTERS = {
     "Where to sample": {"energy": "Energy", "wbsp": "Sampling", "noise": "Noise"},
     "Finding the tones": {"filters": "Filters", "clusters": "Clusters", "interpolation": "Interpolation"},
     "Relatives": {"set-query": "Set query", "lattice": "Lattice"},
-    "Real records": {"moon": "Moon", "data": "Your data", "plan": "Plan"},
+    "In practice": {"moon": "Moon", "data": "Your data", "plan": "Plan"},
 }
 PAGES = {page: title for pages in CHAPTERS.values() for page, title in pages.items()}
 

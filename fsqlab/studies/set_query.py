@@ -125,5 +125,37 @@ class KnownSpectrum:
         return _score(query, self.exact, float(self.tail_energy or np.vdot(self.exact, self.exact).real))
 
 
+class ChosenBins(KnownSpectrum):
+    """A `KnownSpectrum` that gives its DFT at any bins, and not only at its tones."""
+
+    def numbers(self, rows: Array) -> Array:
+        """Where (m, d) bins or entries come when the grid is counted through."""
+        return np.asarray(np.ravel_multi_index(tuple(rows.reshape(len(rows), -1).T), self.shape))
+
+    def dft(self, rows: Array) -> Array:
+        """The DFT at (m, d) bins, over the number of entries."""
+        size = float(math.prod(self.shape))
+        tones = self.numbers(self._family.bins)
+        values = np.equal.outer(self.numbers(rows), tones) @ self._amplitudes
+        if self._tail == "flat":
+            values += self._level * self._chirp(rows).conj() * unit(np.array(len(self.shape) / 8)) / size**0.5
+        elif self._tail == "rare spikes":
+            struck = (rows % (self.shape // self._periods) == 0).all(axis=1)
+            values += self._level * struck / np.sqrt(self._periods.prod())
+        return np.asarray(values)
+
+    def peaks(self) -> tuple[Array, Array]:
+        """The number and the amplitude of each bin that holds a tone, the background's included."""
+        rows = self._family.bins.reshape(-1, len(self.shape))
+        return self.numbers(rows), np.abs(self.dft(rows))
+
+    def energy_outside(self, rows: Array) -> float:
+        """The energy of all bins but these, on the scale of `dft`."""
+        own, asked = self.numbers(self.bins), self.numbers(rows)
+        left, taken = self.dft(self.bins)[~np.isin(own, asked)], self.dft(rows)[~np.isin(asked, own)]
+        background = self.tail_energy / float(math.prod(self.shape)) ** 2
+        return max(0.0, float(background + np.vdot(left, left).real - np.vdot(taken, taken).real))
+
+
 def _shared(total: int, parts: int) -> Array:
     return np.asarray(total // parts + (np.arange(parts) < total % parts))

@@ -3,6 +3,7 @@ import json
 import numpy as np
 import pytest
 
+from fsqlab.models.registry import PAGES, model_class
 from fsqlab.models.scene import CUSTOM, PRESETS, Scene, tone_rows
 from fsqlab.models.timeline import Timeline
 
@@ -67,6 +68,11 @@ def test_there_is_always_room_for_one_more_tone():
 def test_a_timeline_resolves_the_fastest_wave(preset):
     scene = Scene(preset=preset)
     line = Timeline.of(scene, around=scene.duration)
-    assert line.whole == (preset not in ("huge band", "four fast tones", "four tones to sort"))
+    assert line.whole == (np.abs(scene.truth().freqs).max() <= 60)
     assert np.diff(line.times).max() * np.abs(scene.truth().freqs).max() < 0.1
     assert line.times[-1] <= scene.duration
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_every_page_opens_on_a_signal_with_a_name(page):
+    assert Scene(**model_class(page).default_scene).preset != CUSTOM

@@ -87,7 +87,7 @@ class EnergyModel(PageModel):
         65, bounds=(2, 257), label="Tones in the corner spike", doc="For the figure on dimension."
     )
 
-    default_scene = {"tones": tuple((round(5 + i / 10, 1), 1.0, 0.0) for i in range(10))}  # noqa: RUF012
+    default_scene = {"preset": "ten close tones"}  # noqa: RUF012
     steps = (
         Step(
             predict="The 20 even samples miss most of the spike at the end. How much of its energy will "
@@ -227,17 +227,13 @@ def _spike(family: ContinuousFamily, peak: float, time: float, schedules: dict[s
         level = -0.19 * k * row
         seen = drawn.weights @ np.abs(spike(drawn.times)) ** 2
         text = f"{drawn.n_samples} {name} samples: their estimate of its energy is {misjudged(seen)}"
-        # A dot's area is its weight.
-        pixels = 9 * np.sqrt(drawn.weights * drawn.n_samples)
-        # Ticks of one length show crowding where the dots are too small to.
-        tick = {"bottom": level - 0.04 * k, "top": level + 0.04 * k}
         parts += [
-            series(name, time=drawn.times, level=level, weight=drawn.weights, pixels=pixels, **tick),
+            series(name, time=drawn.times, level=level, weight=drawn.weights),
             series("readings", time=0.0, level=level + 0.025 * k, measured=seen, text=text),
         ]
     caption = (
-        "The estimate is the average of the power at the samples. A crowded tailored sample stands for a "
-        "shorter stretch of time, so it counts for less (a smaller dot)."
+        "The energy is estimated by averaging the power at the samples. Where tailored samples crowd, each "
+        "counts for less in that average."
     )
     if not resolved:
         caption += " The signal flickers too fast to draw as a curve."

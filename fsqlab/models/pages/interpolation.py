@@ -14,7 +14,8 @@ from fsqlab.models.figures import Figure, decibels, plural, readable, series, ti
 from fsqlab.models.parts import challenge, ratios
 from fsqlab.models.parts.challenge import Challenge
 from fsqlab.models.parts.levels import Scoreboard
-from fsqlab.models.scene import MAX_SCENE_TONES, Scene
+from fsqlab.models.parts.search_settings import noise_let_in, tones_to_expect
+from fsqlab.models.scene import Scene
 from fsqlab.models.settings import LogNumber
 from fsqlab.models.study import Study
 from fsqlab.models.timeline import Timeline
@@ -32,6 +33,10 @@ SHAPED = {
     "your decoy tones": ("decoys", ("count", "offset")),
     "your cancelling tones": ("cancellation", ("count",)),
     "your silent gap": ("gap", ("width", "place")),
+}
+#: Each opponent's label, and its value in a link. Links fix the value `WORST`, though worse noise is known.
+_OPPONENTS = {
+    "a decoy over a weak tone" if name == WORST else name: name for name in (SCENE, *SHAPED, WORST, GOLDEN)
 }
 
 
@@ -52,20 +57,9 @@ class InterpolationModel(PageModel):
     'The typical error is 1.6 times the noise'
     """
 
-    source: Any = param.Selector(objects=[SCENE, *SHAPED, WORST, GOLDEN], label="Opponent")
-    k = param.Integer(
-        8,
-        bounds=(1, MAX_SCENE_TONES),
-        label="Tones to expect, at most",
-        doc="The paper's method takes up to 16.",
-    )
-    eps = param.Number(
-        0.1,
-        bounds=(0.02, 0.12),
-        step=0.01,
-        label="Share of the noise let in",
-        doc="The paper's ε. A smaller share takes more samples.",
-    )
+    source: Any = param.Selector(objects=_OPPONENTS, label="Opponent")
+    k = tones_to_expect("The paper's method takes up to 16.")
+    eps = noise_let_in()
     shrink = param.Number(
         0.0, bounds=(0, 0.5), step=0.05, label="Share of the time left out, c", doc="The end is not scored."
     )

@@ -31,6 +31,8 @@ _ASPECT = 1.4
 _PIXELS, _GAP = 64, 10
 _CENTRES = (np.arange(_PIXELS) + 0.5) / _PIXELS
 _REFINEMENTS = 2 ** np.arange(6)
+# An arrowhead's length, as a share of half the view: about a knob's radius.
+_HEAD = 0.065
 
 
 def _coordinate(default: float, label: str) -> param.Number:
@@ -171,7 +173,8 @@ class LatticeModel(PageModel):
             _plane("rough guesses", rough, radius=self.radius),
             _plane("candidates", _at_most(candidates, _MOST_DRAWN)),
             _plane("true tones", truth.freqs),
-            *(_plane(f"arrow {i + 1}", basis[[i]], origin=0.0, text=f"  {i + 1}") for i in range(2)),
+            *(_plane(f"arrow {i + 1}", basis[[i]], text=f"  {i + 1}") for i in range(2)),
+            _arrows(basis, half),
         )
         where = _verdict(lattice, len(candidates), self.budget)
         if not len(points):
@@ -226,6 +229,16 @@ error = np.linalg.norm(found - truth(pixels)) / np.linalg.norm(truth(pixels))
             {"n_candidates": len(candidates), "error": error},
             study=self.remember("lower", study, ignoring=["budget"]),
         )
+
+
+def _arrows(basis: Array, half: float) -> pd.DataFrame:
+    """Each vector's shaft and two barbs. The head stops short of the tip, which a knob covers."""
+    tips = basis @ [1, 1j]
+    heads = np.minimum(_HEAD * half, np.abs(tips) / 2) * np.exp(1j * np.angle(tips))
+    points = tips - heads
+    starts = np.r_[0, 0, points - heads * np.exp(0.5j), points - heads * np.exp(-0.5j)]
+    ends = np.r_[tips, points, points]
+    return series("arrows", f1=starts.real, f2=starts.imag, x_end=ends.real, y_end=ends.imag)
 
 
 def _at_most(points: Array, most: int) -> Array:

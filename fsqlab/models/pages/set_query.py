@@ -9,11 +9,10 @@ import param
 
 from fsqlab.models.base import Outcome, PageModel, Step, Try
 from fsqlab.models.parts import query_figures, query_trials
-from fsqlab.models.parts.query_figures import ChosenBins
 from fsqlab.models.settings import LogNumber, Numbers
 from fsqlab.models.study import Study
 from fsqlab.recovery.set_query import SetQueryPlan
-from fsqlab.studies.set_query import TAILS
+from fsqlab.studies.set_query import TAILS, ChosenBins
 
 _MAX_BINS = 32
 #: In `moved`, a bin that is still on its own tone.

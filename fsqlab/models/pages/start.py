@@ -1,7 +1,7 @@
 """How few samples can recover this signal?"""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -12,7 +12,8 @@ import param
 from fsqlab.models.base import Outcome, PageModel, Step, Try
 from fsqlab.models.figures import Figure, plural, readable, series, tidy
 from fsqlab.models.parts.replay import OF_THE_DISPLAY, CloseUp, Moment, cost
-from fsqlab.models.scene import MAX_SCENE_TONES
+from fsqlab.models.parts.search_settings import noise_let_in, tones_to_expect
+from fsqlab.models.scene import PRESETS
 from fsqlab.models.settings import LogNumber
 from fsqlab.models.study import Study
 from fsqlab.recovery.interpolation import Interpolation, interpolate
@@ -28,7 +29,7 @@ _CYCLES_SHOWN = 28
 _UNITS = {"s": 1.0, "µs": 1e-6, "ns": 1e-9, "ps": 1e-12}
 _BUDGETS = (10, 20, 30, 50, 70, 100, 150, 250, 500, 1000)
 _SEEDS = 8
-_TONES = ((-412.3, 0.35, 40.0), (-171.6, 0.5, 200.0), (263.4, 0.6, 0.0), (437.7, 1.0, 110.0))
+_TONES = PRESETS["four fast tones"]["tones"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,25 +67,14 @@ class StartModel(PageModel):
 
     budget = LogNumber(160.0, bounds=(10, 2000), label="Budget of samples", doc="The search reads no more.")
     unlimited = param.Boolean(False, label="Ignore the budget", doc="The search reads all that it wants.")
-    k = param.Integer(
-        8,
-        bounds=(1, MAX_SCENE_TONES),
-        label="Tones to expect, at most",
-        doc="The search plans for this many. It keeps more if the samples demand them.",
-    )
-    eps = param.Number(
-        0.1,
-        bounds=(0.02, 0.12),
-        step=0.01,
-        label="Share of the noise let in",
-        doc="The paper's ε. A smaller share takes more samples.",
-    )
-    close_up = param.Number(0.5, bounds=(0, 1), step=0.002, label="Close-up at (share of the time)")
+    k = tones_to_expect("The search plans for this many. It keeps more if the samples demand them.")
+    eps = noise_let_in()
+    close_up = param.Number(0.4, bounds=(0, 1), step=0.002, label="Close-up at (share of the time)")
     frame = param.Integer(
         None, bounds=(0, 999), allow_None=True, label="Search step", doc="The search so far."
     )
 
-    default_scene = {"tones": _TONES, "bandlimit": 1000.0, "snr_db": 20.0}  # noqa: RUF012
+    default_scene = {"preset": "four fast tones", "snr_db": 20.0}  # noqa: RUF012
     steps = (
         Step(
             predict="The budget falls from 160 samples to 10. What happens to the recovery?",
@@ -161,14 +151,13 @@ class StartModel(PageModel):
             f"eps={self.eps}, rng={scene.seed})\n"
             f"n_samples, error = y.n_samples, distance(y, truth, T, n_points={NORM_POINTS})\n"
         )
+        spent = cost(len(now.times), budget, scene.bandlimit * duration, f"±{readable(scene.bandlimit)} Hz")
         trial = partial(_trial, search, truth, x, duration, scene.seed)
         return Outcome(
             figures={
                 "time": self._in_time(truth, y, now, fft),
                 "spectrum": self._in_frequency(truth, now, fft),
-                "samples": cost(
-                    len(now.times), budget, scene.bandlimit * duration, f"±{readable(scene.bandlimit)} Hz"
-                ),
+                "samples": replace(spent, x_label="number of samples (log scale)"),
             },
             code=code,
             numbers={"n_samples": y.n_samples, "error": distance(y, truth, duration, n_points=NORM_POINTS)},
@@ -209,6 +198,7 @@ class StartModel(PageModel):
             _percent(distance(fit, truth, duration, n_points=NORM_POINTS) / size) for fit in (now, fft)
         )
         samples = plural(n, "sample")
+        uneven, even = (int(view.holds(times).sum()) for times in (now.times, fft.times))
         table = tidy(
             *view.strip(
                 now.times,
@@ -228,8 +218,8 @@ class StartModel(PageModel):
                 time=0.0,
                 value=[swing, lower + swing],
                 text=[
-                    f"The search, from {samples} at times that it chose: {ours} off",
-                    f"An FFT, from {samples} at evenly spaced times: {theirs} off",
+                    f"The search, from {samples} at uneven times ({uneven} in view): {ours} off",
+                    f"An FFT, from {samples} at even times ({even} in view): {theirs} off",
                 ],
             ),
         )
@@ -274,7 +264,10 @@ class StartModel(PageModel):
             caption += f", and {plural(int((~real).sum()), 'false one')}"
         if len(carriers) > self.k:
             caption += f": it took more than the {self.k} expected to fit these samples"
-        caption += f". The FFT's samples reach only ±{readable(len(bins) / 2 / duration)} Hz."
+        caption += (
+            f". The FFT reaches only ±{readable(len(bins) / 2 / duration)} Hz. The signal is complex, so −f "
+            "and +f differ."
+        )
         # A false tone far across the band would squeeze the true ones into one pixel.
         room = max(np.ptp(freqs) / 5, 1 / duration)
         top = max(sizes.max(), amplitudes[real].max(initial=0))

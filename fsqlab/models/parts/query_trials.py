@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from fsqlab.models.figures import Figure, plural, readable, series, tidy
-from fsqlab.models.parts.query_figures import BITS, ChosenBins, bin_ticks
+from fsqlab.models.parts.query_figures import BITS, bin_ticks
 from fsqlab.recovery.set_query import set_query
 from fsqlab.recovery.sparse_fft import sparse_fft
-from fsqlab.studies.set_query import KnownSpectrum
+from fsqlab.studies.set_query import ChosenBins, KnownSpectrum
 from fsqlab.studies.trials import Row
 from fsqlab.support.types import Array
 

@@ -15,11 +15,11 @@ class EnergyView(PageView):
 
     question = "Can a signal hide between the samples?"
     idea = """
-        A few close tones can cancel almost everywhere, and add up in one thin
-        <span class="truth">spike</span>, tallest at the start or the end of the record. If the samples miss
-        the spike, the signal looks like silence, and no method can recover it. <b>Even</b> and
-        <span class="purple">random</span> samples often miss it; <span class="samples">tailored</span> ones
-        crowd where a spike can be tall.
+        Close tones can cancel almost everywhere and put their energy in one thin
+        <span class="truth">spike</span>. It is tallest at an end of the record, where they must cancel on one
+        side only. Samples that miss that energy cannot tell the signal from silence, so no method can recover
+        it. <b>Even</b> and <span class="purple">random</span> samples often miss it;
+        <span class="samples">tailored</span> ones crowd at the ends.
     """
     controls = ("place", "stretch")
     n_main = 3
@@ -34,8 +34,7 @@ class EnergyView(PageView):
                 Dots("spike, at scattered times", TRUTH, size=3, alpha=0.6, label="the signal"),
                 Dots("even", BOUND, marker="triangle", size=9, label=""),
                 Dots("random", PURPLE, marker="square", size=8, label=""),
-                Stems("tailored", SAMPLES, y="top", base="bottom", width=1, label=""),
-                Dots("tailored", SAMPLES, size="pixels", label=""),
+                Dots("tailored", SAMPLES, size=9, alpha=0.75, label=""),
                 Labels("readings", align="left"),
                 Handle("its peak", TRUTH, label="Spike", sets_x="place", hint="Drag the spike"),
             ],

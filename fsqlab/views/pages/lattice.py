@@ -17,7 +17,6 @@ def _picture(name: str, title: str, height: int, *more: Layer) -> Chart:
 def _arrow(number: int, hint: str = "") -> list[Layer]:
     name, sets = f"arrow {number}", f"b{number}"
     return [
-        Segments(name, PURPLE, x_end="origin", y_end="origin", width=3, label=""),
         Labels(name, PURPLE, beside=True),
         Handle(name, PURPLE, label=f"Arrow {number}", sets_x=f"{sets}_x", sets_y=f"{sets}_y", hint=hint),
     ]
@@ -45,6 +44,7 @@ class LatticeView(PageView):
                 Circles("rough guesses", GOLD),
                 Dots("candidates", SAMPLES, marker="square", size=6),
                 Dots("true tones", TRUTH, size=16, hollow=True),
+                Segments("arrows", PURPLE, x_end="x_end", y_end="y_end", width=3, label=""),
                 *_arrow(1),
                 *_arrow(2, "Drag me"),
             ],

@@ -34,7 +34,7 @@ class StartView(PageView):
                 *STRIP,
             ],
             x=("time", "time (s)"),
-            y=("value", "signal, in close-up"),
+            y=("value", "real part of the signal, in close-up"),
             height=450,
             player=Player("frame", seconds=0.3),
         ),

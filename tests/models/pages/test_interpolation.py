@@ -114,3 +114,9 @@ def test_every_sweep_fills_in_and_more_samples_lower_the_error():
     assert counts == {"trials": 10, "level": 5, "kind": 7, "samples": 4}
     by_samples = figures["samples"].rows("median")["ratio"]
     assert by_samples.iloc[-1] < by_samples.iloc[0]
+
+
+def test_the_decoy_family_keeps_its_stored_value_under_a_true_label():
+    stored = InterpolationModel.checked({"source": "the worst family found"})["source"]
+    labels = {value: label for label, value in InterpolationModel.param.source.get_range().items()}
+    assert labels[stored] == "a decoy over a weak tone"

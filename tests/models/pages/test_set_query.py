@@ -2,8 +2,7 @@ import numpy as np
 import pytest
 
 from fsqlab.models.pages.set_query import SetQueryModel
-from fsqlab.models.parts.query_figures import ChosenBins
-from fsqlab.studies.set_query import TAILS
+from fsqlab.studies.set_query import TAILS, ChosenBins
 
 
 def run(settings):
