@@ -48,14 +48,6 @@ def _quantity(cell: str) -> tuple[str, str]:
     return found[1] + found[3], found[4] or found[2]
 
 
-def _with_unit(cell: str, usual: str) -> tuple[str, str]:
-    """As `_quantity`, but quicker for a cell that ends in the `usual` unit."""
-    number = cell.removesuffix(usual).rstrip()
-    if number != cell and number[-1:].isdecimal():
-        return number, usual
-    return _quantity(cell) if len(cell) < LONGEST_CELL else ("", "")
-
-
 @lru_cache(maxsize=4096)
 def kind_of(cell: str) -> Kind:
     """What one cell looks like."""
@@ -117,34 +109,40 @@ def _numbers(text: pd.Series, sample: list[str], mark: str | None) -> Array:
     return numbers
 
 
-def _in_one_unit(units: list[str]) -> tuple[str, Array]:
-    """The commonest unit, and the factor that brings each cell to it: NaN if it is of another quantity."""
+def _factors(units: list[str], usual: str) -> Array:
+    """What brings a number in each unit to the `usual` one: NaN if it is of another quantity."""
 
     def split(unit: str) -> tuple[float, str]:
         if unit in UNIT_OF:
             return SECONDS[UNIT_OF[unit]], "s"
         return (_PREFIXES[unit[0]], unit[1:]) if unit[1:] and unit[0] in _PREFIXES else (1.0, unit)
 
-    usual = Counter(filter(None, units)).most_common(1)[0][0]
     size, base = split(usual)
     factors = {x: split(x)[0] / size if split(x)[1] == base else np.nan for x in set(units) - {""}}
-    return usual, np.array([factors.get(unit, 1.0) for unit in units])
+    return np.array([factors.get(unit, 1.0) for unit in units])
+
+
+def _quantities(cells: Array, unit: str, sample: list[str], mark: str | None) -> Array:
+    """Cells such as ``1.5 mV`` as numbers in `unit`. Most end in it, and only the others need parsing."""
+    cut = str.removeprefix if unit in "$€£¥" and cells[len(cells) // 2].startswith(unit) else str.removesuffix
+    bare = [cut(cell, unit).strip() for cell in cells]
+    numbers = _numbers(pd.Series(bare, dtype=object), sample, mark)
+    if len(rest := np.flatnonzero(np.isnan(numbers))):
+        parts = [_quantity(cell) if len(cell) < LONGEST_CELL else ("", "") for cell in cells[rest]]
+        others = _numbers(pd.Series([part[0] for part in parts], dtype=object), sample, mark)
+        numbers[rest] = others * _factors([part[1] for part in parts], unit)
+    return numbers
 
 
 def _number_column(
     column: Column, text: pd.Series, present: Array, sample: list[str], mark: str | None
 ) -> Column:
-    unit, factors, bare = "", np.ones(1), text
     if sum(bool(_quantity(cell)[1]) for cell in sample) > _MAJORITY * len(sample):
-        usual = Counter(_quantity(cell)[1] for cell in sample).most_common(1)[0][0]
-        parts = [_with_unit(cell, usual) for cell in text.to_numpy()]
-        unit, factors = _in_one_unit([part[1] for part in parts])
-        bare, sample = (
-            pd.Series([part[0] for part in parts], dtype=object),
-            [_quantity(cell)[0] for cell in sample],
-        )
-    numbers = finite(_numbers(bare, sample, mark))
-    numbers = numbers * factors if unit else numbers
+        unit = Counter(filter(None, (_quantity(cell)[1] for cell in sample))).most_common(1)[0][0]
+        sample = [_quantity(cell)[0] for cell in sample]
+        numbers = finite(_quantities(text.to_numpy(), unit, sample, mark))
+    else:
+        unit, numbers = "", finite(_numbers(text, sample, mark))
     bad = np.flatnonzero(present & np.isnan(numbers))
     suspect = {None: ",", UNSURE: "."}.get(mark)
     doubtful = [
@@ -190,10 +188,9 @@ def joined(pieces: list[Column]) -> Column:
     """One column from its successive pieces, which are of one kind."""
     if len(pieces) == 1:
         return pieces[0]
-    cells, unit = [piece.cells for piece in pieces], ""
-    if any(piece.unit for piece in pieces):
-        unit, factors = _in_one_unit([piece.unit for piece in pieces])
-        cells = [own * factor for own, factor in zip(cells, factors, strict=True)]
+    cells, units = [piece.cells for piece in pieces], [piece.unit for piece in pieces]
+    if unit := max(filter(None, units), key=Counter(units).__getitem__, default=""):
+        cells = [own * factor for own, factor in zip(cells, _factors(units, unit), strict=True)]
     counts, examples = zip(*(piece.unreadable for piece in pieces), strict=True)
     return replace(
         pieces[0],
