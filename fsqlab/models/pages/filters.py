@@ -109,7 +109,7 @@ class FiltersModel(PageModel):
             "Tones near a gigahertz",
             "The same few slow samples sort these tones just as well. The slightest change of rate now deals "
             "them out afresh.",
-            {"scene.preset": "huge band", "rate": 81},
+            {"scene.preset": "huge band", "rate": 70},
         ),
     )
 

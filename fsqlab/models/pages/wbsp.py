@@ -12,7 +12,7 @@ from fsqlab.models.parts import sketch_figures
 from fsqlab.models.parts.hiding import Contest, nearest_shares, share_seen
 from fsqlab.models.parts.samplers import NOT_THE_FAMILY, SAMPLERS
 from fsqlab.models.settings import Numbers
-from fsqlab.sampling.families import ContinuousFamily, exponentials
+from fsqlab.sampling.families import ContinuousFamily
 from fsqlab.sampling.sketches import Distillation, Sketch, sketch
 from fsqlab.support.types import Array
 
@@ -155,7 +155,7 @@ class WbspModel(PageModel):
         freqs, duration = self.scene.truth().freqs, self.scene.duration
         contest = self.remember(
             "contest",
-            lambda: Contest(exponentials(freqs, duration=duration), self.n_own, self.scene.seed),
+            lambda: Contest(freqs, duration, self.n_own, self.scene.seed),
             ignoring=(*NOT_THE_FAMILY, *_OF_THE_VISITOR, *_OF_THE_ROUNDS),
         )
         shares = self._pushed(self._unpushed())

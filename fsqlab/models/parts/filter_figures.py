@@ -6,6 +6,7 @@ import pandas as pd
 from fsqlab.models.figures import Figure, decibels, readable, series, tidy
 from fsqlab.recovery.filters import GFilter, HFilter, paper_constants
 from fsqlab.support.properties import Property
+from fsqlab.support.types import Array
 
 _FLOOR_DB = -100.0
 _DB_RANGE = (_FLOOR_DB - 3, 22.0)
@@ -21,14 +22,17 @@ def _db(amplitude: float) -> str:
     return f"{decibels(amplitude):.0f}\N{NO-BREAK SPACE}dB".replace("-", "−")
 
 
+def abrupt_outline(cycles: Array) -> Array:
+    """The spectrum of a tone that starts and stops abruptly, without the nulls that hide other curves."""
+    return np.where(np.abs(cycles) > 0.5, 1 / (np.pi * np.maximum(np.abs(cycles), 0.5)), np.sinc(cycles))
+
+
 def h_in_frequency(h: HFilter, duration: float) -> Figure:
     """What becomes of one tone's spectrum under H, and under an abrupt start and stop."""
     edge = h.bandwidth / 2
     f = np.linspace(-1.3 * edge, 1.3 * edge, _POINTS)
     around = f[:, None] + (np.linspace(-1, 1, 9) if edge > _MAX_LOBES else 0)
-    faded, abrupt = (np.abs(gain).max(axis=1) for gain in (h.spectrum(around), np.sinc(around)))
-    # Only the outline of the abrupt cut is wanted, since its nulls would hide the other curve.
-    abrupt = np.where(np.abs(f) > 0.5, 1 / (np.pi * np.maximum(np.abs(f), 0.5)), abrupt)
+    faded, abrupt = np.abs(h.spectrum(around)).max(axis=1), abrupt_outline(f)
     table = tidy(
         series("abrupt ends", frequency=f / duration, gain=decibels(abrupt, _FLOOR_DB)),
         series("H", frequency=f / duration, gain=decibels(faded, _FLOOR_DB)),

@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from fsqlab.models.figures import Figure, readable
+from fsqlab.models.figures import Figure, decibels, readable
+from fsqlab.models.parts.filter_figures import abrupt_outline
 from fsqlab.models.parts.marks import Marks, marks, table_of
 from fsqlab.models.scene import Scene
 from fsqlab.recovery.filters import GFilter, HFilter
@@ -14,7 +15,8 @@ from fsqlab.signals.phases import unit
 from fsqlab.support.types import Array
 
 _WAVE_POINTS = 900
-_SPECTRUM_POINTS = 241
+_SPECTRUM_POINTS = 321
+_FLOOR_DB = -70.0
 # A faster wave would be drawn as a solid block.
 _MAX_CYCLES_DRAWN = 150
 _MAX_NAMED_TONES = 6
@@ -143,7 +145,7 @@ class HashedScene:
         if self._collides[self._tone]:
             caption += ", but it holds a mixture, so the turn cannot be trusted."
         elif self._candidate_laps[picked] == self._laps[self._tone]:
-            caption += f". Of these three aliases, only {names[picked]} matches."
+            caption += f". Of these three aliases, only {names[picked]} comes close."
         else:
             caption += ", which picks the wrong alias: the tone is too faint in its bin."
         return Figure(
@@ -161,23 +163,24 @@ class HashedScene:
         n_bins, duration = self._g.n_bins, self._scene.duration
         width = 1 / (n_bins * self._hashing.step)
         off_centre = self._freq - self._centre - self._laps[self._tone] / self._hashing.step
-        reach = min(1.6, n_bins / 2)
+        reach = min(3.5, n_bins / 2)
         bins = np.linspace(-reach, reach, _SPECTRUM_POINTS)
-        tone = np.abs(self._hashing.window.spectrum((bins * width - off_centre) * duration))
+        cycles = (bins * width - off_centre) * duration
         if self._bin_filter == "paper":
-            name, gain = "G: what the gold bin lets in", self._g.spectrum(bins / n_bins)
+            name, gain = "G", self._g.spectrum(bins / n_bins)
+            caption = "G is the FFT's window, shaped like a sinc to give each bin a flat top and steep walls."
         else:
-            name, gain = "a plain FFT's bin, with no G", np.sinc(bins) / np.sinc(bins / n_bins)
+            name, gain = "plain FFT", np.sinc(bins) / np.sinc(bins / n_bins)
+            caption = "Without the window G, a bin of the FFT has no steep walls, and hears its neighbours."
+        caption += " A record that stops abruptly still smears a tone into far bins, so H fades its ends."
+        curves = {name: gain, "H": self._hashing.window.spectrum(cycles), "no H": abrupt_outline(cycles)}
         table = table_of(
-            marks("G", frequency=bins * width, gain=np.abs(gain)),
-            marks("H", frequency=bins * width, gain=tone / tone.max()),
-            marks("name of G", frequency=0.0, gain=1.0, text=name),
-            marks("name of H", frequency=0.5 * width, gain=0.35, text="one tone, after H"),
+            *(
+                marks(name, frequency=bins * width, gain=decibels(curve, _FLOOR_DB), floor=_FLOOR_DB)
+                for name, curve in curves.items()
+            )
         )
-        caption = "H stops a tone from leaking far. G stops a bin from hearing the tones in other bins."
-        if self._bin_filter != "paper":
-            caption = "H stops a tone from leaking far. Without G, a bin still hears the tones in other bins."
-        return Figure(table, caption, y_range=(0, 1.35), y_ticks={0: "0", 1: "1"})
+        return Figure(table, caption, y_range=(_FLOOR_DB, 6), y_ticks={0: "0", -30: "−30", -60: "−60"})
 
     def _bars(self, start: float, rate: float) -> list[Marks]:
         """The bins side by side, with the amplitude that each holds."""

@@ -6,7 +6,7 @@ from fsqlab.models.figures import Figure, plural, readable, series
 from fsqlab.models.parts.marks import Marks, marks, table_of
 from fsqlab.models.parts.power import curve_times, evenly, percent
 from fsqlab.sampling.calibration import DEFAULT_DISTORTION
-from fsqlab.sampling.families import ContinuousFamily
+from fsqlab.sampling.families import exponentials
 from fsqlab.sampling.regression import Member
 from fsqlab.sampling.sketches import Sketch, sketch
 from fsqlab.support.types import Array
@@ -53,8 +53,11 @@ def share_seen(drawn: Sketch) -> float:
 class Contest:
     """The library's sketch of one family, for a visitor's own to be set against."""
 
-    def __init__(self, family: ContinuousFamily, n_samples: int, seed: int) -> None:
-        self.family = family
+    def __init__(self, freqs: Array, duration: float, n_samples: int, seed: int) -> None:
+        self.family = family = exponentials(freqs, duration=duration)
+        self._tones = plural(len(freqs), "tone")
+        if len(freqs) > 1:
+            self._tones += f" within {readable(np.ptp(freqs), 2)} Hz"
         drawn = sketch(family, n_samples=max(n_samples, family.dim), rng=seed)
         self.rival = Sketch(family, drawn.times, drawn.weights / drawn.weights.sum())
         self._times, self._resolved = curve_times(family)
@@ -105,17 +108,27 @@ class Contest:
                 level=row + np.r_[np.full(len(times), _FLOOR), _SCORE],
                 y_end=row + np.r_[_FLOOR + _TALLEST * weights / heaviest, _SCORE + 0.22],
             ),
+            # The stretch below the pass mark is drawn twice, and so is darker.
             marks(
-                "full score", time=meter[0], x_end=sum(meter), level=row + _SCORE, y_end=row + _SCORE + 0.22
+                "full score",
+                time=meter[0],
+                x_end=meter[0] + meter[1] * np.array([1, PASS_MARK]),
+                level=row + _SCORE,
+                y_end=row + _SCORE + 0.22,
             ),
             marks(
                 "headings",
                 time=0.0,
                 level=row + _SCORE - 0.04,
                 seen=seen,
-                text=f"{who} samples see {percent(seen)} of this signal's energy: {verdict}",
+                text=f"{who} samples see {percent(seen)} of their worst signal's energy: {verdict}",
             ),
-            marks("notes", time=meter[0] - 0.03 * duration, level=row + _SCORE - 0.02, text="score"),
+            marks(
+                "notes",
+                time=[meter[0] - 0.03 * duration, meter[0] + PASS_MARK * meter[1]],
+                level=[row + _SCORE - 0.02, row + _SCORE - 0.27],
+                text=["score", f"{PASS_MARK:.0%} passes"],
+            ),
         ]
         if seen < PASS_MARK and self._resolved:
             # Of two equal peaks, the first.
@@ -136,14 +149,13 @@ class Contest:
             marks("divider", level=(_KNOBS + _SCORE - _LANE) / 2 + 0.06),
             marks("knobs", time=own.times, level=_KNOBS),
         )
-        named = {0.5: "signal's size", _FLOOR + _TALLEST / 2: "weights"}
+        named = {0.5: "magnitude", _FLOOR + _TALLEST / 2: "weights"}
         lead = share_seen(own) - share_seen(self.rival)
         verdict = "It is a tie." if abs(lead) < _TIE else "You win!" if lead > 0 else "The algorithm leads."
         caption = (
-            f"{verdict} Both blue signals mix the same {plural(self.family.dim, 'tone')} and have equal "
-            f"energy. What {plural(own.n_samples, 'sample')} see is the weighted average of size² at the "
-            f"dots; {PASS_MARK:.0%} is enough for a stable fit. A sample's weight is the share of the time "
-            "that it stands for."
+            f"{verdict} Each blue signal is its own mix of the same {self._tones}, with the same energy. The "
+            "samples see the weighted average of magnitude² at the dots. A weight is the share of the time "
+            "that a sample stands for, so that a crowd is not overcounted."
         )
         return Figure(
             table,

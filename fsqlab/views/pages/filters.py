@@ -26,8 +26,8 @@ class FiltersView(PageView):
         Sample slowly on purpose, and fast <span class="truth">tones</span> alias into the bins of a short
         FFT, with luck one to a bin. To learn a bin's true frequency, sample again after a short delay: the
         faster the tone, the further its <span class="recovery">phase has turned</span>.
-        <span class="purple">H</span> is a window on the whole record, like Hann, and
-        <span class="samples">G</span> is the band-pass filter of one bin.
+        Before the FFT, the samples are multiplied by two windows, <span class="gold">G</span> and
+        <span class="purple">H</span>, so that little of a tone leaks into other bins.
     """
     controls = ("rate", "n_bins", "scene.snr_db")
     n_main = 3
@@ -71,16 +71,16 @@ class FiltersView(PageView):
         ),
         Chart(
             "spectra",
-            "The spectra of H and G",
+            "The windows' spectra",
             [
-                Band("G", SAMPLES, low=0, high="gain", alpha=0.3, label=""),
-                Line("H", PURPLE, width=2.5, label=""),
-                Labels("name of G", SAMPLES),
-                Labels("name of H", PURPLE, align="left"),
+                Band("G", GOLD, low="floor", high="gain", alpha=0.45, label="G: the gold bin"),
+                Band("plain FFT", GOLD, low="floor", high="gain", alpha=0.45, label="a bin, no G"),
+                Line("H", PURPLE, label="H: a tone"),
+                Line("no H", NOISE, width=1.5, dash="dashed"),
             ],
             x=("frequency", "distance from the gold bin's centre (Hz)"),
-            y=("gain", "gain"),
-            height=200,
+            y=("gain", "level (dB)"),
+            height=170,
         ),
         Chart(
             "locator",
@@ -134,7 +134,7 @@ class FiltersView(PageView):
         Chart(
             "g-frequency",
             "Why G: a bin's walls",
-            [Line("plain FFT", NOISE, width=1.5, dash="dashed"), Line("G", SAMPLES, label="with G")],
+            [Line("plain FFT", NOISE, width=1.5, dash="dashed"), Line("G", GOLD, label="with G")],
             x=("frequency", "distance from the bin's centre (bins)"),
             y=("gain", "gain (dB)"),
             height=220,
@@ -150,7 +150,7 @@ class FiltersView(PageView):
         Chart(
             "g-time",
             "The filter G, in time",
-            [Line("G", SAMPLES, label="")],
+            [Line("G", GOLD, label="")],
             x=("time", "samples from the middle"),
             y=("tap", "weight, over a plain FFT's"),
             height=220,

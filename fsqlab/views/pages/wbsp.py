@@ -15,17 +15,17 @@ class WbspView(PageView):
 
     question = "Where should samples go, and with what weight?"
     idea = """
-        You know a signal's frequencies but not their amplitudes, and must choose when to sample it. A signal
-        that is quiet at every sample cannot be recovered, so you are scored on <span class="truth">the mix of
-        tones that hides best</span>. <span class="samples">The algorithm</span> crowds its samples where the
-        tones can peak, and gives crowded ones less weight.
-        Drag <span class="gold">your samples</span> to beat it.
+        You know a signal's frequencies but not their amplitudes, and must choose when to sample. You are
+        scored on your <span class="truth">worst signal</span>: the mix that hides best from your samples.
+        Close tones can cancel everywhere but at the record's ends, so <span class="samples">the
+        algorithm</span> draws random times that crowd there, and gives them less weight.
+        Drag <span class="gold">your ringed knobs</span> to beat it.
     """
     controls = ("crowding", "n_own", "equal_weights", "scene.preset")
     exhibits = (
         Chart(
             "hiding",
-            "Two choices of times and weights, and the signal that hides best from each",
+            "Two choices of times and weights, each against its own worst signal",
             [
                 Band("hidden signal", TRUTH, low="row", high="level", by="who", alpha=0.22, label=""),
                 Line("hidden signal", TRUTH, by="who", width=2.5, label=""),

@@ -79,9 +79,11 @@ def test_the_dials_own_up_to_a_mixture_and_to_a_wrong_pick():
 def test_the_spectrum_of_h_stands_on_the_tone_and_that_of_g_on_its_bin():
     spectra = figures({"scene.tones": ((126.5, 1.0, 0.0),)})["spectra"]
     h, g = spectra.rows("H"), spectra.rows("G")
-    assert h["frequency"][h["gain"].idxmax()] == pytest.approx(1.5, abs=0.05)
-    assert g.query("abs(frequency) < 1.9")["gain"].min() > 0.99
-    assert g.query("abs(frequency) > 2.5")["gain"].max() < 0.001
+    assert h["frequency"][h["gain"].idxmax()] == pytest.approx(1.5, abs=0.06)
+    assert g.query("abs(frequency) < 1.9")["gain"].min() > -0.1
+    assert g.query("abs(frequency) > 2.5")["gain"].max() < -60
+    with_h, without = (rows.query("frequency < -12")["gain"].max() for rows in (h, spectra.rows("no H")))
+    assert with_h < without - 15
 
 
 def test_the_rate_is_dragged_in_hertz_whatever_the_duration():
