@@ -94,7 +94,8 @@ class HashedScene:
         table = table_of(
             marks("shelves", frequency=start, x_end=start + rate, row=heights - 0.06, y_end=heights + 0.06),
             *self._bars(start, rate),
-            marks(fates, frequency=aliases, row=rows, x_end=aliases, y_end=_RIM),
+            marks("falls", frequency=aliases, row=rows, y_end=_RIM),
+            marks(fates, frequency=aliases, row=rows),
             marks("candidates", frequency=self._centre, row=candidate_rows, hertz=self._candidates),
             marks(
                 "names",

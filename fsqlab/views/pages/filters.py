@@ -40,12 +40,9 @@ class FiltersView(PageView):
                 Boxes("followed bin", GOLD, alpha=0.25, label=""),
                 Boxes("bin output", SAMPLES, label=""),
                 Dots("candidates", GOLD, size=20, hollow=True, label=""),
-                Segments("tone alone", TRUTH, x_end="x_end", y_end="y_end", label=""),
+                Segments("falls", TRUTH, y_end="y_end", label=""),
                 Dots("tone alone", TRUTH, size=12, label=""),
-                Segments(
-                    "tone in a collision", RECOVERY, x_end="x_end", y_end="y_end", dash="dashed", label=""
-                ),
-                Dots("tone in a collision", RECOVERY, marker="x", size=11, label=""),
+                Dots("tone in a collision", RECOVERY, marker="x", size=16, label=""),
                 Labels("names", align="left"),
                 Handle("rate", SKY, label="Sampling rate", sets_x="rate", hint="Drag the sampling rate"),
             ],

@@ -51,7 +51,7 @@ class WbspView(PageView):
         Chart(
             "ceiling",
             "Where the tones can peak",
-            [Band("ceiling", SKY, low=0, high="power", label=""), Line("ceiling", SKY, width=3, label="")],
+            [Band("ceiling", SKY, low=0, high="power", alpha=0.7, label="")],
             x=_TIME,
             y=("power", "power ÷ average"),
             height=200,
