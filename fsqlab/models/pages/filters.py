@@ -67,7 +67,7 @@ class FiltersModel(PageModel):
             answer="Yes",
             do="Drag the sampling rate left, to 60 Hz.",
             why="The tones are 60 Hz apart, which is now exactly one row, so their samples turn alike. "
-            "The bin holds a mixture, and its phase matches neither.",
+            "The bin holds a mixture, and one turn of phase cannot name both.",
             settings={"rate": _COLLIDING_RATE},
         ),
         Step(

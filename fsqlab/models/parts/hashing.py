@@ -21,6 +21,8 @@ _FLOOR_DB = -70.0
 _MAX_CYCLES_DRAWN = 150
 _MAX_NAMED_TONES = 6
 _MAX_NAMED_STRIPS = 6
+# About the length of a frequency's name, as a share of a strip.
+_NAME_WIDTH = 0.18
 # The aliases of a bin that get a dial each. A delay of about a quarter step keeps them within one turn.
 _N_CANDIDATES, _DELAY_IN_STEPS = 3, 0.25
 # The distance between the dials' centres, in radii.
@@ -90,7 +92,9 @@ class HashedScene:
         )
         fates = np.where(self._collides, "tone in a collision", "tone alone")
         named = np.arange(len(freqs)) if len(freqs) <= _MAX_NAMED_TONES else [self._tone]
-        empty = ~np.isin(self._candidate_laps, self._laps[self._bins == self._bins[self._tone]])
+        # A ring is named only where no tone's name is in the way.
+        near = (self._bins == self._bins[self._tone]) | (np.abs(aliases - self._centre) < _NAME_WIDTH * rate)
+        empty = ~np.isin(self._candidate_laps, self._laps[near])
         table = table_of(
             marks("shelves", frequency=start, x_end=start + rate, row=heights - 0.06, y_end=heights + 0.06),
             *self._bars(start, rate),
@@ -233,7 +237,7 @@ class HashedScene:
             fate += f" The one at {with_unit(self._freq, 'Hz')} is on a bin's edge, where the filter dims it."
         return (
             "The frequency axis is cut into rows, one sampling rate long, and each blue tone falls into the "
-            f"bin below it. {fate} But the gold bin would look the same for a tone at any gold ring."
+            f"bin below it. {fate} The gold bin would look the same for a tone at any gold ring."
         )
 
     def _is_on_an_edge(self) -> bool:
