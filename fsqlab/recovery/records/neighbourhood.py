@@ -37,6 +37,8 @@ _MOST_CELLS = 96
 _AKAIKE = 2.0
 # A hump with less than this share of the power of the lines in it is only their skirt.
 _SKIRT = 0.1
+# A hump is no decay if its first half outweighs its second by under this share of its power.
+_EARLY = 0.5
 # A new line is damped at once if that takes this many times the power that a steady one would.
 _CLEARLY_DAMPED = 1.25
 # A decay of exactly 0 marks a steady tone, so one that is free to move starts from this.
@@ -321,6 +323,22 @@ class Neighbourhood:
         is_close = len(rivals[0].fit.lines) > 1 and rivals[0].cost < drifting.cost + likelihood.ABOUT_AS_WELL
         return [replace(line, fits_as_tones=is_close)]
 
+    def _is_sustained(self, steady: Description) -> bool:
+        """Whether steady tones leave a hump that lasts to the end, which damped ones cannot explain."""
+        hump, samples = steady.hump, self._samples
+        if hump is None or self._model.onset or not all(x.is_steady for x in self._lines):
+            return False
+        if hump.power < _SKIRT * sum(x.gain for x in steady.fit.lines):
+            return False
+        # A decay fast enough to make a hump has nearly all of its power in the first half of the samples.
+        # The tones may have taken up part of it, or may beat with it, so it is sought with and without them.
+        weights = samples.root_weights**2
+        powers = np.abs([samples.target, steady.fit.residual]) ** 2
+        excess = (powers @ np.sign(weights.sum() / 2 - np.cumsum(weights))).max()
+        return bool(
+            excess + 3 * self.floor * np.sqrt(len(weights)) < _EARLY * min(hump.power, powers[1].sum())
+        )
+
     def best_lines(self) -> list[Line]:
         """The lines of the description that costs least."""
         present = [] if any(x.degree for x in self._lines) else self._lines
@@ -329,7 +347,7 @@ class Neighbourhood:
             best = _cheaper(
                 best, self._grown([replace(x, decay=0.0) for x in present], best.cost, may_decay=False)
             )
-        damped = self._grown(present, best.cost, may_decay=True)
+        damped = None if self._is_sustained(best) else self._grown(present, best.cost, may_decay=True)
         best = self._simplified(best)
         # The damped description still pays for decays that it does not need, and may win without them.
         if damped and damped.cost < best.cost + 3 * likelihood.DECAY * (len(damped.fit.lines) - 1):
