@@ -99,4 +99,7 @@ def find_outliers(series: Series, band: Band, values: Array, margin: float) -> t
     is_in_record = np.abs(series.values[rows] - middle) * np.sqrt(series.weights[rows]) > heights[rows] / 3
     is_in_record |= (rows == 0) | (rows == n - 1)
     mask[rows[(heights[rows] > needed) & is_abrupt & is_in_record]] = True
+    # Rows that all share one time are no record, so the few at other times cannot be spared.
+    if not np.ptp(series.times[~mask]):
+        mask[:] = False
     return mask, recur

@@ -87,7 +87,12 @@ def test_any_small_record_gives_finite_numbers_or_a_plain_refusal(rows, k, is_co
             return
         found = fq.find_tones(times, values, k=k)
     assert np.isfinite(found.to_frame().drop(columns="remark").to_numpy(float)).all()
-    assert np.sqrt(np.mean(np.abs(found(times) - values) ** 2)) == pytest.approx(found.residual_rms, abs=1e-3)
+    residual = np.delete(found(times) - values, found.outliers)
+    assert np.sqrt(np.mean(np.abs(residual) ** 2)) == pytest.approx(found.residual_rms, abs=1e-3)
+
+
+def test_the_only_row_at_another_time_is_no_outlier():
+    assert len(fq.find_tones([0] * 24 + [1], [0] * 24 + [1]).outliers) == 0
 
 
 HOURS = pd.date_range("2024-03-29 05:00", periods=200, freq="h", tz="Europe/Oslo")
