@@ -3,66 +3,57 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import lru_cache, partial
 from html import escape
-from itertools import chain, pairwise
+from itertools import chain
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from fsqlab.support.types import Array
+
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
+#: The columns of one series, before they join a table.
+Marks = dict[str, Array]
+
+
+def marks(name: str | Array, /, **columns: Any) -> Marks:
+    """One curve or set of marks, or several if each row has a `name`. Single values are repeated."""
+    arrays = [np.array(name, dtype=object, ndmin=1), *(np.array(each, ndmin=1) for each in columns.values())]
+    length = np.broadcast(*arrays).shape[0]
+    arrays = [array if len(array) == length else array.repeat(length) for array in arrays]
+    return dict(zip(("series", *columns), arrays, strict=True))
+
+
 def series(name: str, /, **columns: Any) -> pd.DataFrame:
-    """The rows of one curve or set of marks. Single values are repeated down their column.
+    """The `marks` of one series, as a table.
 
     Examples
     --------
     >>> series("truth", time=[0, 1], value=2.0).to_dict("list")
     {'series': ['truth', 'truth'], 'time': [0, 1], 'value': [2.0, 2.0]}
     """
-    arrays = [np.array(column, ndmin=1) for column in columns.values()]
-    length = np.broadcast(*arrays).shape[0]
-    arrays = [array if len(array) == length else array.repeat(length) for array in arrays]
-    named = dict(zip(columns, arrays, strict=True))
-    return pd.DataFrame({"series": _as_column(name).repeat(length), **named}, copy=False)
+    return pd.DataFrame(marks(name, **columns), copy=False)
 
 
-@lru_cache(maxsize=1024)
-def _as_column(name: str) -> Any:
-    """One row of text, so that pandas need not look at every row of a series to find its type."""
-    return pd.Series([name]).array
+def tidy(*parts: Marks | pd.DataFrame) -> pd.DataFrame:
+    """Several series as one table, with gaps where one lacks a column.
 
-
-def tidy(*parts: pd.DataFrame) -> pd.DataFrame:
-    """Several `series` as one table."""
-    filled = [part for part in parts if len(part)] or parts[:1]
-    layouts = [part.columns.tolist() for part in filled]
-    if all(layout == layouts[0] for layout in layouts):
-        return pd.concat(filled, ignore_index=True)
-    # pandas takes a millisecond to align unlike columns, and every frame of a drag makes several tables.
-    tables = [{name: column.values for name, column in part.items()} for part in filled]
-    lengths = [len(part) for part in filled]
-    columns = {}
-    for name in dict.fromkeys(chain(*layouts)):
-        columns[name] = _joined([table.get(name) for table in tables], lengths)
-        if columns[name] is None:
-            return pd.concat(filled, ignore_index=True)
+    `marks` are far quicker than tables here, and every frame of a drag joins dozens.
+    """
+    filled = [part for part in parts if len(part.get("series", part))] or parts[:1]
+    plain = [part for part in filled if isinstance(part, dict)]
+    if len(plain) < len(filled):
+        return pd.concat(map(pd.DataFrame, filled), ignore_index=True)
+    columns = {name: _joined(plain, name) for name in dict.fromkeys(chain(*plain))}
     return pd.DataFrame(columns, copy=False)
 
 
-def _joined(pieces: list[Any], lengths: list[int]) -> Any:
-    """One column of numbers or of text, with gaps for the missing pieces. None for any other kind."""
-    given = [piece for piece in pieces if piece is not None]
-    first = given[0]
-    if all(isinstance(piece, np.ndarray) and piece.dtype.char in "dlqO" for piece in given):
-        gap, join = partial(np.full, fill_value=np.nan), np.concatenate
-    elif isinstance(first.dtype, pd.StringDtype) and all(piece.dtype == first.dtype for piece in given):
-        gap, join = first.take([-1], allow_fill=True).repeat, first._concat_same_type
-    else:
-        return None
-    return join([gap(n) if piece is None else piece for piece, n in zip(pieces, lengths, strict=True)])
+def _joined(parts: list[Marks], name: str) -> Array:
+    pieces = [part[name] if name in part else np.full(len(part["series"]), np.nan) for part in parts]
+    return np.concatenate([each if each.dtype.kind in "iufc" else each.astype(object) for each in pieces])
 
 
 def decibels(amplitude: Any, floor: float = -200.0) -> Any:
@@ -133,14 +124,12 @@ class Figure:
         """The rows of one series."""
         return self.table[self.table["series"] == name] if len(self.table) else self.table
 
-    def by_series(self) -> dict[str, pd.DataFrame]:
-        """The rows of each series."""
-        names = np.asarray(self.table["series"].array)
-        starts = np.flatnonzero(np.r_[len(names) > 0, names[1:] != names[:-1]]).tolist()
-        if len(starts) > len(set(names[starts])):
-            return {str(name): rows for name, rows in self.table.groupby("series", sort=False)}
-        # Each series is one run of rows, as `tidy` leaves it, and slicing is far quicker than grouping.
-        return {names[start]: self.table.iloc[start:end] for start, end in pairwise([*starts, len(names)])}
+    def by_series(self) -> dict[str, Marks]:
+        """The columns of each series."""
+        columns = {str(name): np.asarray(column.array) for name, column in self.table.items()}
+        codes, names = pd.factorize(columns["series"])
+        rows = {name: np.flatnonzero(codes == code) for code, name in enumerate(names)}
+        return {name: {key: column[own] for key, column in columns.items()} for name, own in rows.items()}
 
     def to_csv(self) -> str:
         """The table, safe to open in a spreadsheet."""

@@ -4,9 +4,9 @@ from dataclasses import KW_ONLY, dataclass
 from typing import Any, ClassVar, Literal
 
 import numpy as np
-import pandas as pd
 from bokeh.palettes import Cividis256
 
+from fsqlab.models.figures import Marks
 from fsqlab.support.types import Array
 from fsqlab.views.style import BOUND, TRUTH, Marker
 
@@ -55,7 +55,7 @@ class Layer:
         """What the legend calls this layer."""
         return self.series if self.label is None else self.label
 
-    def columns(self, rows: pd.DataFrame, x: str, y: str) -> Columns:
+    def columns(self, rows: Marks, x: str, y: str) -> Columns:
         """The glyph's columns, for at least one row."""
         return {"x": _numbers(rows, x), "y": _numbers(rows, y)}
 
@@ -72,12 +72,12 @@ class Layer:
         return f'<rect x="1" y="1" width="20" height="12" fill="{self.colour}" opacity="{self.alpha + 0.1}"/>'
 
 
-def _numbers(rows: pd.DataFrame, name: str) -> Array:
-    return rows[name].to_numpy(dtype=float)
+def _numbers(rows: Marks, name: str) -> Array:
+    return np.asarray(rows[name], dtype=float)
 
 
-def _level(rows: pd.DataFrame, level: str | float) -> Array:
-    return _numbers(rows, level) if isinstance(level, str) else np.full(len(rows), float(level))
+def _level(rows: Marks, level: str | float) -> Array:
+    return _numbers(rows, level) if isinstance(level, str) else np.full(len(rows["series"]), float(level))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -108,11 +108,12 @@ class Line(Stroke):
     by: str | None = None
     glyph = "line"
 
-    def columns(self, rows: pd.DataFrame, x: str, y: str) -> Columns:
+    def columns(self, rows: Marks, x: str, y: str) -> Columns:
         if self.by is None:
             return super().columns(rows, x, y)
-        rows = rows.sort_values(self.by, kind="stable")
-        group = rows[self.by].to_numpy()
+        order = np.argsort(rows[self.by], kind="stable")
+        rows = {name: column[order] for name, column in rows.items()}
+        group = rows[self.by]
         breaks = np.flatnonzero(group[1:] != group[:-1]) + 1
         return {name: np.insert(part, breaks, np.nan) for name, part in super().columns(rows, x, y).items()}
 
@@ -125,7 +126,7 @@ class Segments(Stroke):
     y_end: str | None = None
     glyph, along_x, along_y = "segment", ("x0", "x1"), ("y0", "y1")
 
-    def columns(self, rows: pd.DataFrame, x: str, y: str) -> Columns:
+    def columns(self, rows: Marks, x: str, y: str) -> Columns:
         names = {"x0": x, "y0": y, "x1": self.x_end or x, "y1": self.y_end or y}
         return {field: _numbers(rows, name) for field, name in names.items()}
 
@@ -137,7 +138,7 @@ class Stems(Stroke):
     base: str | float = 0.0
     glyph, along_x, along_y = "segment", ("x0", "x1"), ("y0", "y1")
 
-    def columns(self, rows: pd.DataFrame, x: str, y: str) -> Columns:
+    def columns(self, rows: Marks, x: str, y: str) -> Columns:
         places = _numbers(rows, x)
         return {"x0": places, "x1": places, "y0": _level(rows, self.base), "y1": _numbers(rows, y)}
 
@@ -152,7 +153,7 @@ class Level(Stroke):
     dash: Dash = "dashed"
     glyph, along_x, along_y = "hspan", (), ("y",)
 
-    def columns(self, rows: pd.DataFrame, x: str, y: str) -> Columns:
+    def columns(self, rows: Marks, x: str, y: str) -> Columns:
         return {"y": _numbers(rows, y)}
 
 
@@ -162,7 +163,7 @@ class Rule(Level):
 
     glyph, along_x, along_y = "vspan", ("x",), ()  # type: ignore[assignment]
 
-    def columns(self, rows: pd.DataFrame, x: str, y: str) -> Columns:
+    def columns(self, rows: Marks, x: str, y: str) -> Columns:
         return {"x": _numbers(rows, x)}
 
 
@@ -175,7 +176,7 @@ class Dots(Layer):
     hollow: bool = False
     glyph, others = "scatter", ("size",)
 
-    def columns(self, rows: pd.DataFrame, x: str, y: str) -> Columns:
+    def columns(self, rows: Marks, x: str, y: str) -> Columns:
         return super().columns(rows, x, y) | {"size": _level(rows, self.size)}
 
     def style(self) -> dict[str, Any]:
@@ -210,11 +211,11 @@ class Handle(Dots):
     def legend_label(self) -> str:
         return ""
 
-    def columns(self, rows: pd.DataFrame, x: str, y: str) -> Columns:
+    def columns(self, rows: Marks, x: str, y: str) -> Columns:
         if not self.line:
             return super().columns(rows, x, y)
         moving, free = (x, "y") if self.sets_x else (y, "x")
-        return super().columns(rows, moving, moving) | {free: np.full(len(rows), np.nan)}
+        return super().columns(rows, moving, moving) | {free: np.full(len(rows["series"]), np.nan)}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -227,11 +228,11 @@ class Band(Layer):
     alpha: float = 0.2
     glyph = "patch"
 
-    def columns(self, rows: pd.DataFrame, x: str, y: str) -> Columns:
+    def columns(self, rows: Marks, x: str, y: str) -> Columns:
         places, low, high = _numbers(rows, x), _level(rows, self.low), _level(rows, self.high)
         if self.by is None:
             return {"x": np.r_[places, places[::-1]], "y": np.r_[low, high[::-1]]}
-        groups = rows[self.by].to_numpy()
+        groups = rows[self.by]
         areas = [groups == group for group in dict.fromkeys(groups)]
         return {
             name: np.concatenate([np.r_[out[area], back[area][::-1], np.nan] for area in areas])
@@ -251,12 +252,12 @@ class Circles(Layer):
     alpha: float = 0.15
     glyph = "patch"
 
-    def columns(self, rows: pd.DataFrame, x: str, y: str) -> Columns:
+    def columns(self, rows: Marks, x: str, y: str) -> Columns:
         shares = np.linspace(0, 1, 65)
         outline = np.r_[np.exp(2j * np.pi * shares), np.nan * 1j]
         if self.turn:
             arcs = 1j * np.exp(-2j * np.pi * np.outer(_numbers(rows, self.turn), shares))
-            outline = np.c_[arcs, np.zeros(len(rows)), np.full(len(rows), np.nan * 1j)]
+            outline = np.c_[arcs, np.zeros(len(rows["series"])), np.full(len(rows["series"]), np.nan * 1j)]
         centres = _numbers(rows, x) + 1j * _numbers(rows, y)
         points = (centres[:, None] + _level(rows, self.radius)[:, None] * outline).ravel()
         return {"x": points.real.copy(), "y": points.imag.copy()}
@@ -273,7 +274,7 @@ class Boxes(Layer):
     y_end: str | float = "y_end"
     glyph, along_x, along_y = "quad", ("left", "right"), ("bottom", "top")
 
-    def columns(self, rows: pd.DataFrame, x: str, y: str) -> Columns:
+    def columns(self, rows: Marks, x: str, y: str) -> Columns:
         ends = {"right": _level(rows, self.x_end), "top": _level(rows, self.y_end)}
         return {"left": _numbers(rows, x), "bottom": _numbers(rows, y)} | ends
 
@@ -287,7 +288,7 @@ class Bars(Layer):
     horizontal: bool = False
     glyph, along_x, along_y = "quad", ("left", "right"), ("bottom", "top")
 
-    def columns(self, rows: pd.DataFrame, x: str, y: str) -> Columns:
+    def columns(self, rows: Marks, x: str, y: str) -> Columns:
         places, lengths = (_numbers(rows, name) for name in ((y, x) if self.horizontal else (x, y)))
         across, along = [places - self.width / 2, places + self.width / 2], [_level(rows, self.base), lengths]
         return dict(zip(self.fields, along + across if self.horizontal else across + along, strict=True))
@@ -301,7 +302,7 @@ class Shade(Layer):
     alpha: float = 0.12
     glyph, along_x, along_y = "vstrip", ("x0", "x1"), ()
 
-    def columns(self, rows: pd.DataFrame, x: str, y: str) -> Columns:
+    def columns(self, rows: Marks, x: str, y: str) -> Columns:
         return {"x0": _numbers(rows, x), "x1": _numbers(rows, self.x_end)}
 
 
@@ -321,8 +322,8 @@ class Labels(Layer):
     heading: bool = False
     glyph, others = "text", ("text",)
 
-    def columns(self, rows: pd.DataFrame, x: str, y: str) -> Columns:
-        return super().columns(rows, x, y) | {"text": rows[self.text].astype(str).tolist()}
+    def columns(self, rows: Marks, x: str, y: str) -> Columns:
+        return super().columns(rows, x, y) | {"text": [str(text) for text in rows[self.text]]}
 
     def style(self) -> dict[str, Any]:
         place = {"text_align": self.align, "text_baseline": "bottom", "y_offset": -5}
@@ -343,7 +344,7 @@ class Name(Labels):
     text: str = ""
     at: float | Literal["highest"] = "highest"
 
-    def columns(self, rows: pd.DataFrame, x: str, y: str) -> Columns:
+    def columns(self, rows: Marks, x: str, y: str) -> Columns:
         xs, ys = _numbers(rows, x), _numbers(rows, y)
         row = (
             np.nan_to_num(ys, nan=-np.inf).argmax()
@@ -364,7 +365,7 @@ class Image(Layer):
     palette: tuple[str, ...] = Cividis256
     glyph, others = "image", ("dw", "dh", "image")
 
-    def columns(self, rows: pd.DataFrame, x: str, y: str) -> Columns:
+    def columns(self, rows: Marks, x: str, y: str) -> Columns:
         (xs, across), (ys, up) = (np.unique(_numbers(rows, name), return_inverse=True) for name in (x, y))
         image = np.full((len(ys), len(xs)), np.nan, dtype=np.float32)
         image[up, across] = _numbers(rows, self.value)

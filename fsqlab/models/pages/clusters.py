@@ -9,7 +9,7 @@ import param
 from fsqlab.models.base import Outcome, PageModel, Step, Try
 from fsqlab.models.parts import cluster_figures
 from fsqlab.models.parts.cluster_figures import MARGIN, FrequencyAxis
-from fsqlab.models.scene import MAX_SCENE_TONES
+from fsqlab.models.scene import MAX_SCENE_TONES, PRESETS
 from fsqlab.models.settings import LogNumber
 from fsqlab.recovery.filters import HFilter
 from fsqlab.recovery.heavy_clusters import GRADES, heavy_clusters
@@ -18,7 +18,8 @@ from fsqlab.signals.tones import Tones
 
 _EXTENT, _POWER = 0.99, 2
 _N_POINTS = 2048
-_TONES = ((20.0, 1.0, 0.0), (21.5, 0.6, 70.0), (50.0, 0.45, 200.0), (80.0, 0.7, 40.0), (110.0, 0.1, 110.0))
+_PRESET = "loud and faint tones"
+_TONES = PRESETS[_PRESET]["tones"]
 _NO_ADDED_NOISE = {"hum_size": 0.0, "erased_share": 0.0}
 # What a link of version 1 means by a setting that it leaves out.
 _FIRST_DEFAULTS = {"heavy": 0.1, **_NO_ADDED_NOISE}
@@ -49,7 +50,7 @@ class ClustersModel(PageModel):
     )
     recoverable = LogNumber(0.05, bounds=(1e-3, 0.5), label="Share of that which must be left", doc="ε₂.")
 
-    default_scene = {"tones": _TONES, "snr_db": 25.0}  # noqa: RUF012
+    default_scene = {"preset": _PRESET, "snr_db": 25.0}  # noqa: RUF012
     steps = (
         Step(
             predict="The tone at 50 Hz is drowned. The noise tone moves to 65 Hz, and is as loud as ever. "

@@ -9,7 +9,7 @@ import pandas as pd
 import param
 
 from fsqlab.models.base import Outcome, PageModel, Step, Try
-from fsqlab.models.figures import Figure, plural, readable, series, tidy
+from fsqlab.models.figures import Figure, Marks, marks, plural, readable, tidy
 from fsqlab.models.parts.power import curve_times, evenly, misjudged
 from fsqlab.models.parts.samplers import DEFAULT_SAMPLER, NOT_THE_FAMILY, SAMPLERS, spread
 from fsqlab.models.scene import tone_rows
@@ -199,10 +199,10 @@ class EnergyModel(PageModel):
     def _tones(self, freqs: Array, factor: float) -> Figure:
         lowest, span, bin_width = freqs.min(), np.ptp(freqs), 1 / self.scene.duration
         moved = lowest + (freqs - lowest) * factor
-        parts = [series("tones", frequency=moved, size=1.0)]
+        parts = [marks("tones", frequency=moved, size=1.0)]
         caption = "One tone alone has the same power at all times."
         if span:
-            parts.append(series("highest tone", frequency=moved.max(), size=1.0))
+            parts.append(marks("highest tone", frequency=moved.max(), size=1.0))
             gap = np.diff(np.sort(moved)).min()
             caption = f"{len(freqs)} tones, the closest {readable(gap, 2)} Hz apart."
         # The axis follows the tones, so that they stay distinct and there is room to pull them apart.
@@ -220,16 +220,16 @@ def _spike(family: ContinuousFamily, peak: float, time: float, schedules: dict[s
         "ceiling": family.leverage(times),
         "spike" if resolved else "spike, at scattered times": np.abs(spike(times)) ** 2,
     }
-    parts = [series(name, time=times, power=power, level=np.sqrt(power)) for name, power in curves.items()]
-    parts.append(series("its peak", time=time, power=height, level=np.sqrt(height)))
+    parts = [marks(name, time=times, power=power, level=np.sqrt(power)) for name, power in curves.items()]
+    parts.append(marks("its peak", time=time, power=height, level=np.sqrt(height)))
     ticks = {float(root): f"{root * root:,}" for root in range(0, k + 1, -(-k // 8))}
     for row, (name, drawn) in enumerate(schedules.items(), 1):
         level = -0.19 * k * row
         seen = drawn.weights @ np.abs(spike(drawn.times)) ** 2
         text = f"{drawn.n_samples} {name} samples: their estimate of its energy is {misjudged(seen)}"
         parts += [
-            series(name, time=drawn.times, level=level, weight=drawn.weights),
-            series("readings", time=0.0, level=level + 0.025 * k, measured=seen, text=text),
+            marks(name, time=drawn.times, level=level, weight=drawn.weights),
+            marks("readings", time=0.0, level=level + 0.025 * k, measured=seen, text=text),
         ]
     caption = (
         "The energy is estimated by averaging the power at the samples. Where tailored samples crowd, each "
@@ -246,8 +246,8 @@ def _under_the_bound(family: ContinuousFamily, peak: float) -> Figure:
         energy.interior_bound(k, times, duration=float(family.duration)), energy.uniform_bound(k)
     )
     table = tidy(
-        series("bound", time=times, height=bound),
-        series("ceiling", time=times, height=family.leverage(times)),
+        marks("bound", time=times, height=bound),
+        marks("ceiling", time=times, height=family.leverage(times)),
     )
     caption = (
         f"The ceiling of these frequencies reaches {readable(peak, 2)}. No choice of {plural(k, 'tone')} "
@@ -256,13 +256,11 @@ def _under_the_bound(family: ContinuousFamily, peak: float) -> Figure:
     return Figure(table, caption, y_range=(0, 1.08 * k * k))
 
 
-def _even_curve(family: ContinuousFamily) -> pd.DataFrame:
+def _even_curve(family: ContinuousFamily) -> Marks:
     k = family.dim
     dense = _EVERY_COUNT_UP_TO * k
     sizes = np.r_[k:dense, np.geomspace(dense, _SAMPLES_PER_TONE[-1] * k, 12).round()].astype(int)
-    return series(
-        "even", samples=sizes, distortion=[max(evenly(family, n).distortion, _FLOOR) for n in sizes]
-    )
+    return marks("even", samples=sizes, distortion=[max(evenly(family, n).distortion, _FLOOR) for n in sizes])
 
 
 def _curve(sampler: Callable[[str], Sampler], scene_seed: int, *, seed: int, name: str) -> Row:
@@ -277,13 +275,13 @@ def _curve(sampler: Callable[[str], Sampler], scene_seed: int, *, seed: int, nam
     return {"curve": {n: max(row["distortion"], _FLOOR) for n, row in zip(sizes, found, strict=True)}}
 
 
-def _crossing(band: pd.DataFrame, eps: float) -> float:
+def _crossing(band: Marks, eps: float) -> float:
     """Where the top of a band falls below `eps` for good, between sizes by log-log interpolation."""
-    sizes, tops = np.log(band["samples"].to_numpy()), np.log(band["high"].to_numpy() / eps)
+    sizes, tops = np.log(band["samples"]), np.log(band["high"] / eps)
     if tops[-1] > 0:
         return np.nan
     if not (above := np.flatnonzero(tops > 0)).size:
-        return float(band["samples"].iloc[0])
+        return float(band["samples"][0])
     i = above[-1]
     return float(np.ceil(np.exp(sizes[i] + (sizes[i + 1] - sizes[i]) * tops[i] / (tops[i] - tops[i + 1]))))
 
@@ -296,7 +294,7 @@ def _cost(schedules: _Schedules, eps: float, rows: pd.DataFrame) -> dict[str, Fi
     k, even = schedules.family.dim, schedules.even_curve()
     condition = {name: max(schedules.sampler(name).density.condition_number, k) for name in _PREDICTED}
     predicted = {name: energy.samples_needed(bound, dim=k, eps=eps) for name, bound in condition.items()}
-    measured = {"even": float(even["samples"][even["distortion"] <= eps].min())}
+    measured = {"even": float(min(even["samples"][even["distortion"] <= eps], default=np.nan))}
     measured |= {name: _crossing(band, eps) for name, band in bands.items()}
 
     most = _SAMPLES_PER_TONE[-1] * k
@@ -305,13 +303,13 @@ def _cost(schedules: _Schedules, eps: float, rows: pd.DataFrame) -> dict[str, Fi
         for name, plain in ({"even": "even"} | _PLAIN).items()
         if name in measured
     )
-    allowed = series("allowed", distortion=eps)
+    allowed = marks("allowed", distortion=eps)
     plain = [
-        series(plain, samples=bands[name]["samples"], distortion=bands[name]["high"])
+        marks(plain, samples=bands[name]["samples"], distortion=bands[name]["high"])
         for name, plain in _PLAIN.items()
         if name in bands
     ]
-    marks = (series(f"predicted: {name}", samples=n, distortion=eps) for name, n in predicted.items())
+    predictions = (marks(f"predicted: {name}", samples=n, distortion=eps) for name, n in predicted.items())
     counts = pd.DataFrame(
         {"K": condition, "predicted": predicted, "measured": measured}, ["even", *SAMPLERS], dtype=float
     )
@@ -327,7 +325,7 @@ def _cost(schedules: _Schedules, eps: float, rows: pd.DataFrame) -> dict[str, Fi
             f"Samples needed to get the error under {eps:.0%}, in 9 tries of 10: {needs}.",
         ),
         "samplers": errors(
-            tidy(*bands.values(), *marks, allowed),
+            tidy(*bands.values(), *predictions, allowed),
             f"Lines are medians of {plural(rows['seed'].nunique(), 'trial')}, and bands hold 8 in 10. On the "
             "first screen, “uniform” is called random and “leverage, stratified” tailored.",
         ),
@@ -347,8 +345,8 @@ def _on_a_grid(family: ContinuousFamily, place: float) -> Figure:
     indices = np.arange(_GRID)
     power = np.abs(energy.tallest_signal(on_grid, round(place * (_GRID - 1)))(indices)) ** 2
     table = tidy(
-        series("tallest signal", index=indices, height=power),
-        series("leverage", index=indices, height=on_grid.leverage(indices)),
+        marks("tallest signal", index=indices, height=power),
+        marks("leverage", index=indices, height=on_grid.leverage(indices)),
     )
     caption = (
         f"With each tone moved to an FFT bin of its own, the spike's power is {power.max():.3g} times the "
@@ -362,9 +360,9 @@ def _in_dimensions(k: int) -> Figure:
     ds = list(range(1, 7))
     heights = [energy.corner_spike(k - 1, d=d)[1] for d in ds]
     table = tidy(
-        series("corner spike", d=ds, height=heights),
-        series("bound k²ᵈ", d=ds, height=[energy.uniform_bound(k, d=d) for d in ds]),
-        series("k, as on a grid", height=energy.grid_bound(k)),
+        marks("corner spike", d=ds, height=heights),
+        marks("bound k²ᵈ", d=ds, height=[energy.uniform_bound(k, d=d) for d in ds]),
+        marks("k, as on a grid", height=energy.grid_bound(k)),
     )
     caption = (
         f"One signal of {k} tones peaks in a corner at {readable(heights[0])} times its average power on a "

@@ -10,7 +10,7 @@ import pandas as pd
 import param
 
 from fsqlab.models.base import Outcome, PageModel, Step, Try
-from fsqlab.models.figures import Figure, decibels, plural, readable, series, tidy
+from fsqlab.models.figures import Figure, decibels, marks, plural, readable, tidy
 from fsqlab.models.parts import challenge, ratios
 from fsqlab.models.parts.challenge import Challenge
 from fsqlab.models.parts.levels import Scoreboard
@@ -200,7 +200,7 @@ def _recovery(case: Challenge, truth: Tones, noise: Signal, y: Any) -> Figure:
     line = Timeline.up_to(np.abs(truth.freqs).max(), case.scored_duration, n_points=500)
     t = line.times
     curves = {"with noise": truth(t) + noise(t), "truth": truth(t), "recovery": y(t)}
-    table = tidy(*(series(name, time=line.place(), value=values.real) for name, values in curves.items()))
+    table = tidy(*(marks(name, time=line.place(), value=values.real) for name, values in curves.items()))
     caption = f"The first run, from {y.n_samples:,} samples."
     if not line.whole:
         caption += " A close-up."
@@ -214,9 +214,9 @@ def _residual(
 ) -> Figure:
     t = np.linspace(0, case.scored_duration, 500)
     table = tidy(
-        series("noise", time=t, size=np.abs(noise(t))),
-        series("error", time=t, size=np.abs(y(t) - truth(t))),
-        series("middle", time=middle),
+        marks("noise", time=t, size=np.abs(noise(t))),
+        marks("error", time=t, size=np.abs(y(t) - truth(t))),
+        marks("middle", time=middle),
     )
     level, error = (readable(score[name], 2) for name in ("noise_norm", "error"))
     caption = f"Noise of size {level} left an error of {error}."

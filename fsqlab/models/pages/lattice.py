@@ -1,11 +1,10 @@
 """What if frequencies lie on a lattice?"""
 
 import numpy as np
-import pandas as pd
 import param
 
 from fsqlab.models.base import Outcome, PageModel, Step, Try
-from fsqlab.models.figures import Figure, plural, readable, series, tidy
+from fsqlab.models.figures import Figure, Marks, marks, plural, readable, series, tidy
 from fsqlab.models.study import Study
 from fsqlab.recovery.estimation import estimate
 from fsqlab.recovery.snapping import snap
@@ -44,8 +43,8 @@ def _towards(turns: Array) -> Array:
     return unit(turns).view(float).reshape(-1, 2)
 
 
-def _plane(name: str, points: Array, **columns: object) -> pd.DataFrame:
-    return series(name, f1=points[:, 0], f2=points[:, 1], **columns)
+def _plane(name: str, points: Array, **columns: object) -> Marks:
+    return marks(name, f1=points[:, 0], f2=points[:, 1], **columns)
 
 
 class LatticeModel(PageModel):
@@ -231,14 +230,14 @@ error = np.linalg.norm(found - truth(pixels)) / np.linalg.norm(truth(pixels))
         )
 
 
-def _arrows(basis: Array, half: float) -> pd.DataFrame:
+def _arrows(basis: Array, half: float) -> Marks:
     """Each vector's shaft and two barbs. The head stops short of the tip, which a knob covers."""
     tips = basis @ [1, 1j]
     heads = np.minimum(_HEAD * half, np.abs(tips) / 2) * np.exp(1j * np.angle(tips))
     points = tips - heads
     starts = np.r_[0, 0, points - heads * np.exp(0.5j), points - heads * np.exp(-0.5j)]
     ends = np.r_[tips, points, points]
-    return series("arrows", f1=starts.real, f2=starts.imag, x_end=ends.real, y_end=ends.imag)
+    return marks("arrows", f1=starts.real, f2=starts.imag, x_end=ends.real, y_end=ends.imag)
 
 
 def _at_most(points: Array, most: int) -> Array:
@@ -287,8 +286,8 @@ def _pair(true: Array, found: Array, caption: str) -> Figure:
     across, up = (np.indices(image.shape).reshape(2, -1) + 0.5) / _PIXELS
     rise = 1 + _GAP / _PIXELS
     table = tidy(
-        series("real part", t1=across, t2=up, value=image.ravel()),
-        series("names", t1=0.5, t2=[1.0, 1 + rise]),
+        marks("real part", t1=across, t2=up, value=image.ravel()),
+        marks("names", t1=0.5, t2=[1.0, 1 + rise]),
     )
     return Figure(table, caption, y_ticks={base + y: str(y) for base in (0.0, rise) for y in (0, 1)})
 
@@ -317,11 +316,11 @@ def _count(lattice: Lattice, rough: Array, radius: float) -> Figure:
     distances = np.linalg.norm(lattice.points_near(rough, radii[-1])[:, None] - rough, axis=2).min(axis=1)
     counts = np.searchsorted(np.sort(distances), radii, side="right")
     table = tidy(
-        series("candidates", radius=radii[counts > 0], count=counts[counts > 0]),
-        series("spectral bound", radius=radii, count=[k * lattice.spectral_bound(r) for r in radii]),
-        series("volume bound", radius=radii, count=[k * lattice.volume_bound(r) for r in radii]),
-        series("r", radius=radius),
-        series("λ₁ / 2", radius=lattice.shortest_length / 2),
+        marks("candidates", radius=radii[counts > 0], count=counts[counts > 0]),
+        marks("spectral bound", radius=radii, count=[k * lattice.spectral_bound(r) for r in radii]),
+        marks("volume bound", radius=radii, count=[k * lattice.volume_bound(r) for r in radii]),
+        marks("r", radius=radius),
+        marks("λ₁ / 2", radius=lattice.shortest_length / 2),
     )
     caption = (
         f"The shortest vector is λ₁ = {lattice.shortest_length:.3g}; Gram-Schmidt promises at least "
@@ -333,8 +332,8 @@ def _count(lattice: Lattice, rough: Array, radius: float) -> Figure:
 def _snapping(lattice: Lattice, tones: Tones, own: bool) -> Figure:
     moved = [snap(tones, lattice.basis / times) for times in _REFINEMENTS]
     table = tidy(
-        series("error", finer=_REFINEMENTS, error=[each.error for each in moved]),
-        series("bound", finer=_REFINEMENTS, error=[each.bound for each in moved]),
+        marks("error", finer=_REFINEMENTS, error=[each.error for each in moved]),
+        marks("bound", finer=_REFINEMENTS, error=[each.bound for each in moved]),
     )
     which = (
         "Moving the true tones onto the lattice"

@@ -8,7 +8,7 @@ import pandas as pd
 import param
 
 from fsqlab.models.base import Outcome, PageModel, Step
-from fsqlab.models.figures import Figure, plural, readable, series, tidy
+from fsqlab.models.figures import Figure, marks, plural, readable, series, tidy
 from fsqlab.models.parts.replay import OF_THE_DISPLAY, CloseUp, Moment, cost
 from fsqlab.models.settings import LogNumber
 from fsqlab.models.study import Study
@@ -135,9 +135,9 @@ class MoonModel(PageModel):
                 422,
                 427,
             ),
-            series("truth", time=view.place(t), distance=moon_distance(t) / 1000),
-            series("recovery", time=view.place(t), distance=np.clip(now(t).real / 1000, low - 5, high)),
-            series("looks", time=view.place(now.times[seen]), distance=now.values[seen].real / 1000),
+            marks("truth", time=view.place(t), distance=moon_distance(t) / 1000),
+            marks("recovery", time=view.place(t), distance=np.clip(now(t).real / 1000, low - 5, high)),
+            marks("looks", time=view.place(now.times[seen]), distance=now.values[seen].real / 1000),
         )
         if now.is_last:
             days, distances = _unseen()
@@ -213,10 +213,10 @@ def _all_cycles(clusters: Sequence[Cluster]) -> Figure:
     named, left = texts != "", np.char.find(texts, "orbit") >= 0
     right = named & ~left
     table = tidy(
-        series("main", period=periods[named], size=sizes[named]),
-        series("to the left", period=periods[left], size=sizes[left], text=texts[left]),
-        series("to the right", period=periods[right], size=sizes[right], text=texts[right]),
-        series("other", period=periods[~named], size=sizes[~named]),
+        marks("main", period=periods[named], size=sizes[named]),
+        marks("to the left", period=periods[left], size=sizes[left], text=texts[left]),
+        marks("to the right", period=periods[right], size=sizes[right], text=texts[right]),
+        marks("other", period=periods[~named], size=sizes[~named]),
     )
     caption = f"The largest moves the Moon {readable(sizes.max())} km each way."
     if not named.all():

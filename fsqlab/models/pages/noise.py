@@ -8,7 +8,7 @@ import pandas as pd
 import param
 
 from fsqlab.models.base import Outcome, PageModel, Step, Try
-from fsqlab.models.figures import Figure, plural, readable, series, tidy
+from fsqlab.models.figures import Figure, Marks, marks, plural, readable, tidy
 from fsqlab.models.parts.samplers import DEFAULT_SAMPLER, SAMPLERS, spread
 from fsqlab.models.settings import LogNumber
 from fsqlab.models.study import Study
@@ -198,7 +198,7 @@ class NoiseModel(PageModel):
     def _strongest(self) -> float:
         return float(max(self.scene.tones, key=lambda tone: tone[1])[0])
 
-    def _family(self) -> tuple[Family, pd.DataFrame]:
+    def _family(self) -> tuple[Family, Marks]:
         """The family of the true tones, and the share of a tone at each nearby frequency that lies in it."""
         duration = self.scene.duration
         family = exponentials(self.scene.truth().freqs, duration=duration)
@@ -209,7 +209,7 @@ class NoiseModel(PageModel):
             np.vstack([part for _, part in family.weighted_blocks(dense.times, dense.weights)])
         )[0]
         share = np.sum(np.abs(basis.conj().T @ tones) ** 2, axis=0) / dense.weights.sum()
-        return family, series("look-alike share", frequency=freqs, percent=100 * share)
+        return family, marks("look-alike share", frequency=freqs, percent=100 * share)
 
     def _noise(self) -> tuple[Signal, str]:
         """The scene's noise, placed as this page's settings say, and the line of code that does the same."""
@@ -255,7 +255,7 @@ class NoiseModel(PageModel):
         sizes = np.abs(self.scene.truth()(line.times)).max(), np.abs(split.noise(line.times)).max()
         scale = 0.62 / max(np.hypot(*sizes), split.norm)
         parts = [
-            series(name, time=line.place(), value=wave, lane=wave * scale - lane)
+            marks(name, time=line.place(), value=wave, lane=wave * scale - lane)
             for name, (lane, wave) in waves.items()
         ]
         share = (split.parallel.norm / split.norm) ** 2
@@ -264,15 +264,15 @@ class NoiseModel(PageModel):
             f"The rest of the noise: {1 - share:.0%}",
         ]
         parts += [
-            series(f"name of {lane}", time=0.0, lane=0.3 - row, text=name)
+            marks(f"name of {lane}", time=0.0, lane=0.3 - row, text=name)
             for row, (lane, name) in enumerate(zip(_LANES[1:], names, strict=True), 1)
         ]
         if line.whole:
             values = np.real(self.scene.truth()(read) + split.noise(read))
-            parts.append(series("samples", time=read, value=values, lane=values * scale))
+            parts.append(marks("samples", time=read, value=values, lane=values * scale))
         # A close-up moves with the burst, so there it is placed by its slider.
         if middle is not None and line.whole:
-            parts.append(series("burst", time=middle))
+            parts.append(marks("burst", time=middle))
         caption = (
             f"{share:.0%} of the noise's energy looks like the true tones, and "
             f"pulls the recovery off the truth. The other {1 - share:.0%} can be averaged away."
@@ -282,14 +282,14 @@ class NoiseModel(PageModel):
         ticks = {0.0: "signal", -1.0: "look-alike", -2.0: "rest"}
         return Figure(tidy(*parts), caption, x_label=line.label, y_ticks=ticks, y_range=(-2.7, 0.8))
 
-    def _in_frequency(self, likeness: pd.DataFrame) -> Figure:
+    def _in_frequency(self, likeness: Marks) -> Figure:
         freq = self._strongest() + self.tone_offset / self.scene.duration
         percent = np.interp(freq, likeness["frequency"], likeness["percent"])
-        shown = likeness["frequency"].iloc[0], likeness["frequency"].iloc[-1]
+        shown = likeness["frequency"][0], likeness["frequency"][-1]
         table = tidy(
             likeness,
-            series("true tones", frequency=[tone[0] for tone in self.scene.tones], percent=100.0),
-            series("noise tone", frequency=freq, percent=percent),
+            marks("true tones", frequency=[tone[0] for tone in self.scene.tones], percent=100.0),
+            marks("noise tone", frequency=freq, percent=percent),
         )
         caption = (
             f"The noise is this tone, and {percent:.0f}% of it is look-alike."
@@ -311,9 +311,9 @@ def _per_vector(split: NoiseSplit, leak: Array, eps: float) -> Figure:
     shares = leak / split.orthogonal_norm**2 if present else np.zeros(len(leak))
     numbers = np.arange(1, len(leak) + 1)
     table = tidy(
-        series("each vector", vector=numbers, leak=shares),
-        series("running total", vector=numbers, leak=shares.cumsum()),
-        series("ε", leak=eps),
+        marks("each vector", vector=numbers, leak=shares),
+        marks("running total", vector=numbers, leak=shares.cumsum()),
+        marks("ε", leak=eps),
     )
     caption = (
         f"In all, {readable(shares.sum(), 2)} of g⊥'s energy looks like signal on this sketch: "
@@ -339,10 +339,10 @@ def _budget(split: NoiseSplit, leaked: float, n_samples: int) -> Figure:
     }
     table = tidy(
         *(
-            series(name, row=row, percent=percent, text=f"{percent:.{0 if percent >= 1 else 1}f}%")
+            marks(name, row=row, percent=percent, text=f"{percent:.{0 if percent >= 1 else 1}f}%")
             for name, (row, percent, _) in bars.items()
         ),
-        series("headings", row=[0.4, -2.6], percent=1.0, text=["The look-alike part", "The rest"]),
+        marks("headings", row=[0.4, -2.6], percent=1.0, text=["The look-alike part", "The rest"]),
     )
     return Figure(
         table,
@@ -367,12 +367,13 @@ def _against_size(split: NoiseSplit, eps: float, rows: pd.DataFrame) -> dict[str
     if not _has_orthogonal_part(split):
         return {"size": Figure.absent("All of this noise is look-alike, so more samples are no help.")}
     band = spread("leak", rows["curve"], "samples", "leak")
-    band[["leak", "low", "high"]] *= (split.norm / split.orthogonal_norm) ** 2
-    expected = series("k / m", samples=_SIZES, leak=split.parallel.family.dim / np.array(_SIZES))
+    scale = (split.norm / split.orthogonal_norm) ** 2
+    band |= {name: scale * band[name] for name in ("leak", "low", "high")}
+    expected = marks("k / m", samples=_SIZES, leak=split.parallel.family.dim / np.array(_SIZES))
     caption = (
-        f"Over {plural(len(rows), 'trial')}, the median leak goes from {readable(band['leak'].iloc[0], 2)} "
-        f"at {_SIZES[0]} samples to {readable(band['leak'].iloc[-1], 2)} at {_SIZES[-1]}. The band holds 8 "
+        f"Over {plural(len(rows), 'trial')}, the median leak goes from {readable(band['leak'][0], 2)} "
+        f"at {_SIZES[0]} samples to {readable(band['leak'][-1], 2)} at {_SIZES[-1]}. The band holds 8 "
         "in 10."
     )
-    table = tidy(band, expected, series("ε", leak=eps))
+    table = tidy(band, expected, marks("ε", leak=eps))
     return {"size": Figure(table, caption, x_ticks={m: str(m) for m in _SIZES})}

@@ -3,13 +3,12 @@
 from typing import Any
 
 import numpy as np
-import pandas as pd
 import param
 
 from fsqlab.io.lists import parse_allowed, parse_numbers
 from fsqlab.io.writing import with_error
 from fsqlab.models.base import Outcome, PageModel, Step, Try
-from fsqlab.models.figures import Figure, readable, series, tidy
+from fsqlab.models.figures import Figure, Marks, marks, readable, tidy
 from fsqlab.models.parts.data_figures import RoundedFigure
 from fsqlab.models.parts.lookalikes import Lookalikes, score
 from fsqlab.models.settings import LogNumber, Numbers
@@ -34,10 +33,10 @@ def _schedules(result: Plan) -> dict[str, Any]:
     return dict(zip(_ROWS, (result.sketch, result.even, result.random), strict=True))
 
 
-def _windows(allowed: Array | None) -> list[pd.DataFrame]:
+def _windows(allowed: Array | None) -> list[Marks]:
     if allowed is None or allowed.ndim != 2 or len(allowed) > _MOST_WINDOWS_DRAWN:
         return []
-    return [series("allowed", time=allowed[:, 0], x_end=allowed[:, 1])]
+    return [marks("allowed", time=allowed[:, 0], x_end=allowed[:, 1])]
 
 
 class PlanModel(PageModel):
@@ -164,7 +163,7 @@ class PlanModel(PageModel):
         for name, sketch in _schedules(result).items():
             size = 9 * np.sqrt(sketch.weights * sketch.n_samples) * min(1, (40 / sketch.n_samples) ** 0.4)
             parts.append(
-                series(name, time=sketch.times, row=_ROWS[name], weight=sketch.weights, size=size.clip(3, 20))
+                marks(name, time=sketch.times, row=_ROWS[name], weight=sketch.weights, size=size.clip(3, 20))
             )
         parts += _windows(allowed)
         caption = "A dot's area is its weight: how much that measurement counts in the fit."
@@ -181,7 +180,7 @@ class PlanModel(PageModel):
         rng, freqs = np.random.default_rng(self.seed), result.freqs
         truth = np.where(self.real & (freqs == 0), 1, unit(rng.random(len(freqs))))
         noise = self.noise * rng.standard_normal((2, self.n_samples))
-        parts, errors, readings = [series("size of the tones", error=1.0)], {}, {}
+        parts, errors, readings = [marks("size of the tones", error=1.0)], {}, {}
         for name, sketch in _schedules(result).items():
             waves = phasors(freqs, sketch.times)
             values = waves @ truth + (noise[0] + 1j * noise[1]) * (1 if self.real else np.sqrt(0.5))
@@ -195,7 +194,7 @@ class PlanModel(PageModel):
             found = found[: len(freqs)] + 1j * found[len(freqs) :] if self.real else found
             errors[name] = readable(float(np.abs(found - truth).max()), 2)
             place = np.arange(len(freqs)) + 0.15 * (1 - _ROWS[name])
-            parts.append(series(name, place=place, frequency=freqs, error=np.abs(found - truth) + 1e-9))
+            parts.append(marks(name, place=place, frequency=freqs, error=np.abs(found - truth) + 1e-9))
         caption = (
             f"Tones of amplitude 1 in noise of {readable(self.noise)} come back with errors of up to "
             f"{errors['plan']} by the plan, {errors['even spacing']} by even spacing and "
@@ -237,7 +236,7 @@ class PlanModel(PageModel):
             return {x: y.distortion for x, y in _schedules(plan(freqs, n_samples=samples, **options)).items()}
 
         def summarise(rows: Any) -> dict[str, Figure]:
-            curves = [series(x, samples=rows["samples"], distortion=rows[x]) for x in _ROWS]
+            curves = [marks(x, samples=rows["samples"], distortion=rows[x]) for x in _ROWS]
             enough = rows["samples"][rows["plan"] <= 0.5]
             caption = (
                 f"The plan brings the worst error to 50% with {enough.min()} measurements."
@@ -247,7 +246,7 @@ class PlanModel(PageModel):
             caption += " Even spacing jumps to 100% or more at each count that aliases two tones."
             return {
                 "budget": Figure(
-                    tidy(*curves, series("a signal can go unseen", distortion=1.0)),
+                    tidy(*curves, marks("a signal can go unseen", distortion=1.0)),
                     caption,
                     y_range=(-0.08, 2.1),
                     y_ticks={y: f"{y:.0%}" for y in (0, 0.5, 1, 1.5, 2)},

@@ -10,7 +10,7 @@ import pandas as pd
 import param
 
 from fsqlab.models.base import Outcome, PageModel, Step, Try
-from fsqlab.models.figures import Figure, plural, readable, series, tidy
+from fsqlab.models.figures import Figure, Marks, marks, plural, readable, tidy
 from fsqlab.models.parts.replay import OF_THE_DISPLAY, CloseUp, Moment, cost
 from fsqlab.models.parts.search_settings import noise_let_in, tones_to_expect
 from fsqlab.models.scene import PRESETS
@@ -187,11 +187,11 @@ class StartModel(PageModel):
         swing = max(np.abs(y.values).max(), np.abs(wave).max())
         lower = -2.5 * swing
 
-        def row(name: str, centre: float, times: Array, values: Array) -> pd.DataFrame:
+        def row(name: str, centre: float, times: Array, values: Array) -> Marks:
             seen = view.holds(times)
             signal = values[seen].real
             drawn = centre + np.clip(signal, -1.1 * swing, 1.1 * swing)
-            return series(name, time=view.place(times[seen]), value=drawn, signal=signal)
+            return marks(name, time=view.place(times[seen]), value=drawn, signal=signal)
 
         size = norm(truth, duration, n_points=NORM_POINTS)
         ours, theirs = (
@@ -213,7 +213,7 @@ class StartModel(PageModel):
             row("truth again", lower, t, wave),
             row("FFT", lower, t, fft(t)),
             row("even samples", lower, fft.times, fft.values),
-            series(
+            marks(
                 "heading",
                 time=0.0,
                 value=[swing, lower + swing],
@@ -252,10 +252,10 @@ class StartModel(PageModel):
         real, n_found = near.any(axis=0), int(near.any(axis=1).sum())
         bins, heights = fft.spectrum()
         table = tidy(
-            series("FFT", frequency=bins, amplitude=np.abs(heights)),
-            series("truth", frequency=freqs, amplitude=sizes),
-            series("recovery", frequency=carriers[real], amplitude=amplitudes[real]),
-            series("false", frequency=carriers[~real], amplitude=amplitudes[~real]),
+            marks("FFT", frequency=bins, amplitude=np.abs(heights)),
+            marks("truth", frequency=freqs, amplitude=sizes),
+            marks("recovery", frequency=carriers[real], amplitude=amplitudes[real]),
+            marks("false", frequency=carriers[~real], amplitude=amplitudes[~real]),
         )
         caption = f"Found {n_found} of {plural(len(truth), 'tone')}"
         if real.sum() < n_found:
@@ -296,8 +296,8 @@ def _trial(
 def _against_budget(rows: pd.DataFrame) -> dict[str, Figure]:
     middle = rows.groupby("budget")[["search", "FFT"]].median()
     table = tidy(
-        series("one run", budget=rows["budget"], error=rows["search"]),
-        *(series(name, budget=middle.index, error=middle[name]) for name in ("search", "FFT")),
+        marks("one run", budget=rows["budget"], error=rows["search"]),
+        *(marks(name, budget=middle.index, error=middle[name]) for name in ("search", "FFT")),
     )
     ends = (
         f"{_percent(middle['search'][budget] / 100)} off on a budget of {budget:,}"

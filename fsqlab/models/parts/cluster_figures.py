@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from fsqlab.models.figures import Figure, plural, readable, series, tidy
+from fsqlab.models.figures import Figure, Marks, marks, plural, readable, tidy
 from fsqlab.recovery.cluster_spectra import DENSITY
 from fsqlab.recovery.filters import HFilter, paper_constants
 from fsqlab.recovery.heavy_clusters import GRADES, Band, HeavyClusters
@@ -145,32 +145,30 @@ def spectrum(
     grades, centres, ends = np.array([band.grade for band in bands]), (low + high) / 2, axis.places[[0, -1]]
     places, left = axis.place(freqs), ends[0] + 0.004 * np.ptp(ends)
 
-    def bumps(name: str, curve: Array, base: float = 0.0) -> pd.DataFrame:
-        return series(name, frequency=freqs, place=places, amplitude=curve, level=base + curve, low=base)
+    def bumps(name: str, curve: Array, base: float = 0.0) -> Marks:
+        return marks(name, frequency=freqs, place=places, amplitude=curve, level=base + curve, low=base)
 
-    shaded = series("lost", place=low, x_end=high)
-    shaded.loc[grades == GRADES[-1], "series"] = "findable"
+    is_findable = grades == GRADES[-1]
     parts = [
-        shaded,
+        marks(np.where(is_findable, "findable", "lost"), place=low, x_end=high),
         bumps("truth", curves[:, 0]),
         bumps("noise", curves[:, 1]),
         bumps("opposite", -curves[:, 2]),
         bumps("measured", curves[:, 3], floor),
         bumps("truth again", curves[:, 0], floor),
-        series("limit", place=ends[0], x_end=ends[1], level=limit),
-        series("headings", place=left, level=np.array([0, floor]) + 0.97 * top, text=_HEADINGS),
-        series("tones", place=axis.place(truth.freqs), level=amplitudes),
-        series("noise tone", place=axis.place(hum.freqs), level=np.abs(hum.amplitudes)),
-        series("cancelling noise", place=axis.place(opposite.freqs), level=-np.abs(opposite.amplitudes)),
+        marks("limit", place=ends[0], x_end=ends[1], level=limit),
+        marks("headings", place=left, level=np.array([0, floor]) + 0.97 * top, text=_HEADINGS),
+        marks("tones", place=axis.place(truth.freqs), level=amplitudes),
+        marks("noise tone", place=axis.place(hum.freqs), level=np.abs(hum.amplitudes)),
+        marks("cancelling noise", place=axis.place(opposite.freqs), level=-np.abs(opposite.amplitudes)),
     ]
     if len(bands) <= _MAX_NAMED_BANDS:
-        marks = [_reason(band) for band in bands]
+        reasons = [_reason(band) for band in bands]
         if len(bands) > _MAX_EXPLAINED_BANDS:
-            marks = [mark.splitlines()[0] for mark in marks]
-        verdicts = series("failures", place=centres, level=floor - 0.42 * top, text=marks)
-        verdicts.loc[grades == GRADES[-1], "series"] = "verdicts"
-        parts.append(verdicts)
-    n_found = int((grades == GRADES[-1]).sum())
+            reasons = [reason.splitlines()[0] for reason in reasons]
+        names = np.where(is_findable, "verdicts", "failures")
+        parts.append(marks(names, place=centres, level=floor - 0.42 * top, text=reasons))
+    n_found = int(is_findable.sum())
     caption = (
         f"Each shaded stretch is a cluster. The paper behind this lab proves that {n_found} of these "
         f"{len(bands)} can be found. One under the dashed line may be visible, but it is so small beside the "
@@ -217,7 +215,7 @@ def cancellation(found: HeavyClusters) -> Figure:
     if not claim.bound:
         return Figure.absent("There is no noise and no faint tone, so nothing is erased.")
     table = tidy(
-        series("measured", row=1, energy=claim.measured), series("bound", row=0, energy=claim.bound)
+        marks("measured", row=1, energy=claim.measured), marks("bound", row=0, energy=claim.bound)
     ).assign(text=lambda rows: rows["energy"].map(readable))
     erased = (found.grades == "heavy").sum()
     caption = (
@@ -240,8 +238,8 @@ def budget(found: HeavyClusters) -> Figure:
     norms[norms < 1e-12 * found.signal_norm] = 0.0  # rounding
     rows = -np.arange(len(names))
     table = tidy(
-        series("part of the error", row=rows, part=names, size=norms, text=[readable(x, 2) for x in norms]),
-        series("all the noise", size=found.noise_norm),
+        marks("part of the error", row=rows, part=names, size=norms, text=[readable(x, 2) for x in norms]),
+        marks("all the noise", size=found.noise_norm),
     )
     caption = (
         "The first three bars are tones that are lost. A fit to the others errs by at most the sum of all "

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from fsqlab.io import writing
-from fsqlab.models.figures import Figure, plural, readable, series, tidy
+from fsqlab.models.figures import Figure, Marks, marks, plural, readable, tidy
 from fsqlab.models.parts.fitted_record import FittedRecord, time_axis
 from fsqlab.support.types import Array
 
@@ -41,13 +41,13 @@ def _extremes(values: Array, rows: Array, most: int = _MOST_POINTS) -> Array:
     return np.asarray(rows[np.unique([starts + stretches.argmin(axis=1), starts + stretches.argmax(axis=1)])])
 
 
-def _between(times: Array, values: Array) -> pd.DataFrame:
+def _between(times: Array, values: Array) -> Marks:
     """The area that holds the rows which are too many to draw. Without it a fast wave would look hollow."""
     if len(times) <= _MOST_POINTS:
-        return pd.DataFrame()
+        return marks("rows between", time=[])
     starts = np.linspace(0, len(times), _MOST_POINTS // 6, endpoint=False).astype(int)
     low, high = np.minimum.reduceat(values, starts), np.maximum.reduceat(values, starts)
-    return series("rows between", time=times[starts], low=low, high=high)
+    return marks("rows between", time=times[starts], low=low, high=high)
 
 
 def _within(times: Array, span: Span) -> Array:
@@ -93,12 +93,12 @@ def _record(fitted: FittedRecord, span: Span, ends: Span | None) -> Figure:
     marked = np.clip(values[outliers], *(np.array(y_range) + np.ptp(y_range) * np.array([0.02, -0.02])))
     table = tidy(
         _between(whole.times[used] - offset, values[used]),
-        series("record", time=whole.times[rows] - offset, value=values[rows]),
-        series("not selected", time=whole.times[others] - offset, value=values[others]),
-        series("outliers", time=whole.times[outliers] - offset, value=marked),
-        series(name, time=times - offset, value=fit),
-        series("trend", time=coarse - offset, value=found.trend(coarse).real),
-        series("selection", time=np.array(ends or ())[::-1] - offset),
+        marks("record", time=whole.times[rows] - offset, value=values[rows]),
+        marks("not selected", time=whole.times[others] - offset, value=values[others]),
+        marks("outliers", time=whole.times[outliers] - offset, value=marked),
+        marks(name, time=times - offset, value=fit),
+        marks("trend", time=coarse - offset, value=found.trend(coarse).real),
+        marks("selection", time=np.array(ends or ())[::-1] - offset),
     )
     sentences = [_headline(fitted), whole.describe(), *whole.notes]
     if len(record) < len(whole):
@@ -121,8 +121,8 @@ def _residual(fitted: FittedRecord, span: Span) -> Figure:
     rows = _extremes(residual, used)
     table = tidy(
         _between(times[used] - offset, residual[used]),
-        series("residual", time=times[rows] - offset, value=residual[rows]),
-        series("zero", value=0.0),
+        marks("residual", time=times[rows] - offset, value=residual[rows]),
+        marks("zero", value=0.0),
     )
     caption = (
         f"The record less the fit{' and the outliers' * bool(len(fitted.found.outliers))} has a root mean "
@@ -156,11 +156,11 @@ def _spectrum(fitted: FittedRecord) -> Figure:
     candidates = np.array([(x.frequency, x.amplitude) for x in found.candidates]).reshape(-1, 2)
     table = tidy(
         *(
-            series(name, frequency=spectrum.freqs, amplitude=np.maximum(y, bottom))
+            marks(name, frequency=spectrum.freqs, amplitude=np.maximum(y, bottom))
             for name, y in curves.items()
         ),
-        series("tones", frequency=found.freqs, amplitude=found.amplitudes),
-        series("candidates", frequency=candidates[:, 0], amplitude=candidates[:, 1]),
+        marks("tones", frequency=found.freqs, amplitude=found.amplitudes),
+        marks("candidates", frequency=candidates[:, 0], amplitude=candidates[:, 1]),
     )
     caption = "A tone must stand above the threshold, which follows the noise that is left at each frequency."
     if (found.band[1] - found.band[0]) * np.ptp(record.times) > len(spectrum.freqs):

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fsqlab.io.axis import UNKNOWN_UNIT
-from fsqlab.models.figures import Figure, readable, series, tidy
+from fsqlab.models.figures import Figure, marks, readable, tidy
 from fsqlab.models.parts.fitted_record import FittedRecord, time_axis
 from fsqlab.recovery.records import FoundTones
 from fsqlab.signals.phases import unit
@@ -101,8 +101,8 @@ class _Track:
         # Every n-th row could fall on the same few phases.
         rows = np.random.default_rng(0).choice(len(phases), min(len(phases), _MOST_FOLDED), replace=False)
         table = tidy(
-            series("record", phase=phases[rows], value=values[rows]),
-            series("mean", phase=centres, value=means),
+            marks("record", phase=phases[rows], value=values[rows]),
+            marks("mean", phase=centres, value=means),
         )
         time_unit = "" if record.time_unit == UNKNOWN_UNIT else f" {record.time_unit}"
         caption = (
@@ -147,12 +147,13 @@ class _Track:
         drawn = (np.flatnonzero(sounds[1:] & sounds[:-1]))[::4]
         fit = (self._carrier + np.diff(self._wander)[drawn] / (grid[1] - grid[0])) / line.multiple
         frequencies = tidy(
-            series("measured", time=(middles[1:] + middles[:-1])[pairs] / 2 - offset, frequency=measured),
-            series("fit", time=grid[drawn] - offset, frequency=fit),
+            marks("measured", time=(middles[1:] + middles[:-1])[pairs] / 2 - offset, frequency=measured),
+            marks("fit", time=grid[drawn] - offset, frequency=fit),
         )
+        every = slice(0, 0) if line.guide is None else slice(None, None, 4)
         levels = tidy(
-            series("measured", time=middles - offset, amplitude=np.abs(amplitudes)),
-            series("fit", time=grid[::4] - offset, amplitude=sizes[::4])[: _GRID * (line.guide is not None)],
+            marks("measured", time=middles - offset, amplitude=np.abs(amplitudes)),
+            marks("fit", time=grid[every] - offset, amplitude=sizes[every]),
         )
         if line.guide is None:
             verdict = f"The fit has no line for {line.name}."

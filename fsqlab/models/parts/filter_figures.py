@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from fsqlab.models.figures import Figure, decibels, readable, series, tidy
+from fsqlab.models.figures import Figure, decibels, marks, readable, series, tidy
 from fsqlab.recovery.filters import GFilter, HFilter, paper_constants
 from fsqlab.support.properties import Property
 from fsqlab.support.types import Array
@@ -34,8 +34,8 @@ def h_in_frequency(h: HFilter, duration: float) -> Figure:
     around = f[:, None] + (np.linspace(-1, 1, 9) if edge > _MAX_LOBES else 0)
     faded, abrupt = np.abs(h.spectrum(around)).max(axis=1), abrupt_outline(f)
     table = tidy(
-        series("abrupt ends", frequency=f / duration, gain=decibels(abrupt, _FLOOR_DB)),
-        series("H", frequency=f / duration, gain=decibels(faded, _FLOOR_DB)),
+        marks("abrupt ends", frequency=f / duration, gain=decibels(abrupt, _FLOOR_DB)),
+        marks("H", frequency=f / duration, gain=decibels(faded, _FLOOR_DB)),
     )
     # An abrupt cut leaves the share 1/(π²f) of the energy beyond f cycles.
     wide = 1 / (np.pi**2 * _OUTSIDE)
@@ -57,8 +57,8 @@ def g_in_frequency(g: GFilter, leak: float) -> Figure:
     bins = np.linspace(-reach, reach, _POINTS)
     plain = np.sinc(bins) / np.sinc(bins / g.n_bins)
     table = tidy(
-        series("plain FFT", frequency=bins, gain=decibels(plain, _FLOOR_DB)),
-        series("G", frequency=bins, gain=decibels(g.spectrum(bins / g.n_bins), _FLOOR_DB)),
+        marks("plain FFT", frequency=bins, gain=decibels(plain, _FLOOR_DB)),
+        marks("G", frequency=bins, gain=decibels(g.spectrum(bins / g.n_bins), _FLOOR_DB)),
     )
     caption = (
         f"A plain FFT's bin also hears tones in other bins. With G it hears them at {_db(leak)} at most."

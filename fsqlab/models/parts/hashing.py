@@ -4,9 +4,8 @@ import math
 
 import numpy as np
 
-from fsqlab.models.figures import Figure, decibels, readable
+from fsqlab.models.figures import Figure, Marks, decibels, marks, readable, tidy
 from fsqlab.models.parts.filter_figures import abrupt_outline
-from fsqlab.models.parts.marks import Marks, marks, table_of
 from fsqlab.models.scene import Scene
 from fsqlab.recovery.filters import GFilter, HFilter
 from fsqlab.recovery.interpolation.hashing import MAX_SHIFT, Hashing, hash_to_bins
@@ -95,7 +94,7 @@ class HashedScene:
         # A ring is named only where no tone's name is in the way.
         near = (self._bins == self._bins[self._tone]) | (np.abs(aliases - self._centre) < _NAME_WIDTH * rate)
         empty = ~np.isin(self._candidate_laps, self._laps[near])
-        table = table_of(
+        table = tidy(
             marks("shelves", frequency=start, x_end=start + rate, row=heights - 0.06, y_end=heights + 0.06),
             *self._bars(start, rate),
             marks("falls", frequency=aliases, row=rows, y_end=_RIM),
@@ -140,7 +139,7 @@ class HashedScene:
         names, places = self._candidate_names(), _DIAL_PITCH * np.arange(_N_CANDIDATES)
         hand = 1j * unit(-measured)
         above = [f"{name} {'✓' if i == picked else '✗'}" for i, name in enumerate(names)]
-        table = table_of(
+        table = tidy(
             marks("dials", x=places, y=0.0),
             marks("predicted", x=places, y=0.0, turn=turns, hertz=self._candidates),
             marks("measured", x=places, y=0.0, x_end=places + hand.real, y_end=hand.imag, turn=measured),
@@ -179,7 +178,7 @@ class HashedScene:
             caption = "Without the window G, a bin of the FFT has no steep walls, and hears its neighbours."
         caption += " A record that stops abruptly still smears a tone into far bins, so H fades its ends."
         curves = {name: gain, "H": self._hashing.window.spectrum(cycles), "no H": abrupt_outline(cycles)}
-        table = table_of(
+        table = tidy(
             *(
                 marks(name, frequency=bins * width, gain=decibels(curve, _FLOOR_DB), floor=_FLOOR_DB)
                 for name, curve in curves.items()
@@ -227,7 +226,7 @@ class HashedScene:
         if not is_drawable:
             caption += " It is too fast to draw, so this is its amplitude."
         top = 1.1 * max(np.abs(signal).max(), self._sizes[self._tone])
-        table = table_of(marks("mixture" if count > 1 else "one tone", time=times[inside], value=wave))
+        table = tidy(marks("mixture" if count > 1 else "one tone", time=times[inside], value=wave))
         return Figure(table, caption, y_range=(-top, top))
 
     def _verdict(self) -> str:
@@ -250,7 +249,7 @@ class HashedScene:
         bins = np.rint(np.outer(steps, self._truth.freqs) % 1 * n_bins).astype(int) % n_bins
         counts = ((bins[:, :, None] == bins[:, None, :]).sum(axis=2) > 1).sum(axis=1)
         k = len(self._bins)
-        table = table_of(
+        table = tidy(
             marks("colliding", rate=1 / steps, tones=counts),
             marks("rate", rate=1 / self._hashing.step),
         )
@@ -282,7 +281,7 @@ class HashedScene:
         ends = place(misses - widths)[shown], place(misses + widths)[shown]
         written = slice(0, count, -(-len(steps) // 14))
         texts = [f"{readable(estimate, 4)} Hz" for estimate in estimates[written]]
-        table = table_of(
+        table = tidy(
             marks("range", place=ends[0], x_end=ends[1], row=rows[shown], hertz=widths[shown]),
             marks("estimate", place=place(misses[shown]), row=rows[shown], hertz=estimates[shown]),
             marks("readings", place=edge, row=rows[written], text=texts),

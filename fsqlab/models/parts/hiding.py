@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from fsqlab.models.figures import Figure, plural, readable, series
-from fsqlab.models.parts.marks import Marks, marks, table_of
+from fsqlab.models.figures import Figure, Marks, marks, plural, readable, series, tidy
 from fsqlab.models.parts.power import curve_times, evenly, percent
 from fsqlab.sampling.calibration import DEFAULT_DISTORTION
 from fsqlab.sampling.families import exponentials
@@ -143,7 +142,7 @@ class Contest:
         heaviest = max(own.weights.max(), self.rival.weights.max())
         duration, hidden = float(self.family.duration), self._hidden(own)
         tallest = max(self._tallest, hidden[0].max())
-        table = table_of(
+        table = tidy(
             *self._lane(own, "Your", 0.0, hidden, tallest, heaviest),
             *self._lane(self.rival, "The algorithm's", -_LANE, self._hidden(self.rival), tallest, heaviest),
             marks("divider", level=(_KNOBS + _SCORE - _LANE) / 2 + 0.06),
@@ -167,7 +166,7 @@ class Contest:
 
     def _both_sides(self, own: Sketch) -> Figure:
         spans = [100 * drawn.eigenvalues[[0, -1]].clip(min=0) for drawn in (own, self.rival)]
-        table = table_of(
+        table = tidy(
             *(
                 marks(name, row=-row, least=least, most=most)
                 for row, (name, (least, most)) in enumerate(zip(("you", "algorithm"), spans, strict=True))

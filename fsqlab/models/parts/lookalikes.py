@@ -1,9 +1,8 @@
 """The first screen of the page ``plan``: two waves that even times confuse, and each schedule's score."""
 
 import numpy as np
-import pandas as pd
 
-from fsqlab.models.figures import Figure, readable, series, tidy
+from fsqlab.models.figures import Figure, Marks, marks, readable, tidy
 from fsqlab.models.parts.power import percent
 from fsqlab.recovery.planning import Plan
 from fsqlab.sampling.sketches import Sketch
@@ -19,7 +18,7 @@ _LANE, _RAIL = 3.5, 1.4
 class Lookalikes:
     """The two planned tones that are most alike at the even times, with phases that bring them together."""
 
-    def __init__(self, result: Plan, duration: float, windows: list[pd.DataFrame]) -> None:
+    def __init__(self, result: Plan, duration: float, windows: list[Marks]) -> None:
         self._duration, tones = duration, result.freqs
         if result.real:
             tones = np.r_[tones, -tones[tones > 0]]
@@ -44,20 +43,20 @@ class Lookalikes:
         times = np.linspace(0, duration, max(200, int(_POINTS_PER_CYCLE * cycles)))
         lanes = np.repeat([0.0, _LANE], len(times))
         self._steady += [
-            series(name, time=np.tile(times, 2), level=np.tile(values, 2) + lanes, lane=lanes)
+            marks(name, time=np.tile(times, 2), level=np.tile(values, 2) + lanes, lane=lanes)
             for name, values in zip(("one wave", "the other"), self._values(times), strict=True)
         ]
 
     def _values(self, times: Array) -> Array:
         return np.asarray((phasors(self._freqs, times) * self._amplitudes).real.T)
 
-    def _lane(self, name: str, title: str, sketch: Sketch, lane: float) -> list[pd.DataFrame]:
+    def _lane(self, name: str, title: str, sketch: Sketch, lane: float) -> list[Marks]:
         one, other = self._values(sketch.times)
         gap = float(np.sqrt(np.mean((one - other) ** 2)))
         verdict = f"the waves differ by {gap:.2f} on average" if gap >= 0.005 else "both waves read the same"
         return [
-            series(name, time=sketch.times, level=lane + one, other=lane + other, rail=lane - _RAIL),
-            series("verdicts", time=0.0, level=lane + 1.05, gap=gap, text=f"{title}: {verdict}"),
+            marks(name, time=sketch.times, level=lane + one, other=lane + other, rail=lane - _RAIL),
+            marks("verdicts", time=0.0, level=lane + 1.05, gap=gap, text=f"{title}: {verdict}"),
         ]
 
     def figure(self, own: Sketch, *, moved: bool) -> Figure:
@@ -78,7 +77,7 @@ def score(schedules: dict[str, Sketch]) -> Figure:
     names, errors = list(schedules), [each.distortion for each in schedules.values()]
     rows = -np.arange(len(names), dtype=float)
     bars = (
-        series(name, error=100 * error, row=row, text=percent(error))
+        marks(name, error=100 * error, row=row, text=percent(error))
         for name, error, row in zip(names, errors, rows, strict=True)
     )
     return Figure(

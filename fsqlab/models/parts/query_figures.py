@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from fsqlab.models.figures import Figure, plural, readable, series, tidy
+from fsqlab.models.figures import Figure, marks, plural, readable, tidy
 from fsqlab.recovery.set_query import SetQuery, SetQueryPlan
 from fsqlab.studies.set_query import ChosenBins
 
@@ -39,19 +39,19 @@ def overview(x: ChosenBins, plan: SetQueryPlan, query: SetQuery, wanted: list[in
         "and we are told which",
     ]
     table = tidy(
-        series(
+        marks(
             "entries read",
             bin=x.numbers(entries) / 1.0,
             value=values,
             size=top * (_ENTRIES + _SPREAD * values / (np.abs(values).max() or 1.0)),
         ),
-        series("background", bin=[0.0, float(size)], size=(x.tail_energy / others) ** 0.5 / size),
-        series("exact", bin=tones / 1.0, size=heights),
-        series("estimate", bin=x.numbers(rows) / 1.0, size=np.abs(found)),
-        series("wanted", bin=np.array(wanted) / 1.0, size=_KNOBS * top, high=1.05 * top),
-        series("headings", bin=-0.01 * size, size=top * np.array([2.1, 1.1]), text=headings),
-        series("ends", bin=[0.02 * size, 0.98 * size], size=1.36 * top, text=["first entry", "last entry"]),
-        series("divider", size=1.34 * top),
+        marks("background", bin=[0.0, float(size)], size=(x.tail_energy / others) ** 0.5 / size),
+        marks("exact", bin=tones / 1.0, size=heights),
+        marks("estimate", bin=x.numbers(rows) / 1.0, size=np.abs(found)),
+        marks("wanted", bin=np.array(wanted) / 1.0, size=_KNOBS * top, high=1.05 * top),
+        marks("headings", bin=-0.01 * size, size=top * np.array([2.1, 1.1]), text=headings),
+        marks("ends", bin=[0.02 * size, 0.98 * size], size=1.36 * top, text=["first entry", "last entry"]),
+        marks("divider", size=1.34 * top),
     )
     missed = float(np.sum(np.abs(found - exact) ** 2))
     if query.exact:
@@ -80,9 +80,9 @@ def reads(k: int, eps: float, bits: int) -> Figure:
     sizes = 2.0 ** np.array(BITS)
     *counts, own = (SetQueryPlan(2**power, np.arange(k), eps=eps, rng=0).n_samples for power in (*BITS, bits))
     table = tidy(
-        series("FFT", n=sizes, samples=sizes),
-        series("set query", n=sizes, samples=counts),
-        series("this page", n=2.0**bits, samples=own),
+        marks("FFT", n=sizes, samples=sizes),
+        marks("set query", n=sizes, samples=counts),
+        marks("this page", n=2.0**bits, samples=own),
     )
     caption = (
         f"For {plural(k, 'bin')} the count stops at {counts[-1]:,}: at most 15 × bins ÷ the error allowed. A "

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fsqlab.models.figures import Figure, plural, readable, series, tidy
+from fsqlab.models.figures import Figure, marks, plural, readable, series, tidy
 from fsqlab.models.parts.query_figures import BITS, bin_ticks
 from fsqlab.recovery.set_query import set_query
 from fsqlab.recovery.sparse_fft import sparse_fft
@@ -48,9 +48,9 @@ def unknown_bins(bits: int, signal: dict[str, Any], eps: float) -> Figure:
     tones, heights = x.peaks()
     right = np.isin(found.bins, tones[np.argsort(-heights)[:k]])
     table = tidy(
-        series("exact", bin=tones / 1.0, size=heights),
-        series("found", bin=found.bins[right] / 1.0, size=np.abs(found.values[right]) / size),
-        series("wrong bin", bin=found.bins[~right] / 1.0, size=np.abs(found.values[~right]) / size),
+        marks("exact", bin=tones / 1.0, size=heights),
+        marks("found", bin=found.bins[right] / 1.0, size=np.abs(found.values[right]) / size),
+        marks("wrong bin", bin=found.bins[~right] / 1.0, size=np.abs(found.values[~right]) / size),
     )
     caption = (
         f"Then they must be searched for, much as on the page “Filters”. fq.sparse_fft read "
@@ -96,14 +96,14 @@ def trial(x: KnownSpectrum, eps: float, page_seed: int, search: Callable[[], Fig
 def summarise(has_tail: bool, rows: pd.DataFrame) -> dict[str, Figure]:
     """The figures of the trials so far."""
     ratios = pd.DataFrame(rows["curve"].tolist())
-    trials = series("trials", eps=np.tile(_EPSILONS, len(ratios)), ratio=ratios.to_numpy().ravel())
+    trials = marks("trials", eps=np.tile(_EPSILONS, len(ratios)), ratio=ratios.to_numpy().ravel())
     kept = float((ratios <= ratios.columns).to_numpy().mean())
-    table = tidy(trials, series("mean", eps=_EPSILONS, ratio=ratios.mean()))
+    table = tidy(trials, marks("mean", eps=_EPSILONS, ratio=ratios.mean()))
     ticks = {eps: readable(eps) for eps in _EPSILONS}
     if has_tail:
         # Perfect trials would squeeze the rest out of sight, so they are drawn at the foot of the chart.
         table["ratio"] = table["ratio"].clip(lower=_FLOOR)
-        table = tidy(table, series("promise", eps=_EPSILONS, ratio=_EPSILONS))
+        table = tidy(table, marks("promise", eps=_EPSILONS, ratio=_EPSILONS))
         caption = (
             f"With each bin on its tone, {kept:.0%} of {plural(ratios.size, 'trial')} stay within the error "
             "allowed. The promise is 90%."

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fsqlab.models.figures import Figure, plural, readable, series, tidy
+from fsqlab.models.figures import Figure, Marks, marks, plural, readable, tidy
 from fsqlab.models.parts.challenge import Challenge
 from fsqlab.recovery.interpolation.api import GUARANTEE
 from fsqlab.signals.examples import NOISE_KINDS, random_noise
@@ -88,14 +88,14 @@ def figures(rows: pd.DataFrame, layout: Layout) -> dict[str, Figure]:
     }
 
 
-def _row_of_dots(name: str, title: str, rows: pd.DataFrame, row: float, left: float) -> list[pd.DataFrame]:
+def _row_of_dots(name: str, title: str, rows: pd.DataFrame, row: float, left: float) -> list[Marks]:
     """One method's trials, spread evenly in height however many there are so far, under its name."""
     heights = row + 0.4 * ((0.5 + np.arange(len(rows)) * (math.sqrt(5) - 1) / 2) % 1 - 0.5)
     if len(rows):
         title += f" {rows['n_samples'].median():,.0f} samples"
     return [
-        series(name, ratio=_shown(rows), row=heights, seed=rows["draw"]),
-        series("heading", ratio=1.05 * left, row=row + 0.23, text=title),
+        marks(name, ratio=_shown(rows), row=heights, seed=rows["draw"]),
+        marks("heading", ratio=1.05 * left, row=row + 0.23, text=title),
     ]
 
 
@@ -110,10 +110,10 @@ def beside_the_bound(rows: pd.DataFrame, layout: Layout) -> Figure:
     left = min(0.04, 0.7 * max(ratios.min(), _SMALLEST_RATIO))
     right = max(40.0, 1.5 * ratios.max(), 3 * signal * is_noisy)
     parts = [
-        series("ruled out", ratio=promise, x_end=right, row=FOOT, y_end=1.75),
-        series("promise", ratio=promise, row=1.75, text=f"the promise: at most {name} ≈ {promise:.2f}"),
-        series("warning", ratio=promise, row=0.7, text="an error here\nwould break\nthe promise"),
-        series("noise", ratio=1.0, row=1.56, text="as large as the noise"),
+        marks("ruled out", ratio=promise, x_end=right, row=FOOT, y_end=1.75),
+        marks("promise", ratio=promise, row=1.75, text=f"the promise: at most {name} ≈ {promise:.2f}"),
+        marks("warning", ratio=promise, row=0.7, text="an error here\nwould break\nthe promise"),
+        marks("noise", ratio=1.0, row=1.56, text="as large as the noise"),
         *_row_of_dots("one trial", _OURS if layout.has_paper else "Best single tone:", ours, 1, left),
     ]
     if layout.has_paper:
@@ -122,9 +122,9 @@ def beside_the_bound(rows: pd.DataFrame, layout: Layout) -> Figure:
         text = f"For scale, the signal itself: {readable(signal, 2)} times the noise"
         text += ". Drag it." * layout.sets_level
         parts += [
-            series("signal", ratio=signal, row=_SIGNAL_ROW, left=left),
-            series("signal's name", ratio=1.05 * left, row=_SIGNAL_ROW + 0.06, text=text),
-            series("signal's knob", ratio=[signal] * layout.sets_level, row=_SIGNAL_ROW),
+            marks("signal", ratio=signal, row=_SIGNAL_ROW, left=left),
+            marks("signal's name", ratio=1.05 * left, row=_SIGNAL_ROW + 0.06, text=text),
+            marks("signal's knob", ratio=[signal] * layout.sets_level, row=_SIGNAL_ROW),
         ]
 
     middles = f"{readable(ours['ratio'].median(), 2)} times the noise"
@@ -158,12 +158,10 @@ def _swept(rows: pd.DataFrame, places: Any) -> pd.DataFrame:
     rows = rows.assign(place=places, shown=_shown(rows))
     middle = rows.groupby("setting")[["place", "shown"]].median().sort_values("place")
     return tidy(
-        series("3 + √2", ratio=GUARANTEE),
-        series("1", ratio=1.0),
-        series(
-            "one trial", place=rows["place"].to_numpy(float), ratio=rows["shown"], setting=rows["setting"]
-        ),
-        series("median", place=middle["place"].to_numpy(float), ratio=middle["shown"], setting=middle.index),
+        marks("3 + √2", ratio=GUARANTEE),
+        marks("1", ratio=1.0),
+        marks("one trial", place=rows["place"].to_numpy(float), ratio=rows["shown"], setting=rows["setting"]),
+        marks("median", place=middle["place"].to_numpy(float), ratio=middle["shown"], setting=middle.index),
     ).reindex(columns=["series", "setting", "place", "ratio"])
 
 

@@ -4,9 +4,8 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
-from fsqlab.models.figures import Figure, readable, series, tidy
+from fsqlab.models.figures import Figure, Marks, marks, readable, tidy
 from fsqlab.recovery.clusters import Cluster, sum_clusters
 from fsqlab.recovery.interpolation import Interpolation
 from fsqlab.support.types import Array
@@ -89,24 +88,24 @@ class CloseUp:
         """Where times lie on the axis."""
         return (times - self.start) / self.unit
 
-    def strip(self, reads: Array, title: str, column: str, low: float, high: float) -> list[pd.DataFrame]:
+    def strip(self, reads: Array, title: str, column: str, low: float, high: float) -> list[Marks]:
         """A tick for every read, and the close-up's place among them, between two heights of `column`."""
         scale, rise = self.span / self.duration, high - low
         ends = scale * self.start, scale * (self.start + self.width)
         parts = [
-            series("whole", time=0.0, x_end=self.span, y_end=high, **{column: low}),
-            series("every read", time=scale * reads, y_end=high, **{column: low}),
-            series("heading", time=0.0, text=title, **{column: high}),
+            marks("whole", time=0.0, x_end=self.span, y_end=high, **{column: low}),
+            marks("every read", time=scale * reads, y_end=high, **{column: low}),
+            marks("heading", time=0.0, text=title, **{column: high}),
         ]
         if self.width < self.duration:
             parts += [
-                series("in view", time=ends[0], x_end=ends[1], y_end=high, **{column: low}),
-                series(
+                marks("in view", time=ends[0], x_end=ends[1], y_end=high, **{column: low}),
+                marks(
                     "funnel",
                     time=[0.0, *ends, self.span],
                     **{column: [low - 1.2 * rise, low, low, low - 1.2 * rise]},
                 ),
-                series("close-up", time=self.share * self.span, **{column: low - 0.3 * rise}),
+                marks("close-up", time=self.share * self.span, **{column: low - 0.3 * rise}),
             ]
         return parts
 
@@ -118,10 +117,10 @@ def cost(n_read: int, budget: int | None, cycles: float, band: str, more: str = 
     """
     nyquist = math.ceil(2 * cycles)
     table = tidy(
-        series("Nyquist", row=1, samples=nyquist),
-        series("read", row=0, samples=n_read),
-        series("budget", row=0, samples=[] if budget is None else budget),
-        series(
+        marks("Nyquist", row=1, samples=nyquist),
+        marks("read", row=0, samples=n_read),
+        marks("budget", row=0, samples=[] if budget is None else budget),
+        marks(
             "counts",
             row=[1.2, 0.2],
             samples=1.1,

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from fsqlab.models.figures import series
+from fsqlab.models.figures import Marks, marks
 from fsqlab.sampling.sketches import Method
 
 #: Each sampler's name on a page, and its `method` in the library.
@@ -18,10 +18,10 @@ DEFAULT_SAMPLER = "leverage, stratified"
 NOT_THE_FAMILY = ("scene.noise", "scene.snr_db", "scene.bandlimit")
 
 
-def spread(name: str, trials: pd.Series, x: str, y: str) -> pd.DataFrame:
+def spread(name: str, trials: pd.Series, x: str, y: str) -> Marks:
     """The median of some trials, as `y`, between their 10th and 90th percentiles.
 
     Each trial is a dict from places along `x` to what it measured there.
     """
     low, median, high = pd.DataFrame(trials.tolist()).quantile([0.1, 0.5, 0.9]).to_numpy()
-    return series(name, **{x: list(trials.iloc[0]), y: median}, low=low, high=high)
+    return marks(name, **{x: list(trials.iloc[0]), y: median}, low=low, high=high)

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from fsqlab.models.figures import Figure, plural, series, tidy
+from fsqlab.models.figures import Figure, marks, plural, series, tidy
 from fsqlab.models.parts.power import percent
 from fsqlab.sampling import calibration
 from fsqlab.sampling.balance import measure_balance
@@ -21,8 +21,8 @@ def times_and_weights(drawn: Sketch, j: int) -> Figure:
     if isinstance(run := drawn.source, Distillation):
         pool, trace = run.pool, run.trace
         density = tidy(
-            series("this round's density", time=pool.times, relative=trace.tilt(j)),
-            series(
+            marks("this round's density", time=pool.times, relative=trace.tilt(j)),
+            marks(
                 "this round's sample",
                 time=pool.times[trace.indices[j]],
                 relative=trace.weights[j] * drawn.n_samples,
@@ -33,8 +33,8 @@ def times_and_weights(drawn: Sketch, j: int) -> Figure:
         density = series("sampling density", time=times, relative=run(times))
     table = tidy(
         density,
-        series("leverage / k", time=times, relative=family.leverage(times) / family.dim),
-        series("samples", time=drawn.times, relative=shares, weight=drawn.weights),
+        marks("leverage / k", time=times, relative=family.leverage(times) / family.dim),
+        marks("samples", time=drawn.times, relative=shares, weight=drawn.weights),
     )
     least, greatest = drawn.eigenvalues[[0, -1]].clip(min=0)
     caption = (
@@ -52,9 +52,9 @@ def one_at_a_time(run: Distillation, j: int) -> Figure:
     times, shares = pool.times[trace.indices], trace.weights * len(trace.rounds) * pool.weights.sum()
     shown = slice(None, None, -(-pool.n_samples // _MOST_POOL_SHOWN))
     table = tidy(
-        series("chance", time=pool.times[shown], relative=trace.tilt(j)[shown]),
-        series("chosen before", time=times[:j], relative=shares[:j]),
-        series("chosen now", time=times[j], relative=shares[j]),
+        marks("chance", time=pool.times[shown], relative=trace.tilt(j)[shown]),
+        marks("chosen before", time=times[:j], relative=shares[:j]),
+        marks("chosen now", time=times[j], relative=shares[j]),
     )
     caption = (
         f"Sample {j + 1} of {len(times)} is drawn at {times[j]:.2g} s, from {pool.n_samples:,} candidate "
@@ -74,10 +74,10 @@ def barriers(trace: Trace, j: int) -> Figure:
     # In units of the middle of the last barriers, a signal that is measured perfectly ends at 100%.
     scale = 100 / trace.mid
     table = tidy(
-        series("upper barrier", round=so_far.index, value=so_far["upper_barrier"] * scale),
-        series("lower barrier", round=so_far.index, value=so_far["lower_barrier"] * scale),
-        series("eigenvalues", round=when, value=spectra.T.ravel() * scale, which=which),
-        series("this round", round=j, value=step.eigenvalues * scale),
+        marks("upper barrier", round=so_far.index, value=so_far["upper_barrier"] * scale),
+        marks("lower barrier", round=so_far.index, value=so_far["lower_barrier"] * scale),
+        marks("eigenvalues", round=when, value=spectra.T.ravel() * scale, which=which),
+        marks("this round", round=j, value=step.eigenvalues * scale),
     )
     least, most = step.eigenvalues[[0, -1]] / trace.mid
     caption = (
@@ -100,11 +100,11 @@ def tree(run: Distillation, j: int) -> Figure:
             ("taken", "not taken"), halves[:: 1 if branch.went_left else -1], strict=True
         ):
             parts.append(
-                series(name, time=edges[start], time_end=edges[stop], top=0.4 - depth, bottom=-0.4 - depth)
+                marks(name, time=edges[start], time_end=edges[stop], top=0.4 - depth, bottom=-0.4 - depth)
             )
         chance = branch.left_probability if branch.went_left else 1 - branch.left_probability
         ticks[-float(depth)] = f"{'left' if branch.went_left else 'right'} {chance:.0%}"
-    table = tidy(*parts, series("time chosen", time=times[step.index]))
+    table = tidy(*parts, marks("time chosen", time=times[step.index]))
     caption = (
         f"In round {j + 1}, the potential is Φ = {step.potential:.3g} and α = {run.trace.alphas[j]:.2g}. "
         f"{plural(len(step.branches), 'coin flip')} and one leaf of {run.pool.family.dim} pick "
@@ -116,11 +116,11 @@ def tree(run: Distillation, j: int) -> Figure:
 def eigenvalues(sketches: dict[str, Sketch]) -> Figure:
     """The eigenvalues of each sketch's Gram matrix."""
     parts = (
-        series(name, eigenvalue=s.eigenvalues, row=-row) for row, (name, s) in enumerate(sketches.items())
+        marks(name, eigenvalue=s.eigenvalues, row=-row) for row, (name, s) in enumerate(sketches.items())
     )
     best = min(sketches, key=lambda name: round(sketches[name].distortion, 9))
     return Figure(
-        tidy(*parts, series("perfect", eigenvalue=1.0)),
+        tidy(*parts, marks("perfect", eigenvalue=1.0)),
         f"At equal size, the closer the eigenvalues are to 1 the better. In this draw the best is “{best}”.",
         y_ticks={-row: name for row, name in enumerate(sketches)},
     )
