@@ -6,6 +6,7 @@ from scipy import special
 
 from fsqlab.io import names
 from fsqlab.io.table import Column, as_text, quoted
+from fsqlab.support.significance import f_threshold
 from fsqlab.support.types import Array
 
 #: A column with more labels than this, or with fewer rows to a label, names rows and not instruments.
@@ -98,7 +99,7 @@ def choose_groups(
         between = counts @ (offsets - np.average(offsets, weights=counts)) ** 2
         degrees = len(counts) - 1
         # A median absolute deviation is as precise as a standard deviation of a third of the rows.
-        critical = degrees * special.fdtri(degrees, (len(values) - len(counts)) / 3, 1 - _FALSE_ALARM)
+        critical = degrees * f_threshold(_FALSE_ALARM, degrees, (len(values) - len(counts)) / 3)
         if not between > critical * _MEDIAN_VARIANCE * variance:
             continue
         if not names.is_group_name(column.name):

@@ -11,12 +11,13 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from scipy.special import digamma, fdtri
+from scipy.special import digamma
 
 from fsqlab.recovery.records.band import Band
 from fsqlab.recovery.records.constants import FALSE_ALARM
 from fsqlab.recovery.records.lines import Line, Lorentzian
 from fsqlab.recovery.records.model import Model
+from fsqlab.support.significance import f_threshold
 from fsqlab.support.types import Array
 
 _POINTS_PER_BLOCK = 192
@@ -47,7 +48,7 @@ class Level:
 
     def threshold(self, chance: Array | float, n_terms: Array | float = 1) -> Array:
         """The power that so many complex terms take from noise alone with this chance: an F-test."""
-        return self.power * n_terms / fdtri(2 * self.count, 2 * n_terms, chance)
+        return self.power * n_terms * f_threshold(chance, 2 * n_terms, 2 * self.count)
 
 
 def _row_medians(rows: Array) -> tuple[Array, Array]:
