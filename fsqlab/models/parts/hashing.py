@@ -172,11 +172,17 @@ class HashedScene:
         cycles = (bins * width - off_centre) * duration
         if self._bin_filter == "paper":
             name, gain = "G", self._g.spectrum(bins / n_bins)
-            caption = "G is the FFT's window, shaped like a sinc to give each bin a flat top and steep walls."
+            caption = "In time, G is a long sinc, so each bin passes this flat, steep band. "
+            is_cut_off = len(self._g.taps()) * self._hashing.step > duration
         else:
             name, gain = "plain FFT", np.sinc(bins) / np.sinc(bins / n_bins)
-            caption = "Without the window G, a bin of the FFT has no steep walls, and hears its neighbours."
-        caption += " A record that stops abruptly still smears a tone into far bins, so H fades its ends."
+            caption = "Without the window G, a bin of the FFT has no steep walls, and hears its neighbours. "
+            is_cut_off = False
+        if is_cut_off:
+            caption += "But the record stops before G has died away, and that cut would leak (dashed). "
+        else:
+            caption += "Where a window runs past the record's end, the cut would leak (dashed). "
+        caption += "H fades out the ends."
         curves = {name: gain, "H": self._hashing.window.spectrum(cycles), "no H": abrupt_outline(cycles)}
         table = tidy(
             *(

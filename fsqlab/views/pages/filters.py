@@ -26,8 +26,8 @@ class FiltersView(PageView):
         Sample slowly on purpose, and fast <span class="truth">tones</span> alias into the bins of a short
         FFT, with luck one to a bin. To learn a bin's true frequency, sample again after a short delay: the
         faster the tone, the further its <span class="recovery">phase has turned</span>.
-        Before the FFT, the samples are multiplied by two windows, <span class="gold">G</span> and
-        <span class="purple">H</span>, so that little of a tone leaks into other bins.
+        Two windows keep the bins apart: <span class="gold">G</span> gives each bin steep walls, and
+        <span class="purple">H</span> fades the record's abrupt ends, which G is too long to do.
     """
     controls = ("rate", "n_bins", "scene.snr_db")
     n_main = 3
@@ -70,10 +70,10 @@ class FiltersView(PageView):
             "spectra",
             "The windows' spectra",
             [
-                Band("G", GOLD, low="floor", high="gain", alpha=0.45, label="G: the gold bin"),
+                Band("G", GOLD, low="floor", high="gain", alpha=0.45, label="G"),
                 Band("plain FFT", GOLD, low="floor", high="gain", alpha=0.45, label="a bin, no G"),
-                Line("H", PURPLE, label="H: a tone"),
-                Line("no H", NOISE, width=1.5, dash="dashed"),
+                Line("H", PURPLE, label="H"),
+                Line("no H", NOISE, width=1.5, dash="dashed", label="abrupt ends, no H"),
             ],
             x=("frequency", "distance from the gold bin's centre (Hz)"),
             y=("gain", "level (dB)"),
