@@ -45,7 +45,7 @@ def _text(found: "FoundTones", record: "Record") -> str:
     metavar="COL",
     help="The column of instruments or filters, each with its own zero point; 'none' ignores it.",
 )
-@click.option("--keep-outliers", is_flag=True, help="Fit every row, even isolated spikes.")
+@click.option("--keep-outliers", is_flag=True, help="Fit every row, even isolated spikes and dropouts.")
 @click.option(
     "--time-unit",
     metavar="UNIT",

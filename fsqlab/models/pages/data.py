@@ -99,7 +99,7 @@ class DataModel(PageModel):
     group_column: Any = param.String(
         "", label="Group column", doc="Names each row's instrument or filter, which gets its own zero point."
     )
-    keep_outliers = param.Boolean(False, label="Keep outliers in the fit")
+    keep_outliers = param.Boolean(False, label="Keep outliers and dropouts in the fit")
     time_unit: Any = param.Selector(
         objects=[_AUTOMATIC, *TIME_UNITS],
         label="Unit of time",
