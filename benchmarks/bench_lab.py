@@ -128,7 +128,7 @@ def _openings(report: Report, browser: Browser, lab_url: str) -> None:
 
 
 def _repaints(report: Report, browser: Browser, lab_url: str) -> None:
-    turns = 1 if report.quick else 5
+    turns = 1 if report.quick else 11
     rows, without = [], []
     with bare_server() as (bare_url, _):
         for page in PAGES:
