@@ -35,9 +35,16 @@ class Pencil:
         # A wider window resolves more nodes, but leaves fewer windows to average.
         self.width = width = min(n_taps, max(2, round(n_taps * min(2 / 3, n_rows / (n_rows + 2)))))
         windows = sliding_window_view(rows.real if is_real else rows, width, axis=1).reshape(-1, width)
-        covariance = windows.T @ windows.conj() / len(windows)
-        # A pure tone read backwards and conjugated is the same tone, which doubles the windows.
-        powers, vectors = np.linalg.eigh((covariance + covariance[::-1, ::-1].conj()) / 2)
+        # A pure tone read backwards and conjugated is the same tone, which doubles the windows. Their
+        # covariance is then real in the basis (I + iJ)/√2, where J reverses, and real work is 4 times less.
+        if is_real:
+            both = np.vstack([windows, windows[:, ::-1]])
+        else:
+            real, imag = windows.real, windows.imag
+            both = np.vstack([real + imag[:, ::-1], imag - real[:, ::-1]])
+        powers, vectors = np.linalg.eigh(both.T @ both / len(both))
+        if not is_real:
+            vectors = (vectors + 1j * vectors[::-1]) / np.sqrt(2)
         self.powers = np.maximum(powers[::-1], _ROUNDING * powers[-1] + np.finfo(float).tiny)
         self._vectors = vectors[:, ::-1]
         n_smaller = np.arange(width - 1, 0, -1)
