@@ -159,6 +159,7 @@ class FiltersModel(PageModel):
             "bins": hashed.bins(),
             "dials": hashed.dials(),
             "spectra": hashed.spectra(),
+            **hashed.windows(),
             "output": hashed.output(),
             "collisions": hashed.collisions(every_step),
         }

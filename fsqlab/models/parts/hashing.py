@@ -15,7 +15,10 @@ from fsqlab.support.types import Array
 
 _WAVE_POINTS = 900
 _SPECTRUM_POINTS = 321
-_FLOOR_DB = -70.0
+_FLOOR_DB, _LEAK_DB = -70.0, -100.0
+_BINS_SHOWN = 6
+# A window under this share of its peak looks like zero.
+_NEGLIGIBLE = 0.01
 # A faster wave would be drawn as a solid block.
 _MAX_CYCLES_DRAWN = 150
 _MAX_NAMED_TONES = 6
@@ -162,6 +165,42 @@ class HashedScene:
             y_ticks={0: ""},
         )
 
+    def windows(self) -> dict[str, Figure]:
+        """G and H in time, and what a bin passes with the samples so weighted."""
+        hashing, duration, n_bins = self._hashing, self._scene.duration, self._g.n_bins
+        step, n = hashing.step, len(hashing.taps)
+        t = duration * np.linspace(-0.5, 1.5, _WAVE_POINTS)
+        peak = float(bin_taps(self._g, self._bin_filter, np.zeros(1))[0])
+        g = bin_taps(self._g, self._bin_filter, t / step - n // 2) / peak
+        in_time = tidy(
+            marks("record", time=0.0, x_end=duration),
+            marks("G", time=t, weight=g),
+            marks("H", time=t, weight=hashing.window(t / duration - 0.5)),
+        )
+        outside = np.abs(g[(t < 0) | (t > duration)]).max()
+        told = "The samples are multiplied by both, and then wrapped round onto the short FFT. " + (
+            "G is a sinc, since that has a flat band for its spectrum. It is still swinging where the record "
+            "stops, so H brings it down gently."
+            if outside > _NEGLIGIBLE
+            else "Here the FFT's own window ends within the record, so H has little to do."
+        )
+        bins = np.linspace(-1, 1, _SPECTRUM_POINTS) * min(_BINS_SHOWN, n_bins / 2)
+        waves = unit(np.outer(bins / n_bins, np.arange(n)))
+        faded = hashing.taps * hashing.window(step * np.arange(n) / duration - 0.5)
+        gains = {"without H": np.abs(waves @ hashing.taps), "with H": np.abs(waves @ faded)}
+        passed = tidy(*(marks(name, bins=bins, gain=decibels(y, _LEAK_DB)) for name, y in gains.items()))
+        distance = max(1, math.floor(bins[-1]) - 1)
+        far = np.abs(bins) >= distance
+        cut, smooth = (readable(round(decibels(y[far].max(), _LEAK_DB))) for y in gains.values())
+        heard = (
+            f"A tone {distance} or more bins away leaks in at up to {cut} dB without H, and up to {smooth} "
+            "dB with it."
+        )
+        return {
+            "windows": Figure(in_time, told, y_range=(-0.3, 1.25)),
+            "leak": Figure(passed, heard, y_range=(_LEAK_DB - 3, 8)),
+        }
+
     def spectra(self) -> Figure:
         """The followed tone as H leaves it, inside the band that its bin passes."""
         n_bins, duration = self._g.n_bins, self._scene.duration
@@ -172,17 +211,11 @@ class HashedScene:
         cycles = (bins * width - off_centre) * duration
         if self._bin_filter == "paper":
             name, gain = "G", self._g.spectrum(bins / n_bins)
-            caption = "In time, G is a long sinc, so each bin passes this flat, steep band. "
-            is_cut_off = len(self._g.taps()) * self._hashing.step > duration
+            caption = "Each bin passes a flat band (G), and a tone's skirts die away (H). "
         else:
             name, gain = "plain FFT", np.sinc(bins) / np.sinc(bins / n_bins)
             caption = "Without the window G, a bin of the FFT has no steep walls, and hears its neighbours. "
-            is_cut_off = False
-        if is_cut_off:
-            caption += "But the record stops before G has died away, and that cut would leak (dashed). "
-        else:
-            caption += "Where a window runs past the record's end, the cut would leak (dashed). "
-        caption += "H fades out the ends."
+        caption += "The next two figures show why it takes both."
         curves = {name: gain, "H": self._hashing.window.spectrum(cycles), "no H": abrupt_outline(cycles)}
         table = tidy(
             *(

@@ -5,7 +5,7 @@ from typing import Any
 from fsqlab.models.figures import readable
 from fsqlab.views.base import PageView
 from fsqlab.views.charts import Chart, Player, Table
-from fsqlab.views.layers import Band, Boxes, Circles, Dots, Handle, Labels, Line, Rule, Segments
+from fsqlab.views.layers import Band, Boxes, Circles, Dots, Handle, Labels, Line, Rule, Segments, Shade
 from fsqlab.views.parts.controls import Slider
 from fsqlab.views.style import GOLD, NOISE, PURPLE, RECOVERY, SAMPLES, SKY, TRUTH
 
@@ -26,8 +26,8 @@ class FiltersView(PageView):
         Sample slowly on purpose, and fast <span class="truth">tones</span> alias into the bins of a short
         FFT, with luck one to a bin. To learn a bin's true frequency, sample again after a short delay: the
         faster the tone, the further its <span class="recovery">phase has turned</span>.
-        Two windows keep the bins apart: <span class="gold">G</span> gives each bin steep walls, and
-        <span class="purple">H</span> fades the record's abrupt ends, which G is too long to do.
+        As in any FFT, windows keep a tone from leaking into other bins; here there are two,
+        <span class="gold">G</span> and <span class="purple">H</span>.
     """
     controls = ("rate", "n_bins", "scene.snr_db")
     n_main = 3
@@ -68,7 +68,7 @@ class FiltersView(PageView):
         ),
         Chart(
             "spectra",
-            "The windows' spectra",
+            "3. The windows' spectra",
             [
                 Band("G", GOLD, low="floor", high="gain", alpha=0.45, label="G"),
                 Band("plain FFT", GOLD, low="floor", high="gain", alpha=0.45, label="a bin, no G"),
@@ -78,6 +78,27 @@ class FiltersView(PageView):
             x=("frequency", "distance from the gold bin's centre (Hz)"),
             y=("gain", "level (dB)"),
             height=170,
+        ),
+        Chart(
+            "windows",
+            "Why two windows?",
+            [
+                Shade("record", SKY, label="the record"),
+                Line("G", GOLD, label="G, which shapes a bin"),
+                Line("H", PURPLE, dash="dashed", label="H, which fades the ends"),
+            ],
+            x=("time", "time (s)"),
+            y=("weight", "weight of a sample"),
+        ),
+        Chart(
+            "leak",
+            "What one bin then passes",
+            [
+                Line("without H", GOLD, width=1.5, label="G alone, cut off"),
+                Line("with H", PURPLE, width=2.5, label="G × H"),
+            ],
+            x=("bins", "a tone's distance from the bin's centre (bins)"),
+            y=("gain", "gain (dB)"),
         ),
         Chart(
             "locator",
@@ -127,6 +148,7 @@ class FiltersView(PageView):
             x=("frequency", "distance from the tone (Hz)"),
             y=("gain", "level (dB)"),
             height=220,
+            folded=True,
         ),
         Chart(
             "g-frequency",
@@ -135,6 +157,7 @@ class FiltersView(PageView):
             x=("frequency", "distance from the bin's centre (bins)"),
             y=("gain", "gain (dB)"),
             height=220,
+            folded=True,
         ),
         Chart(
             "h-time",
@@ -143,6 +166,7 @@ class FiltersView(PageView):
             x=("time", "time (s)"),
             y=("gain", "gain"),
             height=220,
+            folded=True,
         ),
         Chart(
             "g-time",
@@ -151,6 +175,7 @@ class FiltersView(PageView):
             x=("time", "samples from the middle"),
             y=("tap", "weight, over a plain FFT's"),
             height=220,
+            folded=True,
         ),
         Table("checks", "Every promise, checked", digits=2, wide=True, folded=True),
         Table("constants", "What the paper's constants would demand", digits=3, wide=True, folded=True),

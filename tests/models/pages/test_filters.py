@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from fsqlab.models.pages.filters import FiltersModel
+from fsqlab.recovery.interpolation.hashing import hash_to_bins
 
 
 def figures(settings):
@@ -126,3 +127,16 @@ def test_the_filters_keep_their_promises_until_a_setting_breaks_one():
 def test_a_link_that_omits_a_setting_gets_its_first_default():
     stored = FiltersModel.checked({"extent": 0.7})
     assert (stored["sharpness"], stored["bin_filter"], stored["extent"]) == (60, "short", 0.7)
+
+
+def test_what_a_bin_passes_is_what_hashing_makes_of_a_tone_at_that_distance():
+    figure = FiltersModel().run().figures["leak"]
+    faded, cut = figure.rows("with H"), figure.rows("without H")
+    assert faded["gain"].iloc[-30:].max() < cut["gain"].iloc[-30:].max() - 40
+    for bins, gain in faded[["bins", "gain"]].iloc[160:230:7].to_numpy():
+        model = FiltersModel()
+        model.update({"scene.tones": ((5.0 * bins, 1.0, 0.0),), "scene.noise": "none"})
+        scope = {}
+        exec(model.run().code, scope)
+        first_bin = hash_to_bins(scope["truth"], scope["hashing"])[0, 0]
+        assert 20 * np.log10(abs(first_bin)) == pytest.approx(gain, abs=0.5)
