@@ -178,12 +178,13 @@ class HashedScene:
             marks("H", time=t, weight=hashing.window(t / duration - 0.5)),
         )
         outside = np.abs(g[(t < 0) | (t > duration)]).max()
-        told = "The samples are multiplied by both, and then wrapped round onto the short FFT. " + (
-            "G is a sinc, since that has a flat band for its spectrum. It is still swinging where the record "
-            "stops, so H brings it down gently."
+        told = (
+            "G is a sinc, whose spectrum is a flat band. It is still swinging where the record stops, so H "
+            "brings it down gently."
             if outside > _NEGLIGIBLE
             else "Here the FFT's own window ends within the record, so H has little to do."
         )
+        told += f" Weighted samples {n_bins} apart are then added, leaving {n_bins} values for the FFT."
         bins = np.linspace(-1, 1, _SPECTRUM_POINTS) * min(_BINS_SHOWN, n_bins / 2)
         waves = unit(np.outer(bins / n_bins, np.arange(n)))
         faded = hashing.taps * hashing.window(step * np.arange(n) / duration - 0.5)
