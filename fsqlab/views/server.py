@@ -11,7 +11,7 @@ from collections.abc import Sequence
 
 from panel.io.server import get_server
 
-from fsqlab.models.registry import PAGES, page_class
+from fsqlab.models.registry import PAGES, model_class, page_class
 from fsqlab.support import checks
 from fsqlab.views import lab, shell  # noqa: F401  (so that the first visitor need not wait for it)
 
@@ -102,6 +102,7 @@ async def _serve(address: str, numeric: str, port: int, open_browser: bool, furt
         unused_session_lifetime_milliseconds=_SESSION_MILLISECONDS,
     )
     for page in PAGES:  # an import at a visitor's first turn to a page would hold up everyone
+        model_class(page)
         page_class(page, "views", "View")
     server.start()
     gc.freeze()  # or each full collection walks every imported module, and stalls all visitors

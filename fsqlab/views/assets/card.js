@@ -36,7 +36,8 @@ KINDS.card = (part) => {
   }
   const watcher = new IntersectionObserver(
     (entries) => {
-      inView = entries.at(-1).isIntersecting
+      // Cards with nothing to draw shrink, and all fit on one screen. They must not all be built for that.
+      inView = entries.at(-1).isIntersecting && (main || !part.properties.absent)
       if (!height) return showCue()
       part.send({ in_view: inView }, "view", { quiet: true })
       build()
@@ -68,6 +69,10 @@ KINDS.card = (part) => {
     progress.hidden = done >= total
     Object.assign(bar, { max: total || 1, value: done })
     write(count, `${done.toLocaleString("en")} of ${total.toLocaleString("en")} trials`)
+    if ("absent" in changed) {
+      watcher.unobserve(el) // observing afresh reports where the card now is
+      watcher.observe(el)
+    }
     if ("zoomed" in changed) unzoom.hidden = !properties.zoomed
     if ("table" in changed) {
       body.innerHTML = properties.table
