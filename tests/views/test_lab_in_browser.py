@@ -57,7 +57,11 @@ def test_a_control_moves_the_plot_and_the_link_shares_it_without_touching_other_
     mine.evaluate("history.back()")
     expect(mine).to_have_title("Noise · fsqlab")
     assert drawn(mine, "split", "recovery")["y"] == pytest.approx(expected)
-    assert mine.evaluate("Bokeh.documents.length") == 1 + mine.locator(".bk-Figure").count()
+    # The other page's plots are let go. They and this page's come and go in their own time.
+    mine.wait_for_function(
+        "lab => Bokeh.documents.length === 1 + lab.querySelectorAll('.bk-Figure').length",
+        arg=mine.locator(".lab").element_handle(),
+    )
     press(mine, "Back to this page's signal")
     expect(mine.locator(".caption").first).to_have_text(before)
 
