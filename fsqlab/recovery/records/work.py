@@ -1,6 +1,6 @@
 """The limit of work of one search.
 
-Work is counted, not timed, so that a record gives the same answer on every machine. The unit is about a
+Work is counted, not timed, so that the answer does not depend on the machine's speed. The unit is about a
 second of one core of a desktop computer.
 """
 

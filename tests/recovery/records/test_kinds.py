@@ -186,10 +186,14 @@ def test_a_slow_swing_in_red_noise_is_a_tone_or_a_candidate_with_its_reason(seed
     assert [*found.freqs, *(x.frequency for x in found.candidates)][0] == pytest.approx(0.0023, abs=4e-4)
 
 
-def test_a_sweep_too_wide_for_a_line_gets_a_note_and_red_noise_none(rng):
-    t = np.arange(3000.0)
+# No description fits, so rounding decides whether the search gives up or reaches its limit of work first.
+@pytest.mark.filterwarnings("ignore:the search reached its limit")
+@pytest.mark.parametrize("seed", range(4))
+def test_a_sweep_too_wide_for_a_line_gets_a_note_and_red_noise_none(seed):
+    rng, t = np.random.default_rng(seed), np.arange(3000.0)
     found = fq.find_tones(t, np.cos(2 * np.pi * (0.1 + 0.1 * t / len(t)) * t) + rng.normal(0, 0.1, len(t)))
-    low, high = found.notes[0].split("spread from ")[1].split(" and")[0].split(" to ")
+    (note,) = (note for note in found.notes if "fits no line" in note)
+    low, high = note.split("spread from ")[1].split(" and")[0].split(" to ")
     assert (float(low), float(high)) == pytest.approx((0.1, 0.3), abs=0.02)
     assert fq.find_tones(t, lfilter([1], [1, -0.9], rng.normal(size=len(t)))).notes == ()
 
