@@ -24,6 +24,7 @@ import fsqlab as fq
 from fsqlab.cli import main
 from fsqlab.models.registry import PAGES
 from fsqlab.models.scene import Scene
+from fsqlab.models.settings import Numbers
 from fsqlab.models.state import LabState
 
 CHECKOUT = Path(fq.__file__).parents[1]
@@ -112,7 +113,7 @@ def members(thing, words):
 def names(code, words):
     """Each dotted name that is shown, and each bare one that a module which is shown defines."""
     paths = {f"fsqlab.{name}" for name in fq.__all__} | set(re.findall(r"`(fsqlab(?:\.[a-zA-Z]\w*)+)`", code))
-    for module, imported in re.findall(r"^from (fsqlab[\w.]*) import (.+)$", code, re.M):
+    for module, imported in re.findall(r"^from (fsqlab[\w.]*) import ([\w, ]*\w)", code, re.M):
         paths |= {module} | {f"{module}.{name}" for name in imported.split(", ")}
     modules = {path for path in paths | {p.rpartition(".")[0] for p in paths} if "." in path}
     for module in [path for path in modules if inspect.ismodule(pkgutil.resolve_name(path))]:
@@ -159,6 +160,11 @@ def other_values(parameter, default):
         values = [not default]
     elif isinstance(parameter, param.Selector):
         values = list(parameter.objects) if parameter.check_on_set else ["level"]
+    elif isinstance(parameter, Numbers):
+        low, high = parameter.bounds
+        values = [(low, (low + 3 * high) / 4, high)]
+    elif isinstance(parameter, param.Range) and default is None:
+        values = [(0.25, 7.5)]
     elif isinstance(parameter, param.Range):
         values = [((default[0] * 3 + default[1]) / 4, (default[0] + default[1] * 3) / 4), parameter.bounds]
     elif isinstance(parameter, param.Number):

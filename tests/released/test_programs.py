@@ -2,9 +2,11 @@
 
 import inspect
 import pkgutil
+import warnings
 
 import pytest
 
+from fsqlab import ConvergenceWarning
 from fsqlab.cli import main
 
 
@@ -62,7 +64,11 @@ def test_an_example_runs_and_its_results_keep_their_attributes(examples_case, tm
     page, released = examples_case
     monkeypatch.chdir(tmp_path)
     namespace = {"__name__": "example"}
-    exec(compile("\n".join(released["code"]), page, "exec"), namespace)
+    code = "\n".join(released["code"])
+    with warnings.catch_warnings():
+        if "# warns" in code:
+            warnings.simplefilter("ignore", ConvergenceWarning)
+        exec(compile(code, page, "exec"), namespace)
     for variable, members in released["results"].items():
         check_members(namespace[variable], members, variable)
 
