@@ -1,6 +1,7 @@
 """What the name or the unit of a column suggests."""
 
 import re
+from collections.abc import Iterable
 
 
 def _vocabulary(text: str) -> frozenset[str]:
@@ -64,6 +65,13 @@ _GROUP = _vocabulary(
     "group instrument inst instr ins tel telescope spectrograph observatory observer obs site"
 )
 _GROUP |= _vocabulary("filter filt band passband fid camera detector sensor device sector dataset")
+#: Parts of a cycle, and what a column of them is called.
+_PHASE = re.compile(
+    r"(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun|week|work|holi)?(day)?|weekend|dow|season|phase|cycle"
+    r"|jan(uary)?|feb(ruary)?|mar(ch)?|apr(il)?|may|june?|july?|aug(ust)?|(sept?|nov|dec)(ember)?|oct(ober)?"
+    r"|spring|summer|autumn|fall|winter|(day|night)(time|light)?|morning|(after)?noon|evening|dawn|dusk|am|pm"
+    r"|light|dark|on|off|hi(gh)?|low?|up|down|open|closed|true|false|ebb|flood|tag|nacht|jour|nuit|d[ií]a|noche"
+)
 #: The light curve in a table of Kepler, TESS or an X-ray mission, from the most corrected to the least.
 LIGHT_CURVES = ("pdcsap_flux", "kspsap_flux", "det_flux", "flux", "sap_flux")
 _UNIT = re.compile(
@@ -140,6 +148,12 @@ def is_group_name(name: str) -> bool:
     found = [re.sub("(?<=...)(id|name|code)$", "", word) for word in _bare(name)]
     found = [word for word in found if word not in ("id", "name", "code", "no", "number")]
     return bool(found) and _GROUP.issuperset(found)
+
+
+def are_phases(name: str, labels: Iterable[str]) -> bool:
+    """Whether a column's name, or most of its labels, are weekdays, seasons, day and night or the like."""
+    found = [any(map(_PHASE.fullmatch, words(label))) for label in labels]
+    return bool(calendar_part(name)) or any(map(_PHASE.fullmatch, _bare(name))) or sum(found) > len(found) / 2
 
 
 def are_complex_parts(first: str, second: str) -> bool:

@@ -66,3 +66,50 @@ def test_labels_that_are_the_signal_are_not_groups():
     assert (
         read({"t": times, "y": np.cos(times / 900), "run": np.where(times > 2000, "b", "a")}).groups is None
     )
+
+
+@pytest.mark.parametrize("turns", ["seasons", "nights", "rows"])
+def test_instruments_far_apart_are_groups_however_steadily_they_take_turns(turns):
+    rng = np.random.default_rng(0)
+    times = np.sort(rng.uniform(0, 3000, 600))
+    which = {"seasons": times // 182.6, "nights": times // 30, "rows": np.arange(600)}[turns].astype(int) % 2
+    values = 56 * np.cos(1.485 * times) + 5 * rng.normal(size=600) - 33000 * which
+    labels = np.array(["north", "south"])[which]
+    text = "".join(
+        f"{t} {y} 5.{i % 7} {x}\n" for i, (t, y, x) in enumerate(zip(times, values, labels, strict=True))
+    )
+    record = fq.read(text.encode())
+    assert record.groups.tolist() == labels.tolist()
+    assert "own zero point" in record.notes[-1]
+
+
+def test_one_label_that_returns_steadily_makes_no_cycle():
+    columns = survey(0, 8, name="who")
+    visits = columns["time"] % 25 < 3
+    columns["who"] = np.where(visits, "guest", columns["who"])
+    columns["speed"] = columns["speed"] + 40 * visits
+    assert set(read(columns).groups) == {"A", "M", "pfs", "guest"}
+
+
+@pytest.mark.parametrize("noise", [0.2, 0.001])
+@pytest.mark.parametrize(
+    ("name", "labels"), [("sky", ("Day", "Night")), ("lamp", ("on", "off")), ("weekday", ("ma", "di"))]
+)
+@pytest.mark.parametrize("n_rows", [100, 2000])
+def test_parts_of_a_cycle_are_never_groups(name, labels, noise, n_rows):
+    rng = np.random.default_rng(0)
+    times = np.sort(rng.uniform(0, 60, n_rows))
+    which = (times % 1 < 0.5).astype(int)
+    record = read({"t": times, "y": which + noise * rng.normal(size=n_rows), name: np.array(labels)[which]})
+    assert record.groups is None
+
+
+def test_a_cycle_under_any_labels_is_signal_unless_its_levels_lie_far_apart():
+    rng, times = np.random.default_rng(0), np.arange(600)
+    which = times // 12 % 2
+    record = read({"t": times, "y": which + 0.1 * rng.normal(size=600), "mark": np.array(["a", "b"])[which]})
+    assert (record.groups, "cycle" in record.notes[0]) == (None, True)
+
+
+def test_instruments_that_show_no_offsets_get_a_note():
+    assert "'tel' show no offsets" in read(survey(0, 0)).notes[-1]

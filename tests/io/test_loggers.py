@@ -183,3 +183,12 @@ def test_a_note_names_what_may_be_wrong(header, row, note):
 def test_a_refusal_names_the_cause(header, row, cause):
     with pytest.raises(ValueError, match=cause):
         read(header, row)
+
+
+def test_an_unnamed_count_of_seconds_beside_a_date_is_not_the_values():
+    levels = (2 + np.cos(np.arange(96) / 2)).round(3)
+    rows = [f"{3600 * i} 1998 1 {1 + i // 24} {i % 24}.0 {level}" for i, level in enumerate(levels)]
+    record = fq.read("\n".join(rows).encode())
+    assert (record.values.tolist(), record.errors) == (levels.tolist(), None)
+    with pytest.raises(ValueError, match="any of the columns 6, 7;"):
+        fq.read("\n".join(f"{row} {i % 31 // 15}" for i, row in enumerate(rows)).encode())

@@ -18,9 +18,11 @@ _FALSE_ALARM = 1e-3
 # over that of a mean.
 _SIGMA_PER_MAD = 1.4826
 _MEDIAN_VARIANCE = np.pi / 2
-#: Labels follow a cycle if one returns this often, at intervals that vary by under a third.
+#: A label comes in a cycle if it returns this often, at intervals that vary by under a third.
 _FEWEST_RETURNS = 2
 _STEADY = 1 / 3
+#: Groups lie far apart if two neighbours differ by this many times the largest scatter within any of them.
+_FAR = 20
 
 
 def labels_of(column: Column, rows: Array | slice) -> Array:
@@ -50,17 +52,26 @@ def _variance(deviations: Array) -> float:
 
 
 def _follows_a_cycle(times: Array, codes: Array) -> bool:
-    """Whether a label returns at steady intervals, as weekdays, seasons and day and night do."""
+    """Whether most rows have labels that return at steady intervals, as weekdays and day and night do.
+
+    One label among several may return steadily by chance, or with an observing season.
+    """
     starts = np.flatnonzero(np.diff(codes)) + 1
     if (times[starts] == times[starts - 1]).mean() > 1 / 3:  # several series, measured at the same times
         return False
+    steady = []
     for code in np.unique(codes[starts]):
         returns = np.diff(times[starts[codes[starts] == code]])
         if len(returns) >= _FEWEST_RETURNS:
             low, usual, high = np.quantile(returns, [0.25, 0.5, 0.75])
-            if high - low < _STEADY * usual:
-                return True
-    return False
+            steady += [code] if high - low < _STEADY * usual else []
+    return bool(np.isin(codes, steady).mean() > 1 / 3)
+
+
+def _lie_far_apart(deviations: Array, offsets: Array, codes: Array) -> bool:
+    """Whether there is a gap between the groups that no smooth signal, cut into pieces, would leave."""
+    scatter = pd.Series(deviations).groupby(codes).agg(_variance).max() ** 0.5
+    return bool(np.diff(np.sort(offsets)).max() > _FAR * scatter > 0)
 
 
 def _cuts_the_range(values: Array, codes: Array, scatter: float) -> bool:
@@ -84,7 +95,8 @@ def choose_groups(
     """The column whose labels best explain offsets between the values, if one does, and notes that say so.
 
     A zero point for each weekday would remove a weekly tone. So unless its name says that it holds
-    instruments or the like, a column must show that its offsets are not the signal itself.
+    instruments or the like, a column must show that its offsets are not the signal itself: by their size, or
+    by jumps at unsteady intervals. Weekdays, day and night, on and off and the like are never taken.
     """
     values = values.real
     best, least, notes = None, np.inf, []
@@ -101,11 +113,18 @@ def choose_groups(
         # A median absolute deviation is as precise as a standard deviation of a third of the rows.
         critical = degrees * f_threshold(_FALSE_ALARM, degrees, (len(values) - len(counts)) / 3)
         if not between > critical * _MEDIAN_VARIANCE * variance:
+            if names.is_group_name(column.name):
+                notes.append(
+                    f"The labels in {column.label} show no offsets above the scatter of the values, so they "
+                    "share a zero point. --group gives each its own."
+                )
             continue
-        if not names.is_group_name(column.name):
+        are_phases = names.are_phases(column.name, map(as_text, distinct))
+        is_far = not are_phases and _lie_far_apart(values - offsets[codes], offsets, codes)
+        if not names.is_group_name(column.name) and not is_far:
             if not _jumps_at_changes(values, offsets, codes) or _cuts_the_range(values, codes, variance**0.5):
                 continue
-            if _follows_a_cycle(times, codes):
+            if are_phases or _follows_a_cycle(times, codes):
                 notes.append(
                     f"The values differ between the labels in {column.label}, which come in a cycle, so "
                     "the difference was kept as signal. --group gives each label its own zero point."

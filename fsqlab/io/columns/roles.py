@@ -23,7 +23,7 @@ def choose_roles(
     }
     axis = grid or choose_axis(table, choices["time"], list(roles.values()), day_first, time_unit)
     if "value" not in roles:
-        found = choose_values(table, [*axis.columns, *roles.values()], notes, is_timed=bool(axis.columns))
+        found = choose_values(table, axis, list(roles.values()), notes)
         if "error" in found and choices["error"] is not None:
             del found["error"], notes[-1]
         roles = found | roles

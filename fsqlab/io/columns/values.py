@@ -3,6 +3,7 @@
 import numpy as np
 
 from fsqlab.io import names
+from fsqlab.io.axis import Axis
 from fsqlab.io.columns import calendar
 from fsqlab.io.columns.groups import may_hold_labels
 from fsqlab.io.columns.lookup import is_like_time, is_row_number, numeric, without
@@ -20,6 +21,15 @@ def _is_time(column: Column) -> bool:
     is_part = len(column.name) > 1 and names.calendar_part(column.name) and not (column.known.real % 1).any()
     is_named = names.is_time_name(column.name) and (column.name != "T" or is_like_time(column))
     return bool(is_named or (is_part and column.name.lower() not in ("min", "mm")))
+
+
+def _keeps_step(column: Column, axis: Axis) -> bool:
+    """Whether a column is the times again, in another unit or from another start."""
+    known = np.isfinite(axis.times) & column.present
+    if not column.is_real or known.sum() < FEW_ROWS or not is_like_time(column):
+        return False
+    with np.errstate(invalid="ignore"):
+        return bool(abs(np.corrcoef(axis.times[known], column.cells[known])[0, 1]) > 1 - 1e-9)
 
 
 def _has_readings(column: Column) -> bool:
@@ -42,13 +52,9 @@ def _unnamed_pair(options: list[Column]) -> list[Column]:
     return rest if is_pair and not is_flag and _may_be_errors(rest[1], rest[0]) else []
 
 
-def choose_values(
-    table: Table, taken: list[Column], notes: list[str], *, is_timed: bool
-) -> dict[str, Column]:
-    """The column of values; with it, any imaginary part, or errors that no header names.
-
-    `is_timed` says that the times come from a column.
-    """
+def choose_values(table: Table, axis: Axis, taken: list[Column], notes: list[str]) -> dict[str, Column]:
+    """The column of values; with it, any imaginary part, or errors that no header names."""
+    taken, is_timed = [*axis.columns, *taken], bool(axis.columns)
     options = without(numeric(table), taken)
     if not options:
         raise Unclear(
@@ -61,6 +67,8 @@ def choose_values(
     if len(options) > 1 and (parts := calendar.find_parts(table.columns)) and is_timed:
         decimal = calendar.decimal_year(parts, options)
         options = without(options, [*parts.values(), *([decimal] if decimal else [])]) or options
+    if len(options) > 1:
+        options = [x for x in options if x.name or not _keeps_step(x, axis)] or options
     if is_timed and (pair := _unnamed_pair(options)):
         notes.append(
             f"With no header, took {pair[0].label} for the values and {pair[1].label} for their errors. "
