@@ -17,8 +17,6 @@ def plain_errors() -> Iterator[None]:
     """Show the library's refusals without a traceback. Also a decorator: ``@plain_errors()``."""
     try:
         yield
-    except BrokenPipeError:
-        raise  # click ends quietly when the reader of a pipe has gone
     except OSError as error:
         raise BadInput(f"{error.filename}: {error.strerror}" if error.filename else str(error)) from None
     except ValueError as error:

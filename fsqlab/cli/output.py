@@ -1,20 +1,37 @@
 """Results go to standard output, and everything else to standard error."""
 
+import os
+import sys
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
 from fsqlab.cli.errors import BadInput
+from fsqlab.support.files import Recogniser, check_output
 
 if TYPE_CHECKING:
     import pandas as pd
+
+force_option = click.option(
+    "--force", is_flag=True, help="Replace a file even if it is not fsqlab's own unchanged output."
+)
+
+
+def show(text: object, *, err: bool = False) -> None:
+    """Print a result. If the reader of a pipe has gone, the command goes on, and still writes its files."""
+    try:
+        click.echo(text, err=err)
+    except BrokenPipeError:
+        with open(os.devnull, "wb") as nowhere:
+            os.dup2(nowhere.fileno(), (sys.stderr if err else sys.stdout).fileno())
 
 
 def note(*lines: str) -> None:
     """Tell the user something that is not the result."""
     for line in lines:
-        click.echo(line, err=True)
+        show(line, err=True)
 
 
 def aligned(table: "pd.DataFrame") -> str:
@@ -24,11 +41,15 @@ def aligned(table: "pd.DataFrame") -> str:
     return "\n".join("  ".join(row).rstrip() for row in zip(*padded, strict=True))
 
 
-def check_target(target: Path | None, *sources: Path | None) -> None:
-    """Refuse, before any work, a file that cannot be written or that would replace an input."""
+def check_target(
+    target: Path | None, *sources: Path | None, force: bool, recognises: Recogniser | None = None
+) -> None:
+    """Refuse, before any work, a file that may not be written. Not even `force` replaces an input."""
     if target is None:
         return
-    if not target.parent.is_dir():
-        raise BadInput(f"cannot write {target}: there is no folder {target.parent}")
-    if target.exists() and any(source and source.exists() and target.samefile(source) for source in sources):
-        raise BadInput(f"{target} is the file being read; write to another name")
+    for source in filter(None, sources):
+        with suppress(OSError):
+            read = os.fstat(sys.stdin.fileno()) if str(source) == "-" else source.stat()
+            if target.is_file() and os.path.samestat(target.stat(), read):
+                raise BadInput(f"{target} is the file being read; write to another name")
+    check_output(target, force=force, recognises=recognises)

@@ -7,9 +7,12 @@ import click
 from click.core import ParameterSource
 
 from fsqlab.cli.errors import BadInput, plain_errors
-from fsqlab.cli.output import aligned, check_target, note
+from fsqlab.cli.output import aligned, check_target, force_option, note, show
+from fsqlab.support.files import write_output
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from fsqlab.support.types import Array
 
 _FILE = click.Path(dir_okay=False, path_type=Path)
@@ -37,9 +40,27 @@ def _allowed(text: str, duration: float) -> "Array":
     return rows[:, 0] if len(columns) == 1 else rows
 
 
-def _fit(
-    freqs: "Array", duration: float, real: bool, file: Path, value: str | None, out: Path | None
-) -> None:
+def _is_laid_out_as_ours(data: bytes) -> bool:
+    """Whether a file has the header of a plan or a fit, and every number as Python writes it."""
+    header, *rows = [line.split(",") for line in data.decode("latin-1").splitlines()]
+    try:
+        if not rows or any(
+            len(row) != len(header) or any(x and repr(float(x)) != x for x in row) for row in rows
+        ):
+            return False
+        if header == ["time", "weight"]:
+            # The weights add up to the energy that the plan gives to a tone of energy 1.
+            return 0 < sum(float(weight) for _, weight in rows) < 2.001
+    except ValueError:
+        return False
+    return header == ["frequency", "amplitude", "amplitude_error", "phase", "phase_error"]
+
+
+def _save(table: "pd.DataFrame", out: Path, force: bool) -> None:
+    write_output({out: table.to_csv(index=False)}, force=force, recognises=_is_laid_out_as_ours)
+
+
+def _fit(freqs: "Array", duration: float, real: bool, file: Path, value: str | None) -> "pd.DataFrame":
     from fsqlab.io.measured import read_measured
     from fsqlab.io.writing import with_error
     from fsqlab.recovery.planning import fit_measured, planned_family
@@ -61,10 +82,8 @@ def _fit(
         "amplitude": list(map(with_error, fit.amplitudes, fit.amplitude_errors)),
         "phase (rad)": list(map(with_error, fit.phases, fit.phase_errors)),
     }
-    click.echo(aligned(frame(table)))
-    if out is not None:
-        fit.to_frame().to_csv(out, index=False)
-        note(f"Wrote {out}.")
+    show(aligned(frame(table)))
+    return fit.to_frame()
 
 
 @click.command()
@@ -86,6 +105,7 @@ def _fit(
     "--fit", "measured", type=_FILE, metavar="CSV", help="Fit a schedule with a column of values added."
 )
 @click.option("--value", metavar="COL", help="With --fit, the column of values.")
+@force_option
 @plain_errors()
 def plan(
     freqs: str,
@@ -97,6 +117,7 @@ def plan(
     out: Path | None,
     measured: Path | None,
     value: str | None,
+    force: bool,
 ) -> None:
     """Say when to measure a signal of known frequencies, or fit what was measured.
 
@@ -106,7 +127,7 @@ def plan(
     from fsqlab.io.lists import parse_numbers
     from fsqlab.recovery import planning
 
-    check_target(out, measured, _as_file(allowed))
+    check_target(out, measured, _as_file(allowed), force=force, recognises=_is_laid_out_as_ours)
     expected = parse_numbers("freqs", freqs)
     if measured is not None:
         source = click.get_current_context().get_parameter_source
@@ -114,7 +135,10 @@ def plan(
         for name in ("samples", "allowed", "seed"):
             if source(name) is not ParameterSource.DEFAULT:
                 note(f"--{name} is not used with --fit, which takes its times from {measured}.")
-        _fit(expected, duration, real, measured, value, out)
+        fit = _fit(expected, duration, real, measured, value)
+        if out is not None:
+            _save(fit, out, force)
+            note(f"Wrote {out}.")
         return
     if value is not None:
         raise BadInput("--value names a column of measured values; give their file with --fit")
@@ -124,14 +148,14 @@ def plan(
     result = planning.plan(
         expected, duration=duration, n_samples=samples, real=real, allowed=windows, rng=seed
     )
-    click.echo(
+    show(
         f"distortion: plan {result.distortion:.4g}, even spacing {result.even.distortion:.4g}, "
         f"random times {result.random.distortion:.4g}"
     )
     if result.distortion > planning.POOR_DISTORTION:
         note("Even this plan can nearly miss some signal; allow more samples or more times.")
     if out is None:
-        click.echo(aligned(result.to_frame().map(repr)))
+        show(aligned(result.to_frame().map(repr)))
     else:
-        result.to_frame().to_csv(out, index=False)
+        _save(result.to_frame(), out, force)
         note(f"Wrote {samples:,} times and weights to {out}.")

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from fsqlab.cli.errors import BadInput, plain_errors
-from fsqlab.cli.output import aligned, check_target, note
+from fsqlab.cli.output import aligned, check_target, force_option, note, show
+from fsqlab.support.files import SEAL, write_output
 
 if TYPE_CHECKING:
     from fsqlab.io import Record
@@ -27,6 +28,12 @@ def _text(found: "FoundTones", record: "Record") -> str:
             "Tall peaks that are not significant:\n" + aligned(writing.candidate_table(found, record))
         )
     return "\n\n".join(parts)
+
+
+def _is_unsealed_plot(data: bytes) -> bool:
+    """Whether a file is a plot of release 0.1.0 or 0.2.0, which has no checksum."""
+    head = b'<!DOCTYPE html><html lang="en"><head><meta charset="utf-8"><title>Tones in '
+    return data.startswith(head) and data.endswith(b"</p></section></body></html>")
 
 
 @click.command()
@@ -75,6 +82,7 @@ def _text(found: "FoundTones", record: "Record") -> str:
     metavar="OUT.html",
     help="Also write the record, fit and spectrum as a page that opens offline.",
 )
+@force_option
 @plain_errors()
 def tones(
     file: Path,
@@ -84,6 +92,7 @@ def tones(
     keep_outliers: bool,
     as_json: bool,
     plot: Path | None,
+    force: bool,
     **reading: Any,
 ) -> None:
     """List the tones in FILE, strongest first, with standard errors.
@@ -99,7 +108,7 @@ def tones(
     from fsqlab.recovery.records.constants import MAX_SAMPLES
     from fsqlab.support.results import ConvergenceWarning
 
-    check_target(plot, file)
+    check_target(plot, file, force=force, recognises=_is_unsealed_plot)
     record = read(sys.stdin.buffer if str(file) == "-" else file, **reading)
     note(record.describe(), *record.notes)
     if len(record) > MAX_SAMPLES:
@@ -112,7 +121,8 @@ def tones(
         tqdm(
             bar_format="{elapsed} {desc}",
             delay=2,
-            mininterval=0.5 if sys.stderr.isatty() else 3,
+            mininterval=0.5,
+            disable=not sys.stderr.isatty(),
             leave=False,
             miniters=0,
         ) as bar,
@@ -141,12 +151,10 @@ def tones(
         *writing.baseline_notes(found, record),
         *(f"Warning: {x.message}." for x in caught),
     )
-    if as_json:
-        click.echo(writing.to_json(found, record))
-    else:
-        click.echo(_text(found, record))
+    show(writing.to_json(found, record) if as_json else _text(found, record))
     if plot is not None:
         from fsqlab.views.data_file import standalone_page
 
-        plot.write_text(standalone_page(file.name, record, found), encoding="utf-8")
+        page = standalone_page(file.name, record, found).replace(">", f"><!-- {SEAL} -->", 1)
+        write_output({plot: page}, force=force, recognises=_is_unsealed_plot)
         note(f"Wrote {plot}.")

@@ -6,9 +6,7 @@ import sys
 import numpy as np
 import pandas as pd
 import pytest
-from click.testing import CliRunner
 
-from fsqlab.cli import main
 from fsqlab.studies.record_examples import example_csv
 
 # Every later release must keep these keys, with these meanings.
@@ -21,13 +19,6 @@ VERSION_1 = """
 "reduced_chi2": null, "converged": true, "columns": {"time": "'date'", "value": "'sea level (cm)'"},
 "rows_used": 480, "rows_left_out": 0, "notes": []}
 """
-
-
-@pytest.fixture
-def run(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    (tmp_path / "tide.csv").write_bytes(example_csv("tide gauge"))
-    return lambda line, **options: CliRunner().invoke(main, line.split(), catch_exceptions=False, **options)
 
 
 def test_the_table_goes_to_stdout_and_the_account_to_stderr(run):

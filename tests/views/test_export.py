@@ -99,7 +99,7 @@ def test_it_replaces_only_its_own_files(toy, tmp_path):
     (tmp_path / "index.html").write_text("mine")
     before = {path: path.read_bytes() for path in tmp_path.iterdir()}
     for arguments, cause in [
-        ([tmp_path], "index.html is not from an earlier export"),
+        ([tmp_path], "index.html: this file is not fsqlab's own"),
         ([tmp_path / "notes.html"], "is a file"),
         ([tmp_path / "new", "--page", "nowhere"], "page must be"),
         ([""], "DIR is empty"),
@@ -108,6 +108,15 @@ def test_it_replaces_only_its_own_files(toy, tmp_path):
         assert (result.exit_code, cause in result.stderr, "Computing" in result.stderr) == (2, True, False)
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
     assert before[tmp_path / "notes.html"] == b"mine"
+
+    assert export(tmp_path, "--page", "toy", "--force").exit_code == 0
+    index = tmp_path / "index.html"
+    page = index.read_text("utf-8")
+    index.write_text(page.replace("<title>Toy", "<title>Week 3"), "utf-8")
+    assert export(tmp_path, "--page", "toy").exit_code == 2
+    released = "<!-- Written by fsqlab export, which may replace this file. -->"
+    index.write_text(re.sub("<!--.*?-->", released, page, count=1), "utf-8")
+    assert export(tmp_path, "--page", "toy").exit_code == 0
 
 
 def test_text_cannot_end_the_script_that_holds_it():

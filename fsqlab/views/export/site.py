@@ -4,7 +4,6 @@ from collections.abc import Callable, Collection
 from html import escape
 from importlib.resources import files
 from pathlib import Path
-from tempfile import TemporaryFile
 from typing import Any
 
 from bokeh.resources import Resources
@@ -12,17 +11,20 @@ from bokeh.resources import Resources
 from fsqlab.models.registry import PAGES
 from fsqlab.models.settings import to_json
 from fsqlab.support import checks
+from fsqlab.support.files import SEAL, check_output, write_output
 from fsqlab.views import style
 from fsqlab.views.export.page import describe
 from fsqlab.views.export.states import Book
 
-#: Every file starts with this, and a file that does not is never replaced.
-_MARK = "Written by fsqlab export, which may replace this file."
 _SCRIPT = "fsqlab-lessons.js"
 
 
 def write_site(
-    folder: Path, pages: Collection[str] | None = None, *, report: Callable[[str], object] = lambda line: None
+    folder: Path,
+    pages: Collection[str] | None = None,
+    *,
+    force: bool = False,
+    report: Callable[[str], object] = lambda line: None,
 ) -> Path:
     """Write `pages`, by default all, into `folder`, and return the path of ``index.html``, the first of them.
 
@@ -31,35 +33,30 @@ def write_site(
     asked = [checks.choice("page", page, PAGES) for page in pages or PAGES]
     chosen = [page for page in PAGES if page in asked]
     names = {page: f"{page}.html" for page in chosen} | {chosen[0]: "index.html"}
-    _claim(folder, [*names.values(), _SCRIPT])
+    _claim(folder, [*names.values(), _SCRIPT], force)
     texts = {_SCRIPT: _script()}
     for number, page in enumerate(chosen, 1):
         report(f"Computing {page} ({number} of {len(chosen)})")
         texts[names[page]] = _document(page, *describe(Book(page), names))
-    for name, text in texts.items():
-        (folder / name).write_text(text, encoding="utf-8")
+    write_output({folder / name: text for name, text in texts.items()}, force=force, recognises=_is_unsealed)
     size = sum((folder / name).stat().st_size for name in texts)
     report(f"Wrote {len(texts)} files, {size / 1e6:.1f} MB in all")
     return folder / "index.html"
 
 
-def _claim(folder: Path, names: list[str]) -> None:
+def _claim(folder: Path, names: list[str], force: bool) -> None:
     """Make the folder, or say at once why these files cannot go in it."""
     if folder.exists() and not folder.is_dir():
         raise ValueError(f"{folder} is a file: name a folder")
-    for path in (folder / name for name in names):
-        if (path.exists() or path.is_symlink()) and not _is_ours(path):
-            raise ValueError(f"{path} is not from an earlier export: move it, or choose another folder")
     folder.mkdir(parents=True, exist_ok=True)
-    with TemporaryFile(dir=folder):
-        pass  # a folder that cannot be written to is better found before the computing
+    for name in names:
+        check_output(folder / name, force=force, recognises=_is_unsealed)
 
 
-def _is_ours(path: Path) -> bool:
-    if path.is_symlink() or not path.is_file():
-        return False
-    with path.open("rb") as file:
-        return _MARK.encode() in file.readline(200)
+def _is_unsealed(data: bytes) -> bool:
+    """Whether a file is from an export by release 0.2.0, which has a mark and no checksum."""
+    is_marked = b"Written by fsqlab export, which may replace this file." in data[:80]
+    return is_marked and data.endswith((b"</script>\n</body></html>\n", b"\n}"))
 
 
 def _script() -> str:
@@ -69,7 +66,7 @@ def _script() -> str:
         raise OSError("this installation of Panel lacks KaTeX, which draws the formulas: reinstall Panel")
     return "\n;\n".join(
         [
-            f"// {_MARK}",
+            f"// {SEAL}",
             *Resources("inline", components=["bokeh"], log_level="warn").js_raw,
             "/* KaTeX. MIT License. Copyright (c) Khan Academy and other contributors. */",
             katex.read_text(encoding="utf-8"),
@@ -85,7 +82,7 @@ def _document(page: str, content: dict[str, Any], columns: list[Any]) -> str:
         for name, value in {"columns": columns, "content": content}.items()
         for text in [to_json(value).replace("<", "\\u003c")]
     )
-    return f"""<!DOCTYPE html><!-- {_MARK} -->
+    return f"""<!DOCTYPE html><!-- {SEAL} -->
 <html lang="en"><head><meta charset="utf-8"><title>{escape(PAGES[page])} · fsqlab</title>
 <meta name="viewport" content="width=device-width, initial-scale=1"><link rel="icon" href="data:,">
 <meta name="color-scheme" content="light dark"></head>
