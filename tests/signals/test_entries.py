@@ -3,12 +3,13 @@ import h5py
 import numpy as np
 import pandas as pd
 import pytest
+import xarray as xr
 import zarr
 
 import fsqlab as fq
 from fsqlab.signals.entries import gather
 
-STORES = ["list", "array", "memmap", "zarr", "h5py", "pandas", "dask"]
+STORES = ["list", "array", "memmap", "zarr", "h5py", "pandas", "dask", "xarray", "virtual"]
 
 
 @pytest.fixture
@@ -16,6 +17,13 @@ def store(tmp_path):
     def memmap(x):
         np.save(tmp_path / "x.npy", x)
         return np.load(tmp_path / "x.npy", mmap_mode="r")
+
+    def virtual(x):
+        """Two sources that take turns along the first axis."""
+        layout = h5py.VirtualLayout(x.shape, x.dtype)
+        for i in (0, 1):
+            layout[i::2] = h5py.VirtualSource(makers["h5py"](x[i::2]))
+        return file.create_virtual_dataset(str(len(file)), layout)
 
     with h5py.File(tmp_path / "x.h5", "w") as file:
         makers = {
@@ -27,6 +35,8 @@ def store(tmp_path):
             # The labels run backwards, so that reading by label would be wrong.
             "pandas": lambda x: (pd.Series if x.ndim == 1 else pd.DataFrame)(x, index=range(len(x))[::-1]),
             "dask": lambda x: da.from_array(x, chunks=40),
+            "xarray": xr.DataArray,
+            "virtual": virtual,
         }
         yield lambda kind, x: makers[kind](x)
 
@@ -71,6 +81,27 @@ def test_a_missing_entry_is_named(x):
     for indices in ([49, 1], [0, 1, 2]):
         with pytest.raises(ValueError, match=r"x\[1\]"):
             gather(x, np.array(indices))
+
+
+@pytest.mark.parametrize("kind", [kind for kind in STORES if kind != "pandas"])
+@pytest.mark.parametrize("n_read", [30, 3000])
+def test_flat_indices_points_and_tuples_agree_with_numpy(kind, n_read, store):
+    rng = np.random.default_rng(0)
+    x = np.asfortranarray(rng.normal(size=(6, 50, 9)))
+    flat = rng.integers(x.size, size=n_read).repeat(2)
+    stored, axes = store(kind, x), np.unravel_index(flat, x.shape)
+    for indices in (flat, axes, np.column_stack(axes)):
+        np.testing.assert_array_equal(gather(stored, indices), x.ravel()[flat])
+    with pytest.raises(ValueError, match="whole positions within"):
+        gather(stored, np.array([x.size]))
+
+
+def test_a_gap_in_a_virtual_dataset_reads_as_its_fill_value(tmp_path):
+    with h5py.File(tmp_path / "x.h5", "w") as file:
+        layout = h5py.VirtualLayout((1000,), float)
+        layout[500:] = h5py.VirtualSource(file.create_dataset("part", data=np.arange(500.0)))
+        x = file.create_virtual_dataset("x", layout, fillvalue=-1)
+        assert gather(x, np.array([900, 3, 900, 501])).tolist() == [400, -1, 400, 1]
 
 
 def test_stores_too_large_to_load(tmp_path):
