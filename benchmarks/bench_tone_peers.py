@@ -86,7 +86,7 @@ def measure(report: Report) -> None:
     if absent:
         report.text(f"Not installed, and so left out: {', '.join(absent)}.")
     if not RECORDS.is_dir():
-        report.text("The real records are not in ../shared/data, so nothing was measured.")
+        report.text("The real records were not found (see FSQLAB_RECORDS), so nothing was measured.")
         return
     report.text("""
         ## Honolulu sea level, 2010

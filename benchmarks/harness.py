@@ -14,7 +14,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 ROOT = Path(__file__).resolve().parent.parent
-RECORDS = ROOT.parent / "shared" / "data"
+RECORDS = Path(os.environ.get("FSQLAB_RECORDS") or ROOT.parent / "shared") / "data"
 
 
 def median_seconds(*jobs: Callable[[], Any], repeats: int = 7) -> list[float]:

@@ -7,7 +7,7 @@ from hypothesis import settings
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("seeded")
 
-RECORDS = Path(__file__).resolve().parents[2] / "shared" / "data"
+RECORDS = Path(os.environ.get("FSQLAB_RECORDS") or Path(__file__).resolve().parents[2] / "shared").resolve()
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -18,11 +18,11 @@ def _own_state_folder(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def record_path():
-    """Finds a real record, which is kept outside the repository."""
+    """Finds a real record, or with ``folder="cases"`` an awkward file. Neither is in the repository."""
 
-    def find(name):
-        if not (RECORDS / name).exists():
-            pytest.skip(f"the real record {name} is not in ../shared/data")
-        return RECORDS / name
+    def find(name, folder="data"):
+        if not (RECORDS / folder / name).exists():
+            pytest.skip(f"{folder}/{name} is not in {RECORDS}; FSQLAB_RECORDS names another folder")
+        return RECORDS / folder / name
 
     return find

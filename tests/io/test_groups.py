@@ -113,3 +113,10 @@ def test_a_cycle_under_any_labels_is_signal_unless_its_levels_lie_far_apart():
 
 def test_instruments_that_show_no_offsets_get_a_note():
     assert "'tel' show no offsets" in read(survey(0, 0)).notes[-1]
+
+
+def test_one_instruments_rows_after_anothers_need_no_options():
+    columns = pd.DataFrame(survey(0, 6700)).sort_values(["tel", "time"]).rename(columns={"speed": "mnvel"})
+    record = fq.read(columns.assign(errvel=np.linspace(3, 4, 90)).to_csv(index=False, sep=" ").encode())
+    assert record.columns == {"time": "'time'", "value": "'mnvel'", "error": "'errvel'", "group": "'tel'"}
+    assert "start again with each label" in record.notes[0]

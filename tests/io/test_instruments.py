@@ -1,7 +1,5 @@
 """One waveform in the layouts of many instruments, and guesses that the data must confirm."""
 
-from pathlib import Path
-
 import numpy as np
 import pytest
 
@@ -10,7 +8,6 @@ import fsqlab as fq
 N = 120
 TIMES = np.arange(N) * 2e-4
 WAVE = np.cos(2 * np.pi * 310 * TIMES).round(4)
-SHARED = Path(__file__).parents[3] / "shared"
 
 
 def rows(form, first=0, last=N):
@@ -264,9 +261,8 @@ def test_legacy_code_pages(encoding, header):
         ("data/k2-131.txt", 70, 0.02474, "unit", "'mnvel'"),
     ],
 )
-def test_sample_files_need_no_options(name, n_rows, step, unit, value):
-    if not (SHARED / name).exists():
-        pytest.skip(f"{name} is not distributed with fsqlab")
-    record = fq.read(SHARED / name)
+def test_sample_files_need_no_options(name, n_rows, step, unit, value, record_path):
+    folder, file = name.split("/")
+    record = fq.read(record_path(file, folder))
     assert (len(record), record.time_unit, record.columns["value"]) == (n_rows, unit, value)
     assert np.median(np.diff(record.times)) == pytest.approx(step, rel=1e-3, abs=0)
