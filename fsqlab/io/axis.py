@@ -32,7 +32,7 @@ class Axis:
     times: Array
     unit: str
     epoch: np.datetime64 | None = None
-    origin: int = 0
+    origin: float = 0
     #: The columns that it was made from, and what a record calls it if there are none.
     columns: tuple[Column, ...] = ()
     source: str = ""
@@ -49,7 +49,8 @@ class Axis:
         """The same times in another unit."""
         if unit is None or unit == self.unit:
             return self
-        axis = replace(self, times=self.times * (names.SECONDS[self.unit] / names.SECONDS[unit]), unit=unit)
+        factor = names.SECONDS[self.unit] / names.SECONDS[unit]
+        axis = replace(self, times=self.times * factor, origin=self.origin * factor, unit=unit)
         return axis if self.epoch is None else axis.noting(f"Times count from the start of {self.epoch}.")
 
     def place(self, name: str, when: object) -> float:
@@ -225,10 +226,12 @@ def _dated(parts: Parts, day_first: bool | None) -> Moments:
 
 
 def time_axis(parts: Parts, day_first: bool | None, given_unit: str | None) -> Axis:
-    """The axis that the chosen columns spell out. `given_unit` names that of numbers, and converts others."""
+    """The axis that the chosen columns spell out. It is converted to `given_unit`, which names a bare one."""
     first = next(iter(parts.values()))
     if len(parts) == 1 and first.kind == "number":
-        axis = _with_all_digits(first, given_unit) if given_unit else _of_numbers(first)
+        axis = _with_all_digits(first, stated_unit(first) or given_unit) if given_unit else _of_numbers(first)
+        if given_unit and axis.unit != given_unit:
+            axis = axis.noting(f"The times in {first.label} were converted from {axis.unit} to {given_unit}.")
     elif first.kind == "clock":
         clock = parse_clocks(_joined(parts, "time"))
         axis = (

@@ -277,8 +277,8 @@ def read(
     sheet : str or int, optional
         A workbook's sheet, an archive's file, a FITS table or a MATLAB variable, by name or by number from 1.
     time_unit : {"ps", "ns", "µs", "ms", "s", "minute", "hour", "day", "year"}, optional
-        It names the unit of `rate` or of a column of numbers, and stops 20240131 from being read as a date.
-        Dates, times of day and stated intervals are converted to it.
+        It names the unit of `rate` or of a column of bare numbers, and stops 20240131 from being read as a
+        date. Dates, times of day, stated intervals and a column that states its unit are converted to it.
 
     Returns
     -------
