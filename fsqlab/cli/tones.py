@@ -73,7 +73,7 @@ def _is_unsealed_plot(data: bytes) -> bool:
 @click.option(
     "--sheet",
     metavar="NAME",
-    help="A workbook's sheet, an archive's file, a FITS table or a MATLAB variable, by name or number.",
+    help="A workbook's sheet, an archive's file, a FITS table, or a variable or group, by name or number.",
 )
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object in place of the table.")
 @click.option(
@@ -97,9 +97,9 @@ def tones(
 ) -> None:
     """List the tones in FILE, strongest first, with standard errors.
 
-    FILE is a text table, an xlsx workbook, audio, or a LabVIEW, MATLAB, FITS, NPY or NPZ file, packed or not;
-    - reads standard input. Dates give cycles per day. Audio, times of day and a stated interval give hertz.
-    Other times keep their own unit.
+    FILE is a text table, an xlsx workbook, audio, or a LabVIEW, MATLAB, HDF5, netCDF, Parquet, EDF, FITS, NPY
+    or NPZ file, packed or not; - reads standard input. Dates give cycles per day. Audio, times of day and a
+    stated interval give hertz. Other times keep their own unit.
     """
     from tqdm import tqdm
 

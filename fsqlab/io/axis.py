@@ -256,4 +256,9 @@ def stated_axis(counts: Array, sampling: Sampling) -> Axis:
         f"The header says {sampling.words}, so the samples were taken to be {sampling.interval:.6g} s apart."
     )
     source = f"{1 / sampling.interval:g} samples a second"
-    return Axis(sampling.start + sampling.interval * counts, "s", source=source, notes=(note,))
+    elapsed = sampling.interval * counts
+    times = sampling.start + elapsed
+    if sampling.start and np.nanmax(np.abs(times - sampling.start - elapsed)) > 1e-4 * sampling.interval:
+        origin = f"Times count from {sampling.start:.15g} s, since a double cannot hold that and such steps."
+        return Axis(elapsed, "s", source=source, notes=(note, origin))
+    return Axis(times, "s", source=source, notes=(note,))

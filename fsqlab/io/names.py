@@ -56,7 +56,7 @@ _TIME = _vocabulary("time times date datetime timestamp epoch unix utc elapsed m
 _TIME |= _vocabulary("jd mjd hjd bjd rjd bkjd btjd zeit datum temps fecha tiempo tempo tijd время дата")
 #: Words for time and date in scripts that set no spaces between words.
 UNSPACED_TIME_WORDS = ("時間", "時刻", "日時", "日付", "年月", "时间", "日期", "시간", "시각", "날짜")
-_ERROR = _vocabulary("sigma sig unc uncert uncertainty std stdev stddev sdev sd se dy svel fehler")
+_ERROR = _vocabulary("sigma sig unc uncert uncertainty std stdev stddev sdev sd se dy svel svrad srv fehler")
 _VALUE = _vocabulary("value values val y signal mag magnitude flux rv vel mnvel vrad")
 _BOOKKEEPING = _vocabulary("id index idx row no unnamed flag flags quality qc status weight weights station")
 _BOOKKEEPING |= _vocabulary("record sequence seq cadenceno nr")
@@ -115,6 +115,11 @@ def is_time_name(name: str) -> bool:
     )
     is_word = not _TIME.isdisjoint(found) or any(word in name for word in UNSPACED_TIME_WORDS)
     return is_symbol or is_span or is_word or found in (["x", "value"], ["x", "axis"])
+
+
+def is_plain_time_name(name: str) -> bool:
+    """Whether a name says nothing but that it is a time, as ``time (s)`` does and ``DE_time`` does not."""
+    return all(word == "t" or word in _TIME or word in UNIT_OF for word in _bare(name))
 
 
 def is_error_name(name: str) -> bool:

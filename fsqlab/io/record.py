@@ -1,5 +1,6 @@
 """`read`: from a file to times and values, with an account of what was done."""
 
+import re
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -7,14 +8,14 @@ import numpy as np
 
 from fsqlab.io.axis import UNKNOWN_UNIT, Axis, even_axis
 from fsqlab.io.columns.calendar import unstack_months
-from fsqlab.io.columns.groups import choose_groups, labels_of
-from fsqlab.io.columns.lookup import Choice, without
+from fsqlab.io.columns.groups import choose_groups, labels_of, may_hold_labels
+from fsqlab.io.columns.lookup import Choice, Choices, as_list, without
 from fsqlab.io.columns.missing import sentinels, suspects
-from fsqlab.io.columns.roles import choose_roles
+from fsqlab.io.columns.roles import Roles, choose_roles
 from fsqlab.io.columns.time_checks import rounded_step
 from fsqlab.io.formats import Source, load
 from fsqlab.io.names import TIME_UNITS
-from fsqlab.io.table import Column, Table, Unclear
+from fsqlab.io.table import Column, Table, Unclear, some
 from fsqlab.support import checks
 from fsqlab.support.results import Result, frame
 from fsqlab.support.types import Array
@@ -32,8 +33,10 @@ class Record(Result):
 
     Attributes
     ----------
-    times, values : ndarray
-    errors : ndarray or None
+    times : ndarray, shape (n,)
+    values : ndarray, shape (n,), or (n, c) for several channels
+        A channel that lacks a value in a row has NaN there.
+    errors : ndarray of the same shape, or None
     time_unit : str
         ``"day"`` for dates and ``"s"`` for audio. A column of numbers keeps its own unit, which is named if
         its header or its size (Unix times) shows it, and is ``"unit"`` otherwise.
@@ -42,11 +45,14 @@ class Record(Result):
     columns : dict of str to str
         Which column gave the ``"time"``, the ``"value"``, and any ``"imag"``, ``"error"`` and ``"group"``.
     n_left_out : int
-        Rows that lacked a time, a value or a positive error. Rows outside `start` and `stop` are not counted.
+        Rows that lacked a time, or in every channel a value or a positive error. Rows outside `start` and
+        `stop` are not counted.
     notes : tuple of str
         What else was assumed or passed over.
     groups : ndarray of str or None
         Each row's instrument, filter or the like, for the `groups` of `find_tones`.
+    channels, units : tuple of str
+        The name of each column of `values`, and its unit, which is empty where the file states none.
     """
 
     times: Array
@@ -58,6 +64,8 @@ class Record(Result):
     n_left_out: int
     notes: tuple[str, ...]
     groups: Array | None = None
+    channels: tuple[str, ...] = ()
+    units: tuple[str, ...] = ()
 
     def __len__(self) -> int:
         return len(self.times)
@@ -88,9 +96,13 @@ class Record(Result):
 
     def to_frame(self) -> "pd.DataFrame":
         """One row for each sample."""
-        errors = {} if self.errors is None else {"error": self.errors}
-        groups = {} if self.groups is None else {"group": self.groups}
-        return frame({"time": self.times, "value": self.values} | errors | groups)
+        columns = {"time": self.times}
+        for role, cells in {"value": self.values, "error": self.errors, "group": self.groups}.items():
+            if cells is not None and cells.ndim > 1:
+                columns |= {f"{role} {name}": x for name, x in zip(self.channels, cells.T, strict=True)}
+            elif cells is not None:
+                columns[role] = cells
+        return frame(columns)
 
     def _summary(self) -> dict[str, object]:
         return {"rows": len(self), "left_out": self.n_left_out, **self.columns, "time_unit": self.time_unit}
@@ -116,6 +128,67 @@ def _numbers(column: Column, rows: Array | slice, codes: list[float] | None, not
             cells[is_code] = np.nan
             notes.append(f"Took {code:g} in {column.label} to mean missing ({is_code.sum():,} rows).")
     return cells
+
+
+def _channel(
+    columns: dict[str, Column], rows: Array | slice, codes: list[float] | None, notes: list[str]
+) -> tuple[Array, Array | None]:
+    """One channel's values and errors, with NaN for a value that lacks a part or a positive error."""
+    cells = {role: _numbers(column, rows, codes, notes) for role, column in columns.items()}
+    values, errors = cells["value"], cells.get("error")
+    notes += [
+        f"{code:g} in {columns['value'].label} ({np.count_nonzero(values == code):,} rows) lies far "
+        f"from all other values, and was kept. If it means missing, give --missing {code:.15g}."
+        for code in (suspects(values) if codes is None else [])
+    ]
+    if any(np.iscomplexobj(cells[role]) for role in cells if role != "value"):
+        raise ValueError("the columns for imag and error must hold real numbers; got complex ones")
+    values = values + 1j * cells["imag"] if "imag" in cells else values
+    if errors is not None:
+        if (lacking := np.isfinite(values) & ~(errors > 0)).any():
+            values[lacking] = np.nan
+            notes.append(
+                f"Rows with a value but no positive error: {lacking.sum():,}. --error none keeps them."
+            )
+        errors[np.isnan(values)] = np.nan
+    return values, errors
+
+
+def _side_by_side(channels: list[Array], order: Array | slice) -> Array:
+    return np.column_stack([x[order] for x in channels]) if channels[1:] else channels[0][order]
+
+
+def _names(values: list[Column]) -> tuple[str, ...]:
+    """A name for each channel. Where two share one, each gets its number."""
+    names = [column.name for column in values]
+    return tuple(
+        x.name if x.name and names.count(x.name) == 1 else f"{x.name or 'column'} {x.number}" for x in values
+    )
+
+
+def _unit(column: Column) -> str:
+    """The unit that the file states for a column, or that its name ends in, as ``level (mm)`` does."""
+    found = re.fullmatch(r"[(\[](.*)[)\]]", column.unit) or re.search(
+        r"[(\[]([^:(\[]*[^\d:(\[][^:(\[]*)[)\]]$", "" if column.unit else column.name
+    )
+    return found[1] if found else column.unit
+
+
+def _groups(
+    table: Table, axis: Axis, roles: Roles, rows: Array | slice, times: Array, values: Array
+) -> tuple[Column | None, list[str]]:
+    """The column of labels that explains offsets in any channel, and the notes on that."""
+    free = without(table.columns, [*axis.columns, *(x for each in roles.values() for x in each)])
+    free, notes = list(filter(may_hold_labels, free)), list[str]()
+    for channel in np.atleast_2d(values.T) if free else ():
+        known = np.isfinite(channel)
+        column, remarks = choose_groups(
+            free, np.arange(len(table))[rows][known], times[known], channel[known]
+        )
+        if column:
+            return column, remarks
+        notes = notes or remarks
+    return None, notes
 
 
 def _in_order(times: Array, good: Array) -> Array | slice:
@@ -151,9 +224,9 @@ def select(
     table: Table,
     *,
     time: Choice = None,
-    value: Choice = None,
-    imag: Choice = None,
-    error: Choice = None,
+    value: Choices = None,
+    imag: Choices = None,
+    error: Choices = None,
     group: Choice = None,
     rate: float | None = None,
     start: object = None,
@@ -169,8 +242,13 @@ def select(
     checks.choice("time_unit", time_unit, (None, *TIME_UNITS))
     checks.choice("day_first", day_first, (None, True, False))
     codes = [checks.number("missing", missing)] if missing is not None else [] if table.rate else None
-    choices = {"time": time, "value": value, "imag": imag, "error": error, "group": group}
-    if all(choice in (None, "none") for choice in choices.values()):
+    choices = {
+        "value": as_list(value),
+        "imag": as_list(imag),
+        "error": as_list(error),
+        "group": [] if group is None else [group],
+    }
+    if time is None and all(each in ([], ["none"]) for each in choices.values()):
         table = unstack_months(table)
     grid = None
     if rate is not None:
@@ -179,7 +257,7 @@ def select(
         grid = even_axis(len(table), table.rate).converted(time_unit)
     notes = [*table.notes, *([f"{table.caveat[0].upper()}{table.caveat[1:]}."] if table.caveat else [])]
     try:
-        axis, roles = choose_roles(table, choices, grid, day_first, time_unit, notes)
+        axis, roles = choose_roles(table, time, choices, grid, day_first, time_unit, notes)
     except Unclear as unclear:
         if not table.caveat or unclear.option in ("day_first", "decimal"):
             raise
@@ -188,39 +266,39 @@ def select(
 
     rows = _between(axis, start, stop)
     times = axis.times[rows]
-    cells = {role: _numbers(column, rows, codes, notes) for role, column in roles.items() if role != "group"}
-    notes += [
-        f"{code:g} in {roles['value'].label} ({np.count_nonzero(cells['value'] == code):,} rows) lies far "
-        f"from all other values, and was kept. If it means missing, give --missing {code:.15g}."
-        for code in (suspects(cells["value"]) if codes is None else [])
+    channels = [
+        _channel({role: each[j] for role, each in roles.items() if role != "group"}, rows, codes, notes)
+        for j in range(len(roles["value"]))
     ]
-    if any(np.iscomplexobj(cells[role]) for role in cells if role != "value"):
-        raise ValueError("the columns for imag and error must hold real numbers; got complex ones")
-    good = np.logical_and.reduce([np.isfinite(cells.get(x, times)) for x in ("time", "value", "imag")])
-    if "error" in cells and (lacking := good & ~(np.isfinite(cells["error"]) & (cells["error"] > 0))).any():
-        good &= ~lacking
-        notes.append(f"Rows with a value but no positive error: {lacking.sum():,}. --error none keeps them.")
+    good = np.isfinite(times) & np.logical_or.reduce([np.isfinite(values) for values, _ in channels])
     order = _in_order(times, good)
-    values = cells["value"][order] + 1j * cells["imag"][order] if "imag" in cells else cells["value"][order]
+    values, errors = _side_by_side([x for x, _ in channels], order), [x for _, x in channels if x is not None]
+    if values.ndim > 1 and len(values) and (is_empty := np.isnan(values).all(axis=0)).any():
+        raise ValueError(
+            f"no row has a usable number in {roles['value'][is_empty.argmax()].label}; leave it out"
+        )
 
     kept = order if isinstance(rows, slice) else np.flatnonzero(rows)[order]
     if group is None and not table.rate:
-        free = without(table.columns, [*axis.columns, *roles.values()])
-        column, remarks = choose_groups(free, kept, times[order], values)
-        roles |= {"group": column} if column else {}
+        column, remarks = _groups(table, axis, roles, kept, times[order], values)
+        roles |= {"group": [column]} if column else {}
         notes += remarks
-    groups = labels_of(roles["group"], kept) if "group" in roles else None
-    labels = {"time": axis.label} | {role: column.label for role, column in roles.items()}
+    groups = labels_of(roles["group"][0], kept) if "group" in roles else None
+    labels = {"time": axis.label} | {
+        role: some(x.label for x in dict.fromkeys(each)) for role, each in roles.items()
+    }
     record = Record(
         times=times[order],
         values=values,
-        errors=cells["error"][order] if "error" in cells else None,
+        errors=_side_by_side(errors, order) if errors else None,
         time_unit=axis.unit,
         epoch=axis.epoch if axis.unit == "day" else None,
         columns=labels,
         n_left_out=int((~good).sum()) + table.skipped,
-        notes=(*notes, *_spacing_notes(table, axis, times[order], groups)),
+        notes=(*dict.fromkeys(notes), *_spacing_notes(table, axis, times[order], groups)),
         groups=groups,
+        channels=_names(roles["value"]),
+        units=tuple(map(_unit, roles["value"])),
     )
     if not len(record):
         known = axis.times[np.isfinite(axis.times)]
@@ -235,9 +313,9 @@ def read(
     source: Source,
     *,
     time: Choice = None,
-    value: Choice = None,
-    imag: Choice = None,
-    error: Choice = None,
+    value: Choices = None,
+    imag: Choices = None,
+    error: Choices = None,
     group: Choice = None,
     rate: float | None = None,
     start: object = None,
@@ -248,18 +326,20 @@ def read(
     sheet: str | int | None = None,
     time_unit: str | None = None,
 ) -> Record:
-    """Read a record from a table, a workbook, a MATLAB, FITS, NPY or audio file, or a DataFrame.
+    """Read a record from a table, a workbook, an instrument's or a program's file, audio, or a DataFrame.
 
     The format, encoding, delimiter, header and columns are worked out from the contents. Where a file can be
     read in two ways, the `ValueError` names the cause and the option that settles it.
 
     Parameters
     ----------
-    source : path, open file, bytes, DataFrame, Series or array
-        A file may be packed with gzip, bzip2, xz, zip or tar.
+    source : path, open file, bytes, DataFrame, Series, xarray DataArray or Dataset, or array
+        Text, xlsx, LVM, MATLAB, HDF5, netCDF, Parquet, EDF, TDMS, FITS, NPY, NPZ or audio. A file may be
+        packed with gzip, bzip2, xz, zip or tar.
     time, value, imag, error : str or int, optional
         A column's name, or its number from 1. `value` is the channel of an audio file, `imag` the imaginary
-        part of complex values, and ``error="none"`` ignores a column of errors.
+        part of complex values, and ``error="none"`` ignores a column of errors. For several channels,
+        `value` is a list or ``"all"``, `imag` a list, and `error` a list or one column for all.
     group : str or int, optional
         The column that names each row's instrument, filter or the like. By default, a column of a few labels
         that explains offsets between the values, with a note. ``group="none"`` uses none.
@@ -275,7 +355,8 @@ def read(
         The number that stands for a missing value. By default, codes such as -999 that lie far outside the
         other values.
     sheet : str or int, optional
-        A workbook's sheet, an archive's file, a FITS table or a MATLAB variable, by name or by number from 1.
+        A workbook's sheet, an archive's file, a FITS table, or a variable, struct or group, by name or by
+        number from 1.
     time_unit : {"ps", "ns", "µs", "ms", "s", "minute", "hour", "day", "year"}, optional
         It names the unit of `rate` or of a column of bare numbers, and stops 20240131 from being read as a
         date. Dates, times of day, stated intervals and a column that states its unit are converted to it.
@@ -292,8 +373,9 @@ def read(
     >>> print(record.describe())
     Read 2 rows and left out 1: time = 'date', value = 'level'. Unit of time: day.
     """
+    others = [choice for each in (time, imag, error, group) for choice in as_list(each)]
     return select(
-        load(source, sheet=sheet, decimal=decimal),
+        load(source, sheet=sheet, decimal=decimal, values=as_list(value), others=others),
         time=time,
         value=value,
         imag=imag,

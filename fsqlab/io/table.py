@@ -2,7 +2,7 @@
 
 import reprlib
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal
 
@@ -29,6 +29,10 @@ class Unclear(ValueError):
         flag = "--" + option.replace("_", "-")
         super().__init__(f"{cause}; {remedy or f'choose with {flag}'} ({option}= in Python)")
         self.cause, self.option, self.remedy = cause, option, remedy
+
+
+class TooLarge(ValueError):
+    """A file that is past one of the limits."""
 
 
 class NoTable(ValueError):
@@ -79,6 +83,8 @@ class Column:
     timed_by: int | None = None
     #: For numbers with more digits than a double holds, a whole number and the differences from it.
     exact: tuple[int, Array] | None = None
+    #: Its whole name, in a file of groups or structs.
+    path: str = ""
 
     @property
     def label(self) -> str:
@@ -121,7 +127,7 @@ class Sampling:
 
     interval: float
     start: float
-    words: str
+    words: str = field(compare=False)
 
 
 @dataclass(frozen=True, eq=False)
@@ -141,6 +147,8 @@ class Table:
     caveat: str = ""
     #: Empty lines between the rows, which matter only where a row's place gives its time.
     n_blank: int = 0
+    #: The number of the column that the format declares to hold the times.
+    time: int | None = None
 
     def __len__(self) -> int:
         return len(self.columns[0].cells)
@@ -153,7 +161,7 @@ class Table:
 def check_size(cells: int) -> None:
     """Refuse a file that holds too many numbers."""
     if cells > MAX_CELLS:
-        raise ValueError(
+        raise TooLarge(
             f"a file may hold at most {MAX_CELLS:,} numbers; this one has {cells:,} or more. Cut it first"
         )
 
@@ -161,7 +169,7 @@ def check_size(cells: int) -> None:
 def check_width(n_columns: int) -> None:
     """Refuse a table with too many columns, which most likely has a column for each sample."""
     if n_columns > MAX_COLUMNS:
-        raise ValueError(
+        raise TooLarge(
             f"a table may have at most {MAX_COLUMNS:,} columns; this one has {n_columns:,}. "
             "It needs a row for each sample"
         )
@@ -170,7 +178,7 @@ def check_width(n_columns: int) -> None:
 def check_bytes(size: int) -> None:
     """Refuse a file that is too large, or would be once unpacked."""
     if size > MAX_BYTES:
-        raise ValueError(
+        raise TooLarge(
             f"a file may have at most {MAX_BYTES:,} bytes, packed or unpacked; this one has {size:,} or more"
         )
 

@@ -92,7 +92,7 @@ def _jumps_at_changes(values: Array, offsets: Array, codes: Array) -> bool:
 def choose_groups(
     columns: list[Column], rows: Array | slice, times: Array, values: Array
 ) -> tuple[Column | None, list[str]]:
-    """The column whose labels best explain offsets between the values, if one does, and notes that say so.
+    """Of these columns of labels, any that best explains offsets between the values, and notes on it.
 
     A zero point for each weekday would remove a weekly tone. So unless its name says that it holds
     instruments or the like, a column must show that its offsets are not the signal itself: by their size, or
@@ -100,7 +100,7 @@ def choose_groups(
     """
     values = values.real
     best, least, notes = None, np.inf, []
-    for column in filter(may_hold_labels, columns):
+    for column in columns:
         codes, distinct = pd.factorize(column.cells[rows], use_na_sentinel=False)
         if not _are_few(len(distinct), len(values)):
             continue

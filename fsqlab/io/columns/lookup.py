@@ -1,11 +1,21 @@
 """Columns by name or number, and the plainest tests of what they hold."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from fsqlab.io import names
 from fsqlab.io.table import Column, Table, Unclear, listed, quoted
 
 Choice = str | int | None
+#: A choice for each channel.
+Choices = Choice | Sequence[str | int]
+
+
+def as_list(choices: Choices) -> list[str | int]:
+    if choices is None:
+        return []
+    return list(choices) if np.iterable(choices) and not isinstance(choices, str) else [choices]
 
 
 def find(table: Table, option: str, choice: str | int) -> Column:
@@ -16,7 +26,7 @@ def find(table: Table, option: str, choice: str | int) -> Column:
         lambda column: str(column.number) == wanted,
         lambda column: column.name.casefold() == wanted.casefold() != "",
         lambda column: column.unit.casefold() == wanted.casefold() != "",
-        lambda column: column.name == wanted.rpartition(".")[2] != "" and "." in wanted,
+        lambda column: column.path.casefold() == wanted.removeprefix("/").casefold() != "",
         lambda column: (
             wanted.casefold() in column.name.casefold().replace("(", " ").replace("[", " ").split()
             and not wanted.isdecimal()
@@ -67,3 +77,10 @@ def is_like_time(column: Column) -> bool:
         return True
     gaps = np.diff(np.unique(cells))
     return bool(len(gaps) > 0.9 * len(cells) and np.mean(np.abs(gaps / np.median(gaps) - 1) < 0.01) > 0.8)
+
+
+def is_signal_in_time(column: Column, table: Table) -> bool:
+    """Whether a column such as ``DE_time`` is a signal in the time domain, and not times out of order."""
+    if not column.is_real or names.is_plain_time_name(column.name) or is_like_time(column):
+        return False
+    return bool((column.known < 0).any()) or all(names.is_time_name(x.name) for x in numeric(table))

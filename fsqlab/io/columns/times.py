@@ -10,7 +10,15 @@ from fsqlab.io import names
 from fsqlab.io.axis import UNKNOWN_UNIT, Axis, stated_axis, stated_unit, time_axis
 from fsqlab.io.columns import calendar
 from fsqlab.io.columns.calendar import Parts
-from fsqlab.io.columns.lookup import Choice, find, is_like_time, is_row_number, numeric, without
+from fsqlab.io.columns.lookup import (
+    Choice,
+    find,
+    is_like_time,
+    is_row_number,
+    is_signal_in_time,
+    numeric,
+    without,
+)
 from fsqlab.io.columns.time_checks import (
     DISTINCT,
     are_distinct,
@@ -80,7 +88,7 @@ def _completed(parts: Parts, columns: list[Column]) -> Parts:
     return parts
 
 
-def _guesses(free: list[Column]) -> Iterator[Parts]:
+def _guesses(table: Table, free: list[Column]) -> Iterator[Parts]:
     """What the types and names of the columns suggest, from the likeliest on."""
     dates = [x for x in free if x.kind == "date"]
     clocks = [x for x in free if x.kind == "clock"]
@@ -95,6 +103,7 @@ def _guesses(free: list[Column]) -> Iterator[Parts]:
         yield {"time": replace(decimal, unit="year")} if decimal else _completed(parts, free)
     yield from (_completed({"time": column}, free) for column in clocks if column.varies)
     named = [x for x in free if x.is_real and x.varies and names.is_time_name(x.name)]
+    named = [column for column in named if not is_signal_in_time(column, table)]
     if free and free[0].unit.strip("()[]").lower() in names.UNIT_OF and is_like_time(free[0]):
         named.append(free[0])
     yield from (_completed({"time": column}, free) for column in named if is_like_time(column))
@@ -132,8 +141,9 @@ def _by_order(table: Table, free: list[Column], n_taken: int) -> Parts:
         raise _unknown_spelling(dated[0])
     if len(numeric(table)) == 1 or not numbers:
         raise Unclear("the file has values but no times", "rate", "give the samples per second with --rate")
-    cause = f"none of the columns {listed(numbers)} is named or ordered like a time"
-    raise Unclear(cause, "time", "choose one with --time, or give the samples per second with --rate")
+    cause = f"none of the columns {listed(numbers)} is in order, as times are, or plainly named as the time"
+    remedy = "give the samples per second with --rate and the column with --value, or choose one with --time"
+    raise Unclear(cause, "time", remedy)
 
 
 def _refined(axis: Axis, free: list[Column]) -> Axis:
@@ -172,9 +182,10 @@ def choose_axis(
 ) -> Axis:
     """The times of the rows: from one column or several, or from the interval that the header states."""
     free = [column for column in without(table.columns, taken) if not np.iscomplexobj(column.cells)]
-    options = _guesses(free) if choice is None else [_named(table, choice, free, unit)]
+    choice = table.time if choice is None and table.time in [x.number for x in free] else choice
+    options = _guesses(table, free) if choice is None else [_named(table, choice, free, unit)]
     axis = _likeliest(_refined(time_axis(parts, day_first, unit), free) for parts in options)
-    is_sure = axis is not None and (choice is None or names.is_time_name(axis.columns[0].name))
+    is_sure = axis is not None and (choice in (None, table.time) or names.is_time_name(axis.columns[0].name))
     if axis is None:
         parts = _by_order(table, free, len(taken))
         if table.sampling and not parts:
@@ -185,6 +196,11 @@ def choose_axis(
     elif choice is None and not is_sure and axis.unit == UNKNOWN_UNIT and is_row_number(axis.columns[0]):
         axis = axis.noting(
             f"The times in {axis.label} only count the rows; --rate gives frequencies in hertz."
+        )
+    elif choice is None and not is_sure and axis.columns[0].name.lower() not in ("", "x"):
+        axis = axis.noting(
+            f"No column is named like a time, so {axis.label}, which is in order, was taken. "
+            "--time or --rate chooses otherwise."
         )
     return checked(axis, table, is_guess=choice is None) if axis.columns else axis
 

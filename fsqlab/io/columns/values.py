@@ -52,8 +52,10 @@ def _unnamed_pair(options: list[Column]) -> list[Column]:
     return rest if is_pair and not is_flag and _may_be_errors(rest[1], rest[0]) else []
 
 
-def choose_values(table: Table, axis: Axis, taken: list[Column], notes: list[str]) -> dict[str, Column]:
-    """The column of values; with it, any imaginary part, or errors that no header names."""
+def choose_values(
+    table: Table, axis: Axis, taken: list[Column], notes: list[str], *, every: bool = False
+) -> dict[str, list[Column]]:
+    """The column of values, or `every` one; and any imaginary parts, or errors that no header names."""
     taken, is_timed = [*axis.columns, *taken], bool(axis.columns)
     options = without(numeric(table), taken)
     if not options:
@@ -61,20 +63,20 @@ def choose_values(table: Table, axis: Axis, taken: list[Column], notes: list[str
             "the file has no column of values beside its times", "rate", "for values alone, give --rate"
         )
     if table.rate:
-        if len(table.columns) > 1:
+        if len(table.columns) > 1 and not every:
             notes.append(f"The audio has {len(table.columns)} channels; --value chooses another.")
-        return {"value": next((column for column in options if column.varies), options[0])}
+        return {"value": ([column for column in options if column.varies] or options)[: None if every else 1]}
     if len(options) > 1 and (parts := calendar.find_parts(table.columns)) and is_timed:
         decimal = calendar.decimal_year(parts, options)
         options = without(options, [*parts.values(), *([decimal] if decimal else [])]) or options
     if len(options) > 1:
         options = [x for x in options if x.name or not _keeps_step(x, axis)] or options
-    if is_timed and (pair := _unnamed_pair(options)):
+    if is_timed and not every and (pair := _unnamed_pair(options)):
         notes.append(
             f"With no header, took {pair[0].label} for the values and {pair[1].label} for their errors. "
             "--value and --error choose otherwise."
         )
-        return {"value": pair[0], "error": pair[1]}
+        return {"value": pair[:1], "error": pair[1:]}
 
     # Errors come after their values, so a leading "sig" may be a signal, and "SD" a snow depth.
     doubted = options[0] if {"sig", "sd", "se"} & set(names.words(options[0].name)) else None
@@ -86,15 +88,17 @@ def choose_values(table: Table, axis: Axis, taken: list[Column], notes: list[str
         lambda column: column.varies,
     ):
         pairs = [[a, b] for a in options for b in options[:20] if names.are_complex_parts(a.name, b.name)]
-        if len(pairs) == 1:
-            return {"value": pairs[0][0], "imag": pairs[0][1]}
+        if pairs and (2 * len(pairs) == len(options) if every else len(pairs) == 1):
+            return {"value": [pair[0] for pair in pairs], "imag": [pair[1] for pair in pairs]}
         options = list(filter(is_wanted, options)) or options
+    if every:
+        return {"value": options}
     value = _likeliest(table, options)
     if len(options) > 1:
         notes.append(f"Took {value.label} for the values; --value chooses among {listed(options)}.")
     if names.is_bookkeeping_name(value.name) and len(table.columns) > len(taken) + 1:
         notes.append(f"Took {value.label} for the values, since no likelier column holds numbers.")
-    return {"value": value}
+    return {"value": [value]}
 
 
 def _likeliest(table: Table, options: list[Column]) -> Column:
@@ -137,3 +141,20 @@ def choose_errors(table: Table, value: Column, taken: list[Column]) -> Column | 
         # Among several measurements, errors that name none of them belong to the one before them.
         options = [column for column in options if column.number == value.number + 1]
     return options[0] if options else None
+
+
+def unused_errors(table: Table, value: Column, taken: list[Column]) -> list[str]:
+    """A note if the column after the values is named after them, and could hold their errors."""
+    stem = "".join(names.words(value.name)[:1])
+    for column in without(table.columns, taken):
+        is_akin = stem and stem in column.name.lower() and names.words(column.name) != names.words(value.name)
+        if (
+            column.number == value.number + 1
+            and is_akin
+            and not table.has_channels
+            and _may_be_errors(column, value)
+        ):
+            return [
+                f"{column.label} was not used. If it holds the errors of {value.label}, name it with --error."
+            ]
+    return []

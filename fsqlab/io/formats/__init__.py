@@ -1,6 +1,9 @@
 """Tell a file's format from its contents, and load it as a `Table`."""
 
 import os
+from collections.abc import Sequence
+from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 from typing import IO, Any
 
@@ -8,7 +11,22 @@ import numpy as np
 import pandas as pd
 
 from fsqlab.io import table as limits
-from fsqlab.io.formats import archives, arrays, audio, fits, frames, labview, matlab, refused, workbook
+from fsqlab.io.formats import (
+    archives,
+    arrays,
+    audio,
+    fits,
+    frames,
+    hdf5,
+    labview,
+    matlab,
+    netcdf,
+    parquet,
+    recorders,
+    refused,
+    workbook,
+)
+from fsqlab.io.formats.variables import Contents, Wanted, of_arrays, to_table
 from fsqlab.io.table import FEW_ROWS, Table, check_bytes, quoted, some
 from fsqlab.io.text import parse_text
 from fsqlab.io.text.encoding import decode
@@ -25,12 +43,13 @@ _MOST_LAYERS = 3
 _MOST_TRIES = 5
 
 
-def _contents(source: Any) -> bytes:
+def file_bytes(source: Any) -> bytes:
+    """What a path or an open file holds, up to the limit."""
     if isinstance(source, str | os.PathLike):
         path = Path(source).expanduser()
         check_bytes(path.stat().st_size)
         with path.open("rb") as file:
-            return _contents(file)
+            return file_bytes(file)
     if not isinstance(source, bytes) and not hasattr(source, "read"):
         raise checks.refuse(
             "source", source, "a path, an open file, bytes, a DataFrame, a Series or an array"
@@ -40,13 +59,56 @@ def _contents(source: Any) -> bytes:
     return data.encode() if isinstance(data, str) else data
 
 
-def load(source: Source, *, sheet: Sheet = None, decimal: str | None = None) -> Table:
-    """Every column of a file, whatever its name ends in."""
+def load(
+    source: Source,
+    *,
+    sheet: Sheet = None,
+    decimal: str | None = None,
+    values: Sequence[str | int] = (),
+    others: Sequence[str | int] = (),
+) -> Table:
+    """Every column of a file, whatever its name ends in.
+
+    Of a file with several time axes, it gives the columns on that of the `values`, with any `others` named.
+    """
     checks.choice("decimal", decimal, (None, ".", ","))
+    wanted = Wanted(sheet, values, others)
+    if hasattr(source, "coords") and hasattr(source, "dims"):
+        return to_table(netcdf.of_xarray(source), wanted)
     if isinstance(source, pd.DataFrame | pd.Series | np.ndarray):
         _refuse_sheet(sheet)
-        return arrays.from_array(source) if isinstance(source, np.ndarray) else frames.load(source, decimal)
-    return _load(_contents(source), sheet, decimal, 0)
+        return _from_array(source, wanted) if isinstance(source, np.ndarray) else frames.load(source, decimal)
+    return _load(file_bytes(source), wanted, decimal, 0)
+
+
+def _from_array(array: np.ndarray[Any, Any], wanted: Wanted) -> Table:
+    if array.dtype.names and array.squeeze().ndim < 2:
+        return to_table(of_arrays("NPY", {(name,): array[name] for name in array.dtype.names}), wanted)
+    return arrays.from_array(array)
+
+
+def named_arrays(data: bytes, members: archives.Members | None, stack: ExitStack) -> Contents | None:
+    """The variables of a file in a format that has them, which can be read until `stack` is closed."""
+    if members is not None:
+        if not all(name.endswith(".npy") for name in members):
+            return None
+        check_bytes(sum(member.size for member in members.values()))
+        return of_arrays(
+            "NPZ", {tuple(x[:-4].split(".")): arrays.read_npy(members[x].read()) for x in members}
+        )
+    if matlab.recognises(data):
+        return matlab.contents(data)
+    if hdf5.recognises(data):
+        kind, extra = ("netCDF", "netcdf") if b"_NCProperties" in data else ("HDF5", "hdf5")
+        file, nodes, outside = hdf5.open_file(data, kind, extra)
+        stack.enter_context(file)
+        is_netcdf = hdf5.is_netcdf(file, nodes) and not outside
+        return netcdf.contents(data, stack) if is_netcdf else hdf5.contents(file, nodes, outside)
+    if netcdf.recognises(data):
+        return netcdf.contents(data, stack)
+    if recorders.is_edf(data):
+        return recorders.edf_contents(data)
+    return recorders.tdms_contents(data) if recorders.is_tdms(data) else None
 
 
 def _refuse_sheet(sheet: Sheet) -> None:
@@ -56,23 +118,27 @@ def _refuse_sheet(sheet: Sheet) -> None:
         )
 
 
-def _load(data: bytes, sheet: Sheet, decimal: str | None, layers: int) -> Table:
+def _load(data: bytes, wanted: Wanted, decimal: str | None, layers: int) -> Table:
     if not data or data.isspace():
         raise ValueError("the file is empty")
     if layers > _MOST_LAYERS:
         raise ValueError(f"the file is packed more than {_MOST_LAYERS} times over; unpack it first")
     refused.check_binary(data)
     if (unpacked := archives.decompress(data)) is not None:
-        return _load(unpacked, sheet, decimal, layers + 1)
-    if (members := archives.members(data)) is not None:
-        return _load_archive(data, members, sheet, decimal, layers)
-    if matlab.recognises(data):
-        return matlab.load(data, sheet)
+        return _load(unpacked, wanted, decimal, layers + 1)
+    members = archives.members(data)
+    with ExitStack() as stack:
+        if (contents := named_arrays(data, members, stack)) is not None:
+            return to_table(contents, wanted)
+    if members is not None:
+        return _load_archive(data, members, wanted, decimal, layers)
     if fits.recognises(data):
-        return fits.load(data, sheet)
-    _refuse_sheet(sheet)
+        return fits.load(data, wanted.sheet)
+    _refuse_sheet(wanted.sheet)
     if arrays.recognises(data):
-        return arrays.from_array(arrays.read_npy(data))
+        return _from_array(arrays.read_npy(data), wanted)
+    if parquet.recognises(data):
+        return parquet.load(data, decimal)
     text = None if audio.recognises(data) else decode(data)
     if text is None:
         return audio.load(data)
@@ -82,24 +148,22 @@ def _load(data: bytes, sheet: Sheet, decimal: str | None, layers: int) -> Table:
 
 
 def _load_archive(
-    data: bytes, members: archives.Members, sheet: Sheet, decimal: str | None, layers: int
+    data: bytes, members: archives.Members, wanted: Wanted, decimal: str | None, layers: int
 ) -> Table:
     refused.check_members(members)
+    sheet, whole = wanted.sheet, replace(wanted, sheet=None)
     if workbook.recognises(members):
         return workbook.load(data, members, sheet, decimal)
-    if all(name.endswith(".npy") for name in members):
-        check_bytes(sum(member.size for member in members.values()))
-        return arrays.from_variables({x[:-4]: arrays.read_npy(members[x].read()) for x in members}, sheet)
     if len(members) == 1:
         ((name, member),) = members.items()
-        return _load(member.read(), None if sheet == name else sheet, decimal, layers + 1)
+        return _load(member.read(), whole if sheet == name else wanted, decimal, layers + 1)
     # The record is likely to be larger than the descriptions that come with it.
     names = arrays.chosen(list(members), sheet) or sorted(members, key=lambda name: -members[name].size)
     first_error, budget = None, 0
     for name in names[:_MOST_TRIES]:
         check_bytes(budget := budget + members[name].size)
         try:
-            table = _load(members[name].read(), None, decimal, layers + 1)
+            table = _load(members[name].read(), whole, decimal, layers + 1)
         except ValueError as error:
             first_error = first_error or ValueError(f"in {quoted(name)} of the archive, {error}")
             if layers or "at most" in str(error):

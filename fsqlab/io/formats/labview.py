@@ -59,25 +59,53 @@ def _segments(text: str, delimiter: str) -> tuple[list[_Segment], str]:
     return [segment for segment in segments if segment.n_rows], "".join(stretches)
 
 
-def _times(segments: list[_Segment], place: int, written: Array | None) -> tuple[Array, int]:
+def _counts(segment: _Segment, place: int, cells: Array) -> Array:
+    """The number of each row's sample. A channel with fewer Samples than another has rows with none."""
+    rows, own = np.arange(segment.n_rows), segment.number("Samples", place)
+    most = np.nanmax([1, *(segment.number("Samples", j) for j in range(len(segment.settings[_TIME])))])
+    is_padding = rows % most >= own
+    if np.isfinite(cells[is_padding]).any():
+        return rows.astype(float)
+    return np.where(is_padding, np.nan, np.cumsum(~is_padding) - 1)
+
+
+def _is_timed_by(written: Column, channel: Column, segments: list[_Segment]) -> bool:
+    """Whether a column of times, which is that of the channel after it, also holds for this channel."""
+    pairs = [
+        (x.number(key, written.number), x.number(key, channel.number - 1))
+        for x in segments
+        for key in ("X0", "Delta_X")
+    ]
+    differ = any(abs(theirs - ours) > 0 for theirs, ours in pairs)
+    return channel.number == written.number + 1 or (
+        not differ and bool(written.present[channel.present].all())
+    )
+
+
+def _times(segments: list[_Segment], channel: Column, written: Column | None) -> tuple[Array, int]:
     """One channel's times in seconds, and how many of its segments have no known start."""
+    place = channel.number - 1
     stamps = np.array([f"{x.text('Date', place)} {x.text('Time', place)}" for x in segments], object)
     moments = parse_dates(Column(0, "Date", "date", stamps), None) if segments[1:] else None
     began = np.zeros(1) if moments is None else (moments.days - moments.days[0]) * DAY + moments.seconds
-    pieces, row, n_unplaced = list[Array](), 0, 0
+    pieces, row, n_unplaced, ends = list[Array](), 0, 0, np.empty(0)
     for segment, delay in zip(segments, began - began[0], strict=True):
-        step = segment.number("Delta_X", place)
-        own = np.nan_to_num(segment.number("X0", place)) + step * np.arange(segment.n_rows)
-        own = own if written is None else written[row : row + segment.n_rows]
-        row += segment.n_rows
-        ends = pieces[-1][np.isfinite(pieces[-1])] if pieces else np.empty(0)
+        step, rows = segment.number("Delta_X", place), slice(row, row := row + segment.n_rows)
+        if written is None:
+            own = np.nan_to_num(segment.number("X0", place)) + step * _counts(
+                segment, place, channel.cells[rows]
+            )
+        else:
+            own = written.cells[rows]
         if len(ends) and own[0] <= ends[-1]:
             # This segment counts from its own start, which its date and time give if they are late enough.
+            # The Delta_X of a lone sample is only LabVIEW's default.
             start = pieces[0][0] + delay
-            is_placed = start > ends[-1] + step / 2
+            is_placed = start > ends[-1] + (step / 2 if len(ends) > 1 else 0)
             n_unplaced += not is_placed
             own = own - own[0] + (start if is_placed else ends[-1] + step)
         pieces.append(own)
+        ends = own[np.isfinite(own)] if np.isfinite(own).any() else ends
     return np.concatenate(pieces), n_unplaced
 
 
@@ -121,7 +149,12 @@ def load(text: str, decimal: str | None) -> Table:
     for channel in channels:
         place = channel.number - 1
         written = [x for x in table.columns if x.name == _TIME and x.is_real and x.number < channel.number]
-        times, unplaced = _times(segments, place, written[-1].cells if written else None)
+        if written and not _is_timed_by(written[-1], channel, segments):
+            written = []
+            notes.append(
+                f"The times of {channel.label} follow from its own X0 and Delta_X, not from {_TIME}."
+            )
+        times, unplaced = _times(segments, channel, written[-1] if written else None)
         n_unplaced = max(n_unplaced, unplaced)
         if np.isfinite(times).any():
             axis = next((x for x in axes if np.array_equal(x.cells, times, equal_nan=True)), None)
@@ -137,7 +170,8 @@ def load(text: str, decimal: str | None) -> Table:
 
     place = columns[0].number - 1
     step, stated = first.number("Delta_X", place), first.text("Delta_X", place)
-    if step > 0 and not any(column.name == _TIME for column in table.columns):
+    are_lone = segments[1:] and n_rows == len(segments) and not n_unplaced
+    if step > 0 and not are_lone and not any(column.name == _TIME for column in table.columns):
         notes += [f"The times follow from the header's Delta_X, {step:g} s.", *_rounding_notes(stated, step)]
     if segments[1:]:
         guess = f" Nothing says when {n_unplaced:,} of them began, so each follows the last."

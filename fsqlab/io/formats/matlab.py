@@ -1,10 +1,9 @@
-"""MATLAB files up to version 7, with their structs and cells laid flat."""
+"""MATLAB files, with their structs and cells laid flat. scipy reads them up to version 7, and h5py 7.3."""
 
 import io
 import math
 import re
 import struct
-import warnings
 import zlib
 from collections.abc import Iterator
 from dataclasses import replace
@@ -13,9 +12,12 @@ from typing import Any
 import numpy as np
 
 from fsqlab.io import table as limits
-from fsqlab.io.formats.arrays import from_variables
+from fsqlab.io.formats import hdf5
+from fsqlab.io.formats.library import reading
+from fsqlab.io.formats.variables import Contents, Path, of_arrays
 from fsqlab.io.names import is_time_name
-from fsqlab.io.table import MAX_COLUMNS, Column, Table, check_bytes, check_size
+from fsqlab.io.table import MAX_COLUMNS, as_text, check_bytes, check_size
+from fsqlab.io.text.settings import stated_sampling
 from fsqlab.support.types import Array
 
 _HEADER_BYTES = 128
@@ -29,6 +31,8 @@ _CELL, _OBJECT, _SPARSE = 1, 3, 5
 _CONTAINERS = (_CELL, 2, _OBJECT, 16, 17)
 _COMPLEX_FLAG = 0x800
 _DEEPEST = 50
+#: Stands for an object that only MATLAB can open.
+_OPAQUE = object()
 _DAMAGED = "the MATLAB file is damaged or cut short"
 #: MATLAB's datenum, in days, for the years 1900 and 2100.
 _DATENUMS = (693_962, 767_011)
@@ -46,7 +50,7 @@ def recognises(data: bytes) -> bool:
     """Version 4 has no signature, but starts with a type, a shape, a flag and the length of a name."""
     if len(data) < _SHORTEST_BYTES:
         return False
-    if _is_version_5(data) or data.startswith(b"MATLAB 5.0 MAT-file"):
+    if _is_version_5(data) or data.startswith((b"MATLAB 5.0 MAT-file", b"MATLAB 7.3")):
         return True
     for order, types in (("<", range(53)), (">", range(1000, 1053))):
         kind, _, _, is_complex, length = struct.unpack(f"{order}5I", data[:20])
@@ -108,54 +112,87 @@ def _check(data: bytes) -> None:
         check_size(n_numbers := n_numbers + _count_numbers(content, order))
 
 
-def _flatten(name: str, value: Any) -> Iterator[tuple[str, Array | None]]:
+def _unpacked(node: Any, depth: int = 0) -> Any:
+    """A group or a dataset of version 7.3, as scipy would give it."""
+    if "MATLAB_object_decode" in node.attrs or depth > _DEEPEST:
+        return _OPAQUE
+    if "MATLAB_empty" in node.attrs or "MATLAB_sparse" in node.attrs:
+        return np.empty(0)
+    if not hasattr(node, "shape"):
+        return {name: _unpacked(node[name], depth + 1) for name in node if not name.startswith("#")}
+    array = np.asarray(node[()]).T  # MATLAB stores a matrix by columns
+    if as_text(node.attrs.get("MATLAB_class", "")) == "char":
+        return np.ascontiguousarray(array, np.uint32).view(f"U{array.shape[-1]}")[..., 0]
+    if array.dtype.hasobject:
+        return np.frompyfunc(lambda place: _unpacked(node.file[place], depth + 1), 1, 1)(array)
+    return array["real"] + 1j * array["imag"] if array.dtype.names else array
+
+
+def _flatten(path: Path, value: Any) -> Iterator[tuple[Path, Array | None]]:
     """Each array with its path. An object that cannot be opened gives None."""
     from scipy.io.matlab import MatlabOpaque
 
-    if isinstance(value, MatlabOpaque):
-        yield name, None
-    elif not isinstance(value, np.ndarray):  # a sparse matrix
+    if value is _OPAQUE or isinstance(value, MatlabOpaque):
+        yield path, None
+    elif not isinstance(value, np.ndarray | dict):  # a sparse matrix
         return
-    elif value.dtype.names:
-        for field in value.dtype.names:
-            yield from _flatten(f"{name}.{field}", value[field])
+    elif isinstance(value, dict) or value.dtype.names:
+        for field in value if isinstance(value, dict) else value.dtype.names or ():
+            yield from _flatten((*path, field), value[field])
     elif value.dtype.hasobject:
         cells = [np.asarray(cell) for cell in value.ravel()]
         if len(cells) == 1:
-            yield from _flatten(name, value.item())
+            yield from _flatten(path, value.item())
         elif cells and all(cell.size <= 1 and cell.dtype.kind not in "OV" for cell in cells):
             # A row for each struct, or a cell for each number or label.
-            yield name, np.array([x.item() if x.size else np.nan for x in cells]).reshape(value.shape)
+            yield path, np.array([x.item() if x.size else np.nan for x in cells]).reshape(value.shape)
+            if len(path) > 1 and stated_sampling({path[-1]: 1}):  # each struct's own rate
+                yield from ((_element(path, i), x) for i, x in enumerate(cells[:MAX_COLUMNS], 1))
         else:
-            owner, dot, field = name.rpartition(".")
             for i, cell in enumerate(value.ravel()[:MAX_COLUMNS], 1):
-                yield from _flatten(f"{owner}({i}).{field}" if dot else f"{name}{{{i}}}", cell)
+                yield from _flatten(_element(path, i), cell)
     else:
-        yield name, value
+        yield path, value
 
 
-def _with_unit(column: Column) -> Column:
-    is_time = column.is_real and is_time_name(column.name) and len(column.known)
-    if is_time and _DATENUMS[0] < column.known.min() and column.known.max() < _DATENUMS[1]:
-        return replace(column, unit="day")
-    return column
+def _element(path: Path, number: int) -> Path:
+    """The path of one cell, or of one struct's field in an array of structs."""
+    return (*path[:-2], f"{path[-2]}({number})", path[-1]) if path[1:] else (f"{path[0]}{{{number}}}",)
 
 
-def load(data: bytes, sheet: str | int | None) -> Table:
+def _holds_datenums(path: Path, array: Array) -> bool:
+    known = array[np.isfinite(array)] if is_time_name(path[-1]) and array.dtype.kind in "iuf" else np.empty(0)
+    return bool(len(known) and _DATENUMS[0] < np.min(known) and np.max(known) < _DATENUMS[1])
+
+
+def _saved(data: bytes) -> dict[str, Any]:
     from scipy.io import loadmat
 
+    if data.startswith(b"MATLAB 7.3"):
+        try:
+            file, nodes, outside = hdf5.open_file(data, "MATLAB v7.3", "hdf5")
+        except ValueError as error:
+            raise ValueError(f"{error}; or save it again with save(..., '-v7')") from None
+        if outside:
+            raise ValueError(_DAMAGED)
+        with reading("MATLAB"):
+            check_size(sum(getattr(node, "size", 0) for node in nodes.values()))
+            check_bytes(sum(getattr(node, "nbytes", 0) for node in nodes.values()))
+            return dict(_unpacked(file))
     if _is_version_5(data):
         _check(data)
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            contents = loadmat(io.BytesIO(data))
-    except Exception:  # scipy raises whatever its stream readers do
-        raise ValueError(_DAMAGED) from None
-    found = dict(x for name in contents if not name.startswith("__") for x in _flatten(name, contents[name]))
-    variables = {name: array for name, array in found.items() if array is not None}
-    has_objects = len(variables) < len(found)
-    if has_objects and all(array.size < 2 for array in variables.values()):
+    with reading("MATLAB"):
+        return {name: x for name, x in loadmat(io.BytesIO(data)).items() if not name.startswith("__")}
+
+
+def contents(data: bytes) -> Contents:
+    found = dict(_flatten((), _saved(data)))
+    arrays = {path: array for path, array in found.items() if array is not None}
+    has_objects = len(arrays) < len(found)
+    if has_objects and all(array.size < 2 for array in arrays.values()):
         raise ValueError(_OBJECTS)
-    table = from_variables(variables, sheet)
-    caveat = "; ".join(filter(None, [_OBJECTS * has_objects, table.caveat]))
-    return replace(table, columns=list(map(_with_unit, table.columns)), caveat=caveat)
+    plain = of_arrays("MATLAB", arrays)
+    variables = [
+        replace(x, unit="day") if _holds_datenums(x.path, arrays[x.path]) else x for x in plain.variables
+    ]
+    return replace(plain, variables=variables, caveat=_OBJECTS * has_objects)

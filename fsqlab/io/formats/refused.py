@@ -3,7 +3,9 @@
 import re
 from collections.abc import Collection
 
-READABLE = "fsqlab reads text tables, xlsx, MATLAB, FITS, NPY and audio files, packed or not"
+READABLE = (
+    "fsqlab reads text tables, xlsx, MATLAB, HDF5, netCDF, Parquet, EDF, TDMS, FITS, NPY and audio files"
+)
 _CSV = "export it as CSV"
 _FRAME = "load it in Python and give fsqlab.read the DataFrame, or export it as CSV"
 _WAV = "convert its sound to WAV or FLAC"
@@ -12,13 +14,9 @@ _UNPACK = "unpack it first"
 # What a file starts with, what that makes it, and what to do.
 _BINARY = (
     (rb"\xd0\xcf\x11\xe0", "an old (xls) or password-protected Excel file", "save it as plain xlsx or CSV"),
-    (rb"MATLAB 7\.3", "a MATLAB v7.3 file, which is HDF5", "save it again with save(..., '-v7')"),
-    (rb"(.{512})?\x89HDF", "an HDF5 or netCDF-4 file", _FRAME),
     (rb"\x0e\x03\x13\x01", "an HDF4 file", _FRAME),
-    (rb"CDF[\x01\x02\x05]", "a netCDF file", _FRAME),
     (rb"\xcd\xf3\x00\x01|\xcd\xf2\x60\x02", "a NASA CDF file", _FRAME),
     (rb"GRIB...[\x01\x02]", "a GRIB file", _FRAME),
-    (rb"PAR1[\x00-\x1f]", "a Parquet file", _FRAME),
     (rb"ARROW1|FEA1\x00", "an Arrow or Feather file", _FRAME),
     (rb"SQLite format 3", "an SQLite database", _FRAME),
     (rb"\x80[\x04\x05]\x95|\x80[\x02\x03][c}\](]", "a Python pickle, which is unsafe to load", _FRAME),
@@ -27,9 +25,8 @@ _BINARY = (
     (rb"\$FL[23]@", "an SPSS file", _FRAME),
     (rb"\x00{12}\xc2\xea\x81\x60|HEADER RECORD\*{7}", "a SAS file", _FRAME),
     (rb"root\x00", "a ROOT file", _FRAME),
-    (rb"TDS[mh].{0,3}\x00", "a LabVIEW TDMS file", "export it as LVM or CSV"),
+    (rb"TDSh.{0,3}\x00", "the index of a TDMS file", "give the tdms file beside it"),
     (rb"MDF {5}\d|UnFinMF ", "an ASAM MDF file", _CSV),
-    (rb"0 {7}[^\n]{160}\d\d\.\d\d\.\d{4}\.\d\d\.\d\d|\xffBIOSEMI", "an EDF or BDF recording", _CSV),
     (rb"ABF[ 2].{0,3}\x00", "an Axon ABF recording", _CSV),
     (rb"\d{6}[DRQMV][ \x00][\w ]{12}[\x07\x08\x00-\xff].{0,40}\x00|MS\x03", "a SEED or miniSEED file", _CSV),
     (rb"IGWD\x00", "a gravitational-wave frame file", _CSV),

@@ -44,6 +44,9 @@ _MOST_ROWS = 2**20
 _CELL = re.compile(rb"<(?:\w+:)?c[ >]")
 #: Days that stay below this are an elapsed time. As dates they would end in 1902.
 _LONGEST_ELAPSED = 1000
+#: The built-in formats for dates and times of East Asia and Thailand, which openpyxl takes for General.
+_LOCAL_DATE_FORMATS = frozenset([*range(27, 37), *range(50, 59), *range(71, 82)])
+_STRICT = b"http://purl.oclc.org/ooxml/spreadsheetml/main"
 _UNSAVED_FORMULA = re.compile(rb"(?:</f>|<f\b[^>]{0,200}/>)\s*(?:<v\s*/>|<v></v>)?\s*</c>")
 
 
@@ -91,7 +94,10 @@ def _value(cell: Any) -> Any:
         return str(value)
     if isinstance(value, str):
         return plain_digits(" ".join(value.split())) or None
-    return _Serial(value) if value is not None and _shows_time(cell.number_format) else value
+    if value is None:
+        return None
+    is_time = cell.style_array.numFmtId in _LOCAL_DATE_FORMATS or _shows_time(cell.number_format)
+    return _Serial(value) if is_time else value
 
 
 def _shape(value: Any) -> str:
@@ -191,6 +197,10 @@ def load(data: bytes, members: Members, sheet: str | int | None, decimal: str | 
     """The first visible sheet that holds a table, or the one that `sheet` names."""
     check_bytes(sum(member.size for member in members.values()))
     pages = [members[x].read() for x in members if "worksheets/" in x]
+    if any(_STRICT in page[:2000] for page in pages):
+        raise ValueError(
+            "the file is a Strict Open XML workbook; save it as an ordinary xlsx workbook, or CSV"
+        )
     if (cells := max((len(_CELL.findall(page)) for page in pages), default=0)) > MAX_SHEET_CELLS:
         raise ValueError(
             f"a sheet may hold at most {MAX_SHEET_CELLS:,} cells; one has {cells:,}. Save it as CSV"

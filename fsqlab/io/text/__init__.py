@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from fsqlab.io.table import FEW_ROWS, NoTable, Table, check_size, check_width, quoted
 from fsqlab.io.text.cells import MISSING, decimal_mark, is_data
-from fsqlab.io.text.header import HEADER_LINES, Header, declared_units, find_header, split_header
+from fsqlab.io.text.header import HEADER_LINES, Header, declared_units, find_header, is_remark, split_header
 from fsqlab.io.text.layout import COMMENT, SAMPLE_ROWS, WHITESPACE, find_delimiter, find_layout, split
 from fsqlab.io.text.rows import Dialect, read_rows, without_remarks
 from fsqlab.io.text.settings import find_sampling, setting_lines
@@ -60,9 +60,13 @@ def parse_text(text: str, decimal: str | None) -> Table:
 
     preamble = [line for line in lines[:first] if re.search(r"[^\W_]", line)]
     nearest = preamble[-HEADER_LINES:]
-    placed = (nearest, [lines[i] for i in live if i >= first][:50]) if delimiter == WHITESPACE else None
+    titles = [line for line in nearest if not is_remark(line)]
+    placed = (titles, [lines[i] for i in live if i >= first][:50]) if delimiter == WHITESPACE else None
     header = find_header(
-        [split_header(line, delimiter, width) for line in nearest], sample[:50], width, placed
+        [split_header(line, delimiter, width) if line in titles else [] for line in nearest],
+        sample[:50],
+        width,
+        placed,
     )
     header = declared_units(header, preamble)
     mark = decimal or decimal_mark([cell for row in sample[:300] for cell in row[layout.margin :]], delimiter)

@@ -30,6 +30,21 @@ def _uncommented(line: str) -> str:
     return line if line.startswith('"') else re.sub(f"^(?:{COMMENT})+", lambda mark: " " * len(mark[0]), line)
 
 
+def is_remark(line: str) -> bool:
+    """Whether a line is a comment such as ``# Timezone : GMT``, and not one such as ``# Columns: t y``."""
+    found = re.match(rf"(?:{COMMENT})+\s*([^\W\d][\w .-]*?)\s*[:=]\s+([^\s,;]*)", line)
+    is_list = found and re.search(r"(?i)\b(col|field|format|header|label|var|data|unit|names)", found[1])
+    return bool(
+        found
+        and not is_list
+        and (
+            names.is_time_name(found[1])
+            or not names.is_time_name(found[2])
+            or not line[found.end() :].strip()
+        )
+    )
+
+
 def split_header(line: str, delimiter: str, width: int) -> Row:
     """The cells of a line above the data, whose names may hold spaces even where spaces part them."""
     bare = _uncommented(line).lstrip(" ")

@@ -2,8 +2,10 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from itertools import pairwise
+from numbers import Real
 
 from fsqlab.io.names import SECONDS, UNIT_OF
 from fsqlab.io.table import Sampling, quoted
@@ -15,7 +17,7 @@ _KEYS = {
     "interval": (
         rf"{_SAMPLE}interval|sampl(?:e|ing)[ _-]?(?:period|spacing|time(?!\W*\d+:))"
         r"|time[ _]?(?:interval|step|increment)|delta[ _]?[xt]"
-        r"|[xt][ _]?inc(?:r|rement)?|tinterval|hresolution|abtastintervall"
+        r"|[xt][ _]?inc(?:r|rement)?|x[ _]?spacing|wf_increment|tinterval|hresolution|abtastintervall"
         r"|サンプリング(?:間隔|周期)|測定間隔|采样间隔",
         r"increment|interval|dt",
     ),
@@ -24,7 +26,7 @@ _KEYS = {
         r"|サンプリング周波数|采样率",
         r"f_?s|s_?rate|sr|sfreq|rate(?=.*(?:hz|/s))|sampling(?=.*(?:hz|/s))",
     ),
-    "start": (r"x[ _]?(?:0|org|origin|zero|start)|tstart|hoffset", r"start|t0"),
+    "start": (r"x[ _]?(?:0|org|origin|zero|start)|tstart|hoffset|wf_start_offset", r"start|t0"),
 }
 _PATTERNS = {
     setting: re.compile(
@@ -120,6 +122,37 @@ def find_sampling(lines: Iterable[str], mark: str | None = None) -> Sampling | N
     if rate and (not interval or abs(interval[0] * rate[0] - 1) < _ROUNDING):
         interval = 1 / rate[0], rate[1]
     return Sampling(interval[0], start[0] if start else 0.0, quoted(interval[1])) if interval else None
+
+
+def stated_sampling(settings: Mapping[str, object], owner: str = "") -> Sampling | None:
+    """The sampling that a binary file's attributes state. Its words name the attribute, after its `owner`.
+
+    Examples
+    --------
+    >>> stated_sampling({"Xspacing": 2, "Xunits": "ms"}, "strain/")
+    Sampling(interval=0.002, start=0.0, words="'strain/Xspacing = 2 ms'")
+    """
+    plain = {str(key): x for key, x in settings.items() if isinstance(x, Real | str) and x is not True}
+    units = {
+        re.sub(r"[ _]|units?(_string)?$", "", key.lower()): x
+        for key, x in plain.items()
+        if re.search(r"(?i)units?(_string)?$", key)
+    }
+    x_unit = next((units[key] for key in ("x", "wfx", "time", "t") if key in units), "")
+    lines = []
+    for key, value in plain.items():
+        # dx is a step in time only if the unit of x says so.
+        key = "Xspacing" if key == "dx" and x_unit else key
+        is_rate = _PATTERNS["rate"].search(f"{key} = 1 Hz")
+        unit = units.get(re.sub("[ _]", "", key.lower()), "" if is_rate else x_unit)
+        # A text is one setting, and is not searched for others.
+        if re.match(
+            r"\s*[-+]?\.?\d",
+            text := value if isinstance(value, str) else repr(float(value)).removesuffix(".0"),
+        ):
+            lines.append(f"{key} = {text.strip()[:40]} {unit}".strip())
+    sampling = find_sampling(lines)
+    return sampling and replace(sampling, words=quoted(owner + sampling.words[1:-1]))
 
 
 def setting_lines(above: list[Row], beside: list[Row]) -> list[str]:
