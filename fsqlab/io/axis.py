@@ -260,5 +260,5 @@ def stated_axis(counts: Array, sampling: Sampling) -> Axis:
     times = sampling.start + elapsed
     if sampling.start and np.nanmax(np.abs(times - sampling.start - elapsed)) > 1e-4 * sampling.interval:
         origin = f"Times count from {sampling.start:.15g} s, since a double cannot hold that and such steps."
-        return Axis(elapsed, "s", source=source, notes=(note, origin))
+        return Axis(elapsed, "s", origin=sampling.start, source=source, notes=(note, origin))
     return Axis(times, "s", source=source, notes=(note,))

@@ -32,6 +32,8 @@ def _matrix(text: str) -> Array:
     first = split(lines[0], delimiter)
     if not any(map(is_data, first)) and not MISSING.issuperset(cell.lower() for cell in first):
         del lines[0]  # a title, or names for the columns
+        while len(list(filter(None, first))) == 1 and not any(split(lines[0], delimiter)):
+            del lines[0]  # a spreadsheet's empty row under a title
     width = len(split(lines[0], delimiter))
     check_size(len(lines) * width)
     for line in lines:

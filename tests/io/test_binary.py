@@ -180,6 +180,12 @@ def test_netcdf_groups_and_times_that_are_no_dimension(path):
         fq.read(path, value=["fast/y", "slow/y"])
 
 
+def test_a_small_netcdf_file_with_a_long_header(path):
+    remarks = {f"a{i}": "x" * 50 for i in range(128)}
+    xr.Dataset({"y": ("time", WAVE[:10], remarks)}, {"time": ROWS[:10]}).to_netcdf(path, engine="scipy")
+    assert_read(fq.read(path), ROWS[:10], WAVE[:10])
+
+
 def test_the_coordinates_of_a_map_are_no_record(path):
     axes = {"time": ROWS[:9], "lat": ROWS[:4], "lon": ROWS[:50]}
     xr.DataArray(np.ones((9, 4, 50)), axes, name="air").to_netcdf(path, engine="netcdf4")

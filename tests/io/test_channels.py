@@ -155,3 +155,7 @@ def test_fits_blanks_and_the_choice_among_arrays(path):
 def test_what_is_no_matrix_is_refused(data, message):
     with pytest.raises(ValueError, match=message):
         read_array(data)
+
+
+def test_empty_rows_are_missing_unless_they_follow_a_title():
+    np.testing.assert_array_equal(read_array(b"Scan,\n,\n1,2\n,\n3,4\n"), [[1, 2], [NAN, NAN], [3, 4]])

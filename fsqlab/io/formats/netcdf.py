@@ -21,6 +21,7 @@ from fsqlab.support.types import Array
 _LOCK = threading.RLock()
 #: Dates are kept to the nanosecond, which reaches this far from 1970, and otherwise to the microsecond.
 _NANOSECOND_REACH = 9e9
+_BLOCK_BYTES = 8192
 
 
 @dataclass(frozen=True)
@@ -128,6 +129,14 @@ def _read(variable: Any, attributes: Mapping[str, Any]) -> Array:
     return array if np.ma.is_masked(array) else np.ma.getdata(array)
 
 
+def _open(library: Any, data: bytes) -> Any:
+    try:
+        return library.Dataset("memory", memory=data, auto_complex=True)
+    except PermissionError:
+        # The library reads a header in blocks, and refuses one that reaches past the end of a small file.
+        return library.Dataset("memory", memory=data + b"\xff" * _BLOCK_BYTES, auto_complex=True)
+
+
 def recognises(data: bytes) -> bool:
     """The classic formats. netCDF-4 is HDF5."""
     return bool(re.match(rb"CDF[\x01\x02\x05]", data))
@@ -139,7 +148,7 @@ def contents(data: bytes, stack: ExitStack) -> Contents:
     stack.enter_context(_LOCK)
     fields, settings = [], {}
     with reading("netCDF"):
-        groups = [stack.enter_context(library.Dataset("memory", memory=data, auto_complex=True))]
+        groups = [stack.enter_context(_open(library, data))]
         for group in groups:
             groups += group.groups.values()
             home = tuple(filter(None, group.path.split("/")))

@@ -18,6 +18,8 @@ from fsqlab.io.text.settings import stated_sampling
 from fsqlab.support.types import Array
 
 Path = tuple[str, ...]
+#: Beside a far longer record, a vector this short is a setting, such as each channel's gain.
+_LONGEST_SETTING = 64
 
 
 @dataclass(frozen=True)
@@ -155,9 +157,9 @@ def _axes(contents: Contents, series: list[Variable]) -> dict[Variable, _Axis]:
         for group, settings in contents.settings.items()
         if (keys := [key for key in settings if stated_sampling({key: settings[key]})])
     }
-    records = {
-        x.path[:i] for x in series if x.holds_numbers and not x.is_like_time for i in range(len(x.path))
-    }
+    longest = max(x.length for x in series)
+    signals = [x for x in series if x.holds_numbers and x.length > min(_LONGEST_SETTING, longest / 10)]
+    records = {x.path[:i] for x in signals if not x.is_like_time for i in range(len(x.path))}
     # The header of a record is that record's alone.
     lenders = {
         x: next((x[:i] for i in range(len(x), 0, -1) if x[:i] in records), ()) for x in (*timed, *rated)
