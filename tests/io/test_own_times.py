@@ -117,7 +117,7 @@ def test_an_array_of_structs_and_names_that_pair_up(path):
 def test_what_is_borrowed_is_named(path):
     assert (
         "'header.fs = 250'"
-        in fq.read(mat(path, run={"y": WAVE}, header={"fs": 250, "gains": [1, 2]})).notes[0]
+        in fq.read(mat(path, run={"y": WAVE}, header={"fs": 250, "gains": [1, 2]})).notes[-1]
     )
     assert "taken from 't'" in fq.read(mat(path, run={"y": WAVE}, t=ROWS / 4)).notes[0]
     mat(path, a={"y": -WAVE, "t": ROWS / 4}, b={"y": WAVE})
