@@ -1,6 +1,5 @@
 """`read`: from a file to times and values, with an account of what was done."""
 
-import re
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -8,9 +7,9 @@ import numpy as np
 
 from fsqlab.io.axis import UNKNOWN_UNIT, Axis, even_axis
 from fsqlab.io.columns.calendar import unstack_months
+from fsqlab.io.columns.channels import channel_cells, channel_names, channel_unit
 from fsqlab.io.columns.groups import choose_groups, labels_of, may_hold_labels
 from fsqlab.io.columns.lookup import Choice, Choices, as_list, without
-from fsqlab.io.columns.missing import sentinels, suspects
 from fsqlab.io.columns.roles import Roles, choose_roles
 from fsqlab.io.columns.time_checks import rounded_step
 from fsqlab.io.formats import Source, load
@@ -117,61 +116,8 @@ def _between(axis: Axis, start: object, stop: object) -> Array | slice:
     return slice(None) if start is None and stop is None else ~((axis.times < low) | (axis.times > high))
 
 
-def _numbers(column: Column, rows: Array | slice, codes: list[float] | None, notes: list[str]) -> Array:
-    """The chosen rows of a column, with NaN for the missing-value `codes`, which by default are guessed."""
-    cells = column.cells[rows].astype(complex if np.iscomplexobj(column.cells) else float)
-    for code in sentinels(cells) if codes is None else codes:
-        # A code that was stored in single precision is no longer quite the number that the user types.
-        with np.errstate(over="ignore"):
-            is_code = (cells == code) | (cells == float(np.float32(code)))
-        if is_code.any():
-            cells[is_code] = np.nan
-            notes.append(f"Took {code:g} in {column.label} to mean missing ({is_code.sum():,} rows).")
-    return cells
-
-
-def _channel(
-    columns: dict[str, Column], rows: Array | slice, codes: list[float] | None, notes: list[str]
-) -> tuple[Array, Array | None]:
-    """One channel's values and errors, with NaN for a value that lacks a part or a positive error."""
-    cells = {role: _numbers(column, rows, codes, notes) for role, column in columns.items()}
-    values, errors = cells["value"], cells.get("error")
-    notes += [
-        f"{code:g} in {columns['value'].label} ({np.count_nonzero(values == code):,} rows) lies far "
-        f"from all other values, and was kept. If it means missing, give --missing {code:.15g}."
-        for code in (suspects(values) if codes is None else [])
-    ]
-    if any(np.iscomplexobj(cells[role]) for role in cells if role != "value"):
-        raise ValueError("the columns for imag and error must hold real numbers; got complex ones")
-    values = values + 1j * cells["imag"] if "imag" in cells else values
-    if errors is not None:
-        if (lacking := np.isfinite(values) & ~(errors > 0)).any():
-            values[lacking] = np.nan
-            notes.append(
-                f"Rows with a value but no positive error: {lacking.sum():,}. --error none keeps them."
-            )
-        errors[np.isnan(values)] = np.nan
-    return values, errors
-
-
 def _side_by_side(channels: list[Array], order: Array | slice) -> Array:
     return np.column_stack([x[order] for x in channels]) if channels[1:] else channels[0][order]
-
-
-def _names(values: list[Column]) -> tuple[str, ...]:
-    """A name for each channel. Where two share one, each gets its number."""
-    names = [column.name for column in values]
-    return tuple(
-        x.name if x.name and names.count(x.name) == 1 else f"{x.name or 'column'} {x.number}" for x in values
-    )
-
-
-def _unit(column: Column) -> str:
-    """The unit that the file states for a column, or that its name ends in, as ``level (mm)`` does."""
-    found = re.fullmatch(r"[(\[](.*)[)\]]", column.unit) or re.search(
-        r"[(\[]([^:(\[]*[^\d:(\[][^:(\[]*)[)\]]$", "" if column.unit else column.name
-    )
-    return found[1] if found else column.unit
 
 
 def _groups(
@@ -267,7 +213,7 @@ def select(
     rows = _between(axis, start, stop)
     times = axis.times[rows]
     channels = [
-        _channel({role: each[j] for role, each in roles.items() if role != "group"}, rows, codes, notes)
+        channel_cells({role: each[j] for role, each in roles.items() if role != "group"}, rows, codes, notes)
         for j in range(len(roles["value"]))
     ]
     good = np.isfinite(times) & np.logical_or.reduce([np.isfinite(values) for values, _ in channels])
@@ -297,8 +243,8 @@ def select(
         n_left_out=int((~good).sum()) + table.skipped,
         notes=(*dict.fromkeys(notes), *_spacing_notes(table, axis, times[order], groups)),
         groups=groups,
-        channels=_names(roles["value"]),
-        units=tuple(map(_unit, roles["value"])),
+        channels=channel_names(roles["value"]),
+        units=tuple(map(channel_unit, roles["value"])),
     )
     if not len(record):
         known = axis.times[np.isfinite(axis.times)]

@@ -200,6 +200,7 @@ def test_a_data_array_is_read_as_a_series_is():
         ours, theirs = fq.read(series.to_xarray()), fq.read(series)
         assert_read(ours, theirs.times, theirs.values)
         assert (ours.time_unit, ours.epoch) == (theirs.time_unit, theirs.epoch)
+    assert_read(fq.read(pd.DataFrame({"y": WAVE, "mjd": ROWS / 4}).to_xarray()), ROWS / 4)
     assert_read(fq.read(xr.DataArray(WAVE), rate=4), ROWS / 4)
     with pytest.raises(ValueError, match="--rate"):
         fq.read(xr.DataArray(WAVE))

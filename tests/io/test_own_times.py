@@ -204,7 +204,16 @@ def test_a_strict_workbook_is_refused_by_name():
 @pytest.mark.parametrize("gap", [" ", "\t", ","])
 @pytest.mark.parametrize("form", ["{t} {y}", "{t} {y} 0.{e}"])
 @pytest.mark.parametrize(
-    "comment", ["Timezone : GMT", "Timezone: GMT", "Time zone: UTC", "Datum   =  MLLW", "Site: Hilo, Hawaii"]
+    "comment",
+    [
+        "Timezone : GMT",
+        "Timezone: GMT",
+        "Time zone: UTC",
+        "Datum   =  MLLW",
+        "Site: Hilo, Hawaii",
+        "Data source: NOAA",
+        "Zone: UTC time",
+    ],
 )
 def test_a_setting_in_the_last_comment_names_no_columns(comment, form, gap):
     rows = "".join(

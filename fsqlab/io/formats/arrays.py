@@ -1,7 +1,8 @@
 """An array as columns, and the NPY format."""
 
-import ast
+import io
 import math
+import warnings
 from dataclasses import replace
 
 import numpy as np
@@ -20,6 +21,8 @@ from fsqlab.io.table import (
 from fsqlab.io.text.cells import to_column
 from fsqlab.support import checks
 from fsqlab.support.types import Array
+
+_LONGEST_HEADER = 100_000
 
 
 def chosen(titles: list[str], sheet: str | int | None) -> list[str]:
@@ -64,23 +67,25 @@ def recognises(data: bytes) -> bool:
 
 def read_npy(data: bytes) -> Array:
     """The array in an NPY file, whose size is checked before any of it is allocated."""
-    start = 10 if data[6:7] == b"\x01" else 12
-    stop = start + int.from_bytes(data[8:start], "little")
+    file, npy = io.BytesIO(data), np.lib.format
     try:
-        # numpy has no public reader for version 3, which it writes for names outside Latin-1.
-        header = ast.literal_eval(data[start:stop][:100_000].decode("utf-8" if data[6] > 2 else "latin-1"))
-        order = "F" if header["fortran_order"] else "C"
-        shape, dtype = tuple(map(int, header["shape"])), np.lib.format.descr_to_dtype(header["descr"])
-    except (SyntaxError, ValueError, TypeError, LookupError, RecursionError, MemoryError):
+        version = npy.read_magic(file)[0]
+        read_header = npy.read_array_header_1_0 if version == 1 else npy.read_array_header_2_0
+        with warnings.catch_warnings(action="ignore"):  # about files from Python 2
+            shape, by_columns, dtype = read_header(file, max_header_size=_LONGEST_HEADER)
+    except Exception:  # numpy raises whatever Python's parser does
         raise ValueError("the NPY file has a broken header") from None
     if dtype.hasobject:
         raise ValueError(
             "the NPY file holds Python objects, which are unsafe to load; save an array of numbers"
         )
     check_size(math.prod(shape) * len(dtype.names or "1"))
-    if math.prod(shape) * dtype.itemsize > len(data) - stop:
+    if math.prod(shape) * dtype.itemsize > len(data) - file.tell():
         raise ValueError(f"the NPY file is cut short: it is too small for its shape {shape}")
-    return np.frombuffer(data, dtype, math.prod(shape), stop).reshape(shape, order=order)  # type: ignore[call-overload]
+    if version > 2:  # its names are in UTF-8, which the header of version 2 garbles
+        return np.load(io.BytesIO(data), max_header_size=_LONGEST_HEADER)
+    array = np.frombuffer(data, dtype, math.prod(shape), file.tell())
+    return array.reshape(shape, order="F" if by_columns else "C")
 
 
 def vectors(array: Array, length: int) -> list[Array]:

@@ -12,7 +12,7 @@ import numpy as np
 
 from fsqlab.io.formats.library import reading, require
 from fsqlab.io.formats.variables import Contents, Path, Variable
-from fsqlab.io.names import is_time_name
+from fsqlab.io.names import is_plain_time_name, is_time_name
 from fsqlab.io.table import MAX_COLUMNS, as_text
 from fsqlab.io.text.settings import stated_sampling
 from fsqlab.support.types import Array
@@ -67,7 +67,7 @@ def _linked(fields: list[_Field]) -> list[Variable]:
     for each in sorted(fields, key=lambda x: (x.is_coordinate, x.evidence), reverse=True):
         long = [name for name, side in zip(each.dimensions, each.variable.shape, strict=True) if side > 1]
         # A name alone, as in travel_time, does not outweigh a dimension's own coordinate unless it is plain.
-        is_plain = each.is_coordinate or each.variable.path[-1].lower() == "time"
+        is_plain = each.is_coordinate or is_plain_time_name(each.variable.path[-1])
         if len(long) == 1 and (any(each.evidence[:2]) or (each.evidence[2] and is_plain)):
             clocks.setdefault(long[0], each)
     variables, marks = list[Variable](), set[Path]()

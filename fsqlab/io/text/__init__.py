@@ -60,7 +60,7 @@ def parse_text(text: str, decimal: str | None) -> Table:
 
     preamble = [line for line in lines[:first] if re.search(r"[^\W_]", line)]
     nearest = preamble[-HEADER_LINES:]
-    titles = [line for line in nearest if not is_remark(line)]
+    titles = [line for line in nearest if not is_remark(line, width)]
     placed = (titles, [lines[i] for i in live if i >= first][:50]) if delimiter == WHITESPACE else None
     header = find_header(
         [split_header(line, delimiter, width) if line in titles else [] for line in nearest],

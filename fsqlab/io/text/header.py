@@ -30,19 +30,16 @@ def _uncommented(line: str) -> str:
     return line if line.startswith('"') else re.sub(f"^(?:{COMMENT})+", lambda mark: " " * len(mark[0]), line)
 
 
-def is_remark(line: str) -> bool:
+def is_remark(line: str, width: int) -> bool:
     """Whether a line is a comment such as ``# Timezone : GMT``, and not one such as ``# Columns: t y``."""
-    found = re.match(rf"(?:{COMMENT})+\s*([^\W\d][\w .-]*?)\s*[:=]\s+([^\s,;]*)", line)
-    is_list = found and re.search(r"(?i)\b(col|field|format|header|label|var|data|unit|names)", found[1])
-    return bool(
-        found
-        and not is_list
-        and (
-            names.is_time_name(found[1])
-            or not names.is_time_name(found[2])
-            or not line[found.end() :].strip()
-        )
-    )
+    found = re.match(rf"(?:{COMMENT})+\s*([^\W\d][\w .-]*?)\s*[:=]\s+(\S.*)", line)
+    if not found:
+        return False
+    cells = split_header(found[2], next((mark for mark in ";," if mark in found[2]), WHITESPACE), width)
+    is_list = re.search(r"(?i)\b(col|field|format|header|label|var|data$|unit|names)", found[1])
+    starts_with_time = names.is_time_name(cells[0]) and cells[0].lower() != "utc"
+    # Each name may have a label of its own, as in "col1: time  col2: flux".
+    return not (is_list and ":" in found[2]) and not (len(cells) == width and (is_list or starts_with_time))
 
 
 def split_header(line: str, delimiter: str, width: int) -> Row:
