@@ -2,6 +2,7 @@ PYTHON ?= python3
 NEWEST_PYTHON ?= python3.13
 VENV ?= .venv
 BIN := $(VENV)/bin
+BIOME := @biomejs/biome@2.6.11
 
 .PHONY: run test test-versions test-lowest test-newest lint bench clean
 
@@ -30,6 +31,7 @@ lint: $(VENV)/.has-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	npx --yes $(BIOME) lint --error-on-warnings
 
 # Measure everything and rewrite docs/benchmarks/. Choose a part as ARGS="set_query".
 bench: $(VENV)/.has-bench

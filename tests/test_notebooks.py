@@ -9,7 +9,7 @@ from jupyter_client.manager import start_new_kernel
 
 from fsqlab.models.exercises import EXERCISES
 
-NOTEBOOKS = sorted((Path(__file__).parents[1] / "notebooks").glob("*.ipynb"))
+NOTEBOOKS = sorted((Path(__file__).parents[1] / "notebooks").glob("[0-9]*.ipynb"))
 pytestmark = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 
 
@@ -24,6 +24,14 @@ def run_cell(tmp_path_factory):
         # A failure to display an object is reported as an output, and not in the reply.
         errors = [output["content"] for output in outputs if output["msg_type"] == "error"]
         assert not errors, f"{source}\n{errors[0]['ename']}: {errors[0]['evalue']}"
+        shown = [
+            output["content"]["data"].get("text/html", "")
+            for output in outputs
+            if "data" in output["content"]
+        ]
+        assert not any(re.search(r'"url":\s*"https?:', html) for html in shown), (
+            f"{source}\nasks the internet"
+        )
         return "".join(output["content"]["text"] for output in outputs if output["msg_type"] == "stream")
 
     yield run
@@ -52,4 +60,5 @@ def test_it_runs_unanswered_and_solved(path, run_cell):
         run_cell("%reset -f")
         for cell in code_cells(copy):
             printed = run_cell(cell.source)
+            assert ("ConvergenceWarning" in printed) == ("# warns" in cell.source), printed
             assert (verdict in printed) == ("\ncheck(" in cell.source), printed

@@ -3,20 +3,26 @@
 import math
 import time
 import warnings
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, Self, TypeVar
 
 import param
 
+from fsqlab.models.faults import explain
 from fsqlab.models.figures import Figure
+from fsqlab.models.guided import Seen, Step, Try
 from fsqlab.models.scene import Scene
-from fsqlab.models.settings import Numbers, Settings, nearest_allowed
+from fsqlab.models.settings import Derived, Numbers, Settings, nearest_allowed
 from fsqlab.models.study import Study
+from fsqlab.models.wording import in_page_words
 from fsqlab.support import checks
 from fsqlab.support.results import ConvergenceWarning, Result
 from fsqlab.support.threads import one_blas_thread
 from fsqlab.support.types import Array, Signal
+
+__all__ = ["AbandonedError", "Outcome", "PageModel", "Step", "Try"]
 
 Kept = TypeVar("Kept")
 
@@ -26,47 +32,6 @@ warnings.filterwarnings("ignore", category=ConvergenceWarning, module=r"fsqlab\.
 
 class AbandonedError(Exception):
     """The settings have changed, and nobody wants this computation any more."""
-
-
-@dataclass(frozen=True)
-class Try:
-    """A button that sets up a surprise: its label, what to look for, and what differs from the defaults."""
-
-    label: str
-    lesson: str
-    settings: Mapping[str, Any]
-
-
-@dataclass(frozen=True, kw_only=True)
-class Step:
-    """One step of a page's guided path: predict, do, and see why.
-
-    Attributes
-    ----------
-    predict : str
-        A question, asked while the page shows `before`.
-    choices : tuple of str
-        Two to four short answers.
-    answer : str
-        The right one of `choices`.
-    do : str
-        What to drag or set to find out.
-    why : str
-        What happened, and the reason.
-    settings, before : mapping
-        What differs from the page's defaults once it is done, and while the question is asked.
-    """
-
-    predict: str
-    choices: tuple[str, ...]
-    answer: str
-    do: str
-    why: str
-    settings: Mapping[str, Any]
-    before: Mapping[str, Any] = field(default_factory=dict)
-
-    def __post_init__(self) -> None:
-        checks.choice("answer", self.answer, self.choices)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -106,33 +71,113 @@ class Outcome(Result):
         return {"message": self.message} if self.message else {"figures": list(self.figures), **self.numbers}
 
 
+_seen: dict[tuple[type, str], Seen] = {}
+
+
 class PageModel(Settings):
     """The settings of one page, and the figures that follow from them. It needs no view.
 
     A subclass declares its parameters, `steps` and `tries`, and implements `compute`. Wherever a setting is
     named, ``"scene.seed"`` names one of the scene's.
+
+    Any setting may be given a reference, such as a widget or another model's parameter. `outcome` follows
+    the settings and the scene. It is computed when it is read, or at once if anything watches it.
+
+    Examples
+    --------
+    >>> from fsqlab.models.pages.noise import NoiseModel
+    >>> first = NoiseModel()
+    >>> second = NoiseModel(inside=first.param.inside)
+    >>> ratio = second.param.outcome.rx().numbers["ratio"]
+    >>> first.inside = 1.0
+    >>> round(ratio.rx.value, 6)
+    1.0
     """
 
-    scene: Scene = param.ClassSelector(class_=Scene, doc="The signal that pages share.")  # type: ignore[assignment]
+    scene: Scene = param.ClassSelector(class_=Scene, precedence=-1, doc="The signal that pages share.")  # type: ignore[assignment]
+    outcome: Outcome = Derived(Outcome(), doc="What `run` gives for the present settings.")  # type: ignore[assignment]
 
     #: How the scene that shows this page's effect differs from `Scene()`.
     default_scene: ClassVar[Mapping[str, Any]] = {}
     steps: ClassVar[tuple[Step, ...]] = ()
     tries: ClassVar[tuple[Try, ...]] = ()
     uses_scene: ClassVar[bool] = True
+    #: Settings that choose only what is looked at, so that they end no replay and spoil no guided step.
+    of_the_display: ClassVar[tuple[str, ...]] = ()
+    #: Numbers that the visitor has won. A link holds them, but no control, step or undo changes them.
+    earned: ClassVar[tuple[str, ...]] = ()
 
     def __init__(self, scene: Scene | None = None, **values: Any) -> None:
-        super().__init__(scene=Scene(**self.default_scene) if scene is None else scene, **values)
         self._kept: dict[str, tuple[dict[str, Any], list[Any], Any]] = {}
-        self._deadline = math.inf
+        self._deadline, self._is_held = math.inf, True
+        self._on_scene: Any = None
+        scene = Scene(**self.default_scene) if scene is None else scene
+        super().__init__(scene=scene, outcome=Outcome(), **values)
+        self._is_held = False
+        # After any watcher by which one setting adjusts another.
+        self.param.watch(self._announce, [*self.linked(), *self.unlinked], precedence=1)
+        self.param.watch(self._follow_scene, "scene", onlychanged=False)
+        self._follow_scene()
+
+    def _follow_scene(self, *_: object) -> None:
+        if self._on_scene:
+            self._on_scene.inst.param.unwatch(self._on_scene)
+        self._on_scene = self.scene.param.watch(self._announce, Scene.linked(), precedence=1)
+        self._announce()
+
+    def _announce(self, *_: object) -> None:
+        if self.param.watchers.get("outcome", {}).get("value"):
+            self._derive()
+
+    def _derive(self) -> None:
+        if self._is_held:
+            return
+        # A study reads its model's settings as it runs, so it gets a copy that stands still.
+        outcome = self.remember("outcome", lambda: self.snapshot().run())
+        if outcome is not self.param.get_value_generator("outcome"):
+            with param.parameterized.edit_constant(self):
+                self.outcome = outcome
+
+    @contextmanager
+    def _as_one_change(self) -> Iterator[None]:
+        was_held, self._is_held = self._is_held, True
+        try:
+            yield
+        finally:
+            self._is_held = was_held
+        self._announce()
 
     @classmethod
     def linked(cls) -> list[str]:
         """The page's own stored parameters; the scene is stored once for all pages."""
-        return [name for name in super().linked() if name != "scene"]
+        return [name for name in super().linked() if name not in ("scene", *cls.earned)]
+
+    def _settable(self) -> list[str]:
+        return list(self.all_settings())
+
+    def all_settings(self) -> dict[str, Any]:
+        """The page's stored settings and, if it uses one, its scene's."""
+        scene = self.scene.settings() if self.uses_scene else {}
+        return self.settings() | {f"scene.{name}": value for name, value in scene.items()}
+
+    @classmethod
+    def set_up(cls, settings: Mapping[str, Any]) -> Self:
+        """A new model, with a scene of its own, that differs from the defaults by `settings`."""
+        model = cls()
+        model.update(settings)
+        return model
+
+    @classmethod
+    def seen(cls, settings: Mapping[str, Any]) -> Seen:
+        """What every visitor sees under a step's or a try's `settings`, before any trials. It is kept."""
+        key = cls, repr(settings)
+        if key not in _seen:
+            model = cls.set_up(settings)
+            _seen[key] = Seen(model.all_settings(), model.run().figures)
+        return _seen[key]
 
     def compute(self) -> Outcome:
-        """The page's figures, or a `ValueError` whose text a visitor can act on. It changes no parameter."""
+        """The page's figures. It changes no parameter, and may raise a `ValueError` to advise a visitor."""
         raise NotImplementedError
 
     def run(self) -> Outcome:
@@ -141,11 +186,17 @@ class PageModel(Settings):
             with one_blas_thread():
                 return self.compute()
         except ValueError as error:
-            return Outcome(message=str(error))
+            return Outcome(message=self.in_own_words(explain(error, self)))
+
+    @classmethod
+    def in_own_words(cls, text: str) -> str:
+        """A message of the library's, with this page's controls in place of the arguments that they set."""
+        return in_page_words(text, {name: cls.param[name] for name in cls.linked()})
 
     def figures(self) -> dict[str, Figure]:
         """Every figure, after running the page's trials to the end. Bad settings raise `ValueError`."""
-        outcome = self.run()
+        with one_blas_thread():
+            outcome = self.compute()
         if outcome.message:
             raise ValueError(outcome.message)
         return outcome.figures | (outcome.study.finish() if outcome.study else {})
@@ -158,18 +209,20 @@ class PageModel(Settings):
     def update(self, settings: Mapping[str, Any]) -> None:
         """Change several settings. A scene's preset goes first, so that the others can amend it."""
         shared = {name[6:]: value for name, value in settings.items() if name.startswith("scene.")}
-        if "preset" in shared:
-            self.scene.preset = shared.pop("preset")
-        self.scene.param.update(**shared)
-        self.param.update(**{name: value for name, value in settings.items() if "." not in name})
+        with self._as_one_change():
+            if "preset" in shared:
+                self.scene.preset = shared.pop("preset")
+            self.scene.param.update(**shared)
+            self.param.update(
+                **{name: value for name, value in settings.items() if not name.startswith("scene.")}
+            )
 
     def restart(self, settings: Mapping[str, Any]) -> None:
         """Return to the page's defaults, scene included, and then `update`."""
         fresh = type(self)()
-        if self.uses_scene:
-            self.scene.param.update(**fresh.scene.settings())
-        self.param.update(**fresh.settings())
-        self.update(settings)
+        with self._as_one_change():
+            self.update(fresh.all_settings())
+            self.update(settings)
 
     def attempt(self, example: Try | Step) -> None:
         """Set up one of `tries` or `steps`. All else returns to its default, so it shows what it promises."""
@@ -221,10 +274,7 @@ class PageModel(Settings):
 
         This keeps a scrubber quick, and keeps a `Study` running while an unrelated control moves.
         """
-        settings = self.settings()
-        if self.uses_scene:
-            settings |= {f"scene.{name}": value for name, value in self.scene.settings().items()}
-        settings = {name: repr(value) for name, value in settings.items() if name not in ignoring}
+        settings = {name: repr(value) for name, value in self.all_settings().items() if name not in ignoring}
         objects = [getattr(self, name) for name in self.unlinked if name not in ignoring]
         old = self._kept.get(key)
         if not old or old[0] != settings or any(a is not b for a, b in zip(old[1], objects, strict=True)):

@@ -62,6 +62,8 @@ def _wide_band(recover: Any) -> str:
         _need(
             distance(y, truth) < 0.1, f"It misses tones in ±{band:g} Hz. Is it given `x`, `band` and k = 3?"
         )
+        # The search keeps the tones that its samples demand, so it recovers them under a wrong k too.
+        _need(y.converged, "It finds the tones, but cannot vouch for them. Is it told to expect k = 3?")
         counts.append(y.n_samples)
     return f"It reads {counts[0]} samples in a band of 10⁶ Hz, and {counts[1]} in one of 10¹² Hz."
 

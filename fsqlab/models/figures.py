@@ -1,7 +1,7 @@
 """What a model hands to a view: tidy tables, each with a sentence that says what it shows."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from html import escape
 from itertools import chain
@@ -104,6 +104,8 @@ class Figure:
         What to show; by default, everything.
     x_ticks, y_ticks : mapping of float to str, optional
         Names for places on an axis, such as one for each kind of noise.
+    whole : callable, optional
+        Gives the table to download, if `table` was thinned or clipped to be drawn. It has the same columns.
     """
 
     table: pd.DataFrame
@@ -114,6 +116,7 @@ class Figure:
     y_range: tuple[float, float] | None = None
     x_ticks: Mapping[float, str] = field(default_factory=dict)
     y_ticks: Mapping[float, str] = field(default_factory=dict)
+    whole: Callable[[], pd.DataFrame] | None = None
 
     @classmethod
     def absent(cls, reason: str) -> "Figure":

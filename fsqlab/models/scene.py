@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import param
 
-from fsqlab.models.settings import LogNumber, Settings, from_json, to_json
+from fsqlab.models.settings import Count, LogNumber, Settings, from_json, to_json
 from fsqlab.signals.examples import NOISE_KINDS, random_noise
 from fsqlab.signals.noise import Sum
 from fsqlab.signals.tones import Tones
@@ -19,8 +19,8 @@ ToneRow = tuple[float, float, float]
 
 FORMAT = 1
 MAX_SCENE_TONES = 32
-MAX_AMPLITUDE = 1e6
-MIN_AMPLITUDE = 1e-6
+#: The columns of a `ToneRow`, with the least and the most that each may be.
+TONE_LIMITS = {"frequency": (-MAX_CYCLES, MAX_CYCLES), "amplitude": (1e-6, 1e6), "phase": (-360, 360)}
 MAX_FILE_BYTES = 100_000
 CUSTOM = "your own"
 
@@ -71,9 +71,8 @@ class ToneRows(param.Parameter):
         for row in value:
             if not isinstance(row, tuple | list) or len(row) != 3:
                 raise checks.refuse("tone", row, shape)
-            checks.number("frequency", row[0], at_least=-MAX_CYCLES, at_most=MAX_CYCLES)
-            checks.number("amplitude", row[1], at_least=MIN_AMPLITUDE, at_most=MAX_AMPLITUDE)
-            checks.number("phase", row[2], at_least=-360, at_most=360)
+            for (name, (low, high)), number in zip(TONE_LIMITS.items(), row, strict=True):
+                checks.number(name, number, at_least=low, at_most=high)
 
 
 def tone_rows(tones: Tones) -> tuple[ToneRow, ...]:
@@ -104,23 +103,26 @@ class Scene(Settings):
     )
     duration = LogNumber(1.0, bounds=(1e-3, 1e3), label="Duration T (s)", doc="Samples lie in [0, T].")
     bandlimit = LogNumber(1e6, bounds=(1, 1e12), label="Band F (Hz)", doc="Frequencies lie in [−F, F].")
-    seed = param.Integer(0, bounds=(0, 999_999), label="Seed", doc="Fixes the noise and every random draw.")
+    seed = Count(0, bounds=(0, 999_999), label="Seed", doc="Fixes the noise and every random draw.")
 
     unlinked = ("preset",)
 
     def __init__(self, **values: Any) -> None:
-        preset = checks.choice("preset", values.pop("preset", CUSTOM), [*PRESETS, CUSTOM])
-        super().__init__(**(PRESETS.get(preset, {}) | values))
+        preset = values.pop("preset", CUSTOM)
+        named = checks.choice("preset", param.parameterized.resolve_value(preset), [*PRESETS, CUSTOM])
+        super().__init__(**(PRESETS.get(named, {}) | values))
         self._name_tones()
+        if named is not preset:
+            self.preset = preset
 
     @param.depends("preset", watch=True)
     def _apply_preset(self) -> None:
         if self.preset not in (CUSTOM, self._matching_preset()):
-            self.param.update(**PRESETS[self.preset])
+            self.update_changed(PRESETS[self.preset])
 
     @param.depends("tones", watch=True)
     def _name_tones(self) -> None:
-        self.preset = self._matching_preset()
+        self.update_changed({"preset": self._matching_preset()})
 
     def _matching_preset(self) -> str:
         rows = tuple(map(tuple, self.tones))
@@ -138,11 +140,7 @@ class Scene(Settings):
 
     def move_tone(self, index: int, column: str, value: float) -> None:
         """Set the "frequency", "amplitude" or "phase" of one tone to the allowed value nearest `value`."""
-        limits = {
-            "frequency": (-self.bandlimit, self.bandlimit),
-            "amplitude": (MIN_AMPLITUDE, MAX_AMPLITUDE),
-            "phase": (-360, 360),
-        }
+        limits = TONE_LIMITS | {"frequency": (-self.bandlimit, self.bandlimit)}
         low, high = limits[checks.choice("column", column, limits)]
         rows = [list(row) for row in self.tones]
         index = checks.integer("index", index, at_least=0, at_most=len(rows) - 1)

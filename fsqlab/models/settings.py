@@ -1,21 +1,55 @@
 """Parameters as stored data: plain JSON values out, strictly checked values in."""
 
+import difflib
 import json
 import math
 import re
+import sys
+import warnings
 from collections.abc import Mapping
 from typing import Any, ClassVar
 
 import numpy as np
 import param
 
+from fsqlab.models.faults import is_refusal
 from fsqlab.support import checks
 
-MAX_TEXT = 2000
+MAX_TEXT = 10_000
+_MOST_EVEN_RATIO = 300
+
+
+class _Typed:
+    """Gets a field from ``pn.Param``, which gives a number a slider only if it has two soft bounds."""
+
+    __slots__ = ()
+
+    def get_soft_bounds(self) -> tuple[Any, Any]:
+        return (getattr(self, "bounds", None) or (None, None))[0], None
+
+
+class Count(_Typed, param.Integer):
+    """A whole number that is typed, since it may be None or has too many values for a slider."""
+
+
+class Quantity(_Typed, param.Number):
+    """The same for any number."""
 
 
 class LogNumber(param.Number):
-    """A positive number whose slider moves by ratios."""
+    """A positive number whose slider moves by ratios.
+
+    ``pn.Param`` has only even sliders, so there one that spans more than `_MOST_EVEN_RATIO` is typed.
+    """
+
+    def __init__(self, default: Any = 1.0, **options: Any) -> None:
+        if low := (options.get("bounds") or [None])[0]:
+            options.setdefault("step", 10.0 ** math.floor(math.log10(low)))
+        super().__init__(default, **options)
+
+    def get_soft_bounds(self) -> tuple[Any, Any]:
+        low, high = super().get_soft_bounds()
+        return low, high if low and high and high <= _MOST_EVEN_RATIO * low else None
 
 
 class Numbers(param.Parameter):
@@ -45,6 +79,21 @@ class Numbers(param.Parameter):
             raise checks.refuse(name, value, f"a list of {self.min_length} to {self.max_length} numbers")
         for number in value:
             checks.number(name, number, at_least=self.bounds[0], at_most=self.bounds[1])
+
+
+class Derived(param.Dynamic):
+    """A value that cannot be set, and that its owner's ``_derive`` brings up to date whenever it is read.
+
+    It is a `Dynamic` since param's own bookkeeping then takes the stored value, and computes nothing.
+    """
+
+    def __init__(self, default: Any, **options: Any) -> None:
+        super().__init__(default, constant=True, precedence=-1, **options)
+
+    def __get__(self, owner: Any, kind: Any = None) -> Any:
+        if owner is not None:
+            owner._derive()
+        return super().__get__(owner, kind)
 
 
 def nearest_allowed(parameter: Any, value: float) -> float:
@@ -90,16 +139,47 @@ def _checked(name: str, parameter: param.Parameter, value: Any) -> Any:
     return value
 
 
-class Settings(param.Parameterized):
+class Guarded(param.Parameterized):
+    """Warns when a name that is no setting is set from outside, since that would change nothing."""
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        is_new = not name.startswith("_") and name not in vars(self) and not hasattr(type(self), name)
+        # An object's own methods may give it any attribute.
+        if is_new and sys._getframe(1).f_locals.get("self") is not self:
+            likely = difflib.get_close_matches(name, self._settable(), 1)
+            hint = f" Did you mean {likely[0]}?" if likely else ""
+            warnings.warn(
+                f"{type(self).__name__} has no setting {name!r}, so nothing changed.{hint}", stacklevel=2
+            )
+        super().__setattr__(name, value)
+
+    def _settable(self) -> list[str]:
+        """The names that may have been meant."""
+        return [name for name in self.param if name != "name"]
+
+
+class Settings(Guarded):
     """Parameters that can be stored in a link or a file."""
 
     #: Parameters that are left out of links, such as an upload.
     unlinked: ClassVar[tuple[str, ...]] = ()
 
+    def __init_subclass__(cls, **options: Any) -> None:
+        """Let every setting follow a reference: a widget, another object's parameter, or an expression."""
+        super().__init_subclass__(**options)
+        for parameter in vars(cls).values():
+            if isinstance(parameter, param.Parameter) and not isinstance(parameter, param.Callable | Derived):
+                parameter.allow_refs = True
+
     @classmethod
     def linked(cls) -> list[str]:
         """The names of the parameters that are stored."""
-        return [name for name in cls.param if name != "name" and name not in cls.unlinked]
+        skipped = {"name", *cls.unlinked}
+        return [
+            name
+            for name, each in cls.param.objects(False).items()
+            if name not in skipped and not isinstance(each, Derived)
+        ]
 
     def settings(self) -> dict[str, Any]:
         """The value of every stored parameter."""
@@ -118,12 +198,27 @@ class Settings(param.Parameterized):
             trial.assign(checks.choice("setting", name, cls.linked()), value)
         return trial.settings()
 
+    def update_changed(self, values: Mapping[str, Any]) -> None:
+        """Set those parameters that differ. To set another again would cut it off from its reference."""
+        self.param.update(**{name: value for name, value in values.items() if getattr(self, name) != value})
+
+    def acceptable(self, name: str, value: object) -> Any:
+        """A value from outside as one parameter would hold it, or a `ValueError`."""
+        parameter: Any = self.param[name]
+        wrong_kind = checks.refuse(name, value, "of the kind that its control gives")
+        try:
+            value = _checked(name, parameter, value)
+        except (TypeError, OverflowError):
+            raise wrong_kind from None
+        try:
+            parameter._validate(value)
+        except (TypeError, ValueError) as error:
+            raise (error if is_refusal(error) else wrong_kind) from None
+        return value
+
     def assign(self, name: str, value: object) -> None:
         """Set one parameter from outside, or raise `ValueError` and leave it as it was."""
-        try:
-            setattr(self, name, _checked(name, self.param[name], value))
-        except (TypeError, OverflowError):
-            raise checks.refuse(name, value, "of the kind that its control gives") from None
+        setattr(self, name, self.acceptable(name, value))
 
 
 def to_json(data: object, *, indent: int | None = None) -> str:

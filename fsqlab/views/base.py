@@ -1,12 +1,13 @@
 """What the views of all pages share."""
 
 import base64
-from collections.abc import Mapping
+from contextlib import suppress
 from functools import partial
 from typing import Any, ClassVar
 
 from fsqlab.models.base import Outcome, PageModel
 from fsqlab.models.figures import Figure
+from fsqlab.models.guided import Seen, Try, differences
 from fsqlab.models.sound import wav
 from fsqlab.views.charts import Exhibit
 from fsqlab.views.frame import Frame
@@ -14,9 +15,10 @@ from fsqlab.views.parts.basic import Box, Button, Errand, Fold, Html, Part, box,
 from fsqlab.views.parts.cards import Card
 from fsqlab.views.parts.controls import control
 from fsqlab.views.parts.guide import Guide
-from fsqlab.views.parts.layout import lay_out
+from fsqlab.views.parts.layout import lay_out, linked_within
 from fsqlab.views.parts.scene_editor import SceneEditor
 from fsqlab.views.runner import Runner
+from fsqlab.views.style import asset
 
 _WORKING = '<label class="note progress" role="status"><progress></progress> Working…</label>'
 
@@ -35,6 +37,14 @@ class PageView:
     #: At most five.
     controls: ClassVar[tuple[str, ...]]
     n_main: ClassVar[int] = 1
+    #: The mathematics, as Markdown. Each of the lab's own pages has it in a file of `lessons`.
+    lesson: ClassVar[str] = ""
+
+    def __init_subclass__(cls) -> None:
+        package, _, stem = cls.__module__.rpartition(".")
+        if package == "fsqlab.views.pages" and not cls.lesson:
+            with suppress(FileNotFoundError):
+                cls.lesson = asset(f"lessons/{stem}.md")
 
     def __init__(self, model: PageModel, browser: Frame) -> None:
         self.model, self.frame, self._state = model, browser, browser.content.state
@@ -49,6 +59,8 @@ class PageView:
         self.runner = Runner(model, self)
         self._busy, self._hint = False, ""
         self._sounds: dict[str, Button] = {}
+        self._played = [exhibit.player.setting for exhibit in self.exhibits if exhibit.player]
+        self._last_settings: dict[str, Any] = {}
         self.layout = self._lay_out()
 
     @property
@@ -71,7 +83,14 @@ class PageView:
 
     def refresh(self) -> None:
         """Bring the page up to date with its settings."""
-        self._hint = ""
+        changed = differences(self._last_settings, settings := self.model.all_settings())
+        self._last_settings = settings
+        if changed:
+            self._hint = ""
+        if changed - {*self._played, *self.model.of_the_display}:
+            # A frame of the last film would pass for the result of these settings.
+            ended = {name: self.model.param[name].default for name in self._played if name not in changed}
+            self.model.param.update(**ended)
         self.runner.refresh(in_background=self.frame.attached)
 
     def stop(self) -> None:
@@ -120,24 +139,35 @@ class PageView:
             return None
         return lambda: {"sound": base64.b64encode(wav(sounds, name, duration)).decode()}
 
-    def _set_up(self, settings: Mapping[str, Any], hint: str = "") -> None:
-        self._state.restart(settings)
-        self._hint = hint
+    def _look(self) -> Seen | None:
+        shown = {name: card.figure for name, card in self.cards.items() if card.figure and not card.stale}
+        return Seen(self.model.all_settings(), shown) if self.is_current else None
+
+    def _try(self, example: Try) -> None:
+        self._state.restart(example.settings)
+        self._hint = example.filled(example.lesson, partial(self.model.seen, example.settings))
+
+    def _undo_label(self) -> str:
+        state = self._state
+        return (
+            "↶ Undo"
+            if state.undo_page in (None, state.page)
+            else f"↶ Undo on {state.pages[state.undo_page].title}"
+        )
 
     def _side(self) -> Part:
         model, state = self.model, self._state
-        played = [exhibit.player.setting for exhibit in self.exhibits if exhibit.player]
-        more = [name for name in model.linked() if name not in (*self.controls, *played)]
-        undo = Button("↶ Undo", state.undo, enabled=lambda: state.can_undo, look="quiet")
+        more = [name for name in model.linked() if name not in (*self.controls, *self._played)]
+        undo = Button(
+            self._undo_label, self.frame.content.undo, enabled=lambda: bool(state.undo_page), look="quiet"
+        )
         own = Button("Back to this page's signal", state.use_own_scene, look="quiet")
-        tries = [
-            Button(each.label, partial(self._set_up, each.settings, each.lesson)) for each in model.tries
-        ]
+        tries = [Button(each.label, partial(self._try, each)) for each in model.tries]
         return box(
             *map(self.control, self.controls),
             Box(lambda: [undo, own if model.uses_scene and state.travels else None], "buttons"),
             *self.extras(),
-            Guide(type(model).__name__, model.steps, self._set_up) if model.steps else None,
+            Guide(state, model, self._look) if model.steps else None,
             box(Html("<h2>Try this</h2>"), box(*tries, kind="buttons")) if tries else None,
             Html(lambda: notice(self._hint, kind="hint")),
             Fold("More settings", lambda: box(*map(self.control, more))) if more else None,
@@ -150,8 +180,8 @@ class PageView:
             list(self.cards.values()),
             n_main=self.n_main,
             question=self.question,
-            idea=self.idea,
-            lesson=lesson(type(self).__module__.rpartition(".")[2]),
+            idea=linked_within(self.idea, self._state.pages),
+            lesson=linked_within(lesson(self.lesson), self._state.pages),
             message=lambda: _WORKING if self._busy else notice(self.outcome.message),
             code=lambda: self.outcome.code,
             side=self._side(),

@@ -1,6 +1,6 @@
 """How a page lays out each figure: as a chart of layers, or as a table."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from functools import partial
 from html import escape
@@ -37,6 +37,10 @@ class Exhibit:
     folded: bool = False
     player: Player | None = None
 
+    def csv(self, figure: Figure) -> str:
+        """The figure as a download."""
+        return figure.to_csv()
+
 
 @dataclass(frozen=True)
 class Table(Exhibit):
@@ -70,6 +74,10 @@ class Chart(Exhibit):
     `x` and `y` are each a column of the figure's table and the label of its axis. `equal` gives both axes
     one scale, so that circles are round. `zoom` names a `Range` setting that allows None; it is given the
     stretch of x that the visitor zooms to, so that the model can draw that stretch afresh.
+
+    Its download has the figure's columns, with the axes' under their labels. Where some only place things
+    in the drawing, `saves` lists those that are quantities, each with its heading. There ``{x}`` and ``{y}``
+    stand for the axes' labels.
     """
 
     layers: Sequence[Layer]
@@ -81,6 +89,24 @@ class Chart(Exhibit):
     equal: bool = False
     height: int = 260
     zoom: str | None = None
+    saves: Mapping[str, str] | None = None
+
+    def labels(self, figure: Figure) -> tuple[str, str]:
+        """The labels of the axes."""
+        return figure.x_label or self.x[1], figure.y_label or self.y[1]
+
+    def csv(self, figure: Figure) -> str:
+        table, (x, y) = figure.whole() if figure.whole else figure.table, self.labels(figure)
+        data = {layer.series for layer in self.layers if not layer.scenery}
+        table = table[~table["series"].isin({layer.series for layer in self.layers} - data)]
+        if self.saves is None:
+            headings = {name: name for name in table if name not in ("series", "text")}
+            headings |= {name: label for name, label in ((self.x[0], x), (self.y[0], y)) if label}
+        else:
+            headings = {name: heading.format(x=x, y=y) for name, heading in self.saves.items()}
+        names = [name for name in headings if name in table]
+        table = table.dropna(how="all", subset=names)[["series", *names]].dropna(how="all", axis="columns")
+        return Figure(table.rename(columns=headings), "").to_csv()
 
     def columns(self, figure: Figure) -> list[Columns | None]:
         """Each layer's columns, or None where the figure has no such series."""

@@ -3,34 +3,36 @@
 A Panel widget for each control would cost seconds at every opening. Here the page is plain HTML elements and
 Bokeh plots, made by assets/*.js, and changes travel as messages:
 
-- The browser sends ``{"hello": true}`` to be told everything, and then ``{"ack": ..., "events": ...}``.
+- The browser sends ``{"hello": true}`` to be told everything, and then ``{"ack", "batch", "events"}``: the
+  number of the last message that it has had, and all its events that are still unanswered. So each message
+  makes the one before needless, and jupyter_bokeh, which drops all but the last that wait, loses nothing.
 - Python sends the properties that have changed, with the number of the last batch of events that it has seen.
 
 Each side waits for the other's answer before it sends more, and meanwhile keeps only the latest value of
 anything. So neither a slow computation nor a slow browser builds up a queue.
 
-Only the hooks that Panel documents for a `JSComponent` are used: `_esm`, `_handle_msg` and `_send_msg`.
+Only the hooks that Panel documents for components are used: `_esm`, `_get_model`, `_handle_msg`, `_send_msg`.
 """
 
 import asyncio
 import contextvars
 import json
-import logging
 import time
+from collections import deque
 from contextlib import nullcontext
+from functools import partial
 from typing import Any, Protocol
 
 import panel as pn
 import param
 from panel.custom import Children, JSComponent
 
+from fsqlab.models.faults import explain
 from fsqlab.models.settings import to_json
 from fsqlab.models.state import LabState
 from fsqlab.views import style
 from fsqlab.views.parts.basic import Part
 from fsqlab.views.runner import loop_is_running
-
-_log = logging.getLogger(__name__)
 
 #: The answer to an event waits this long for its figures, so that both can go in one message.
 _GATHER_SECONDS = 0.08
@@ -50,6 +52,9 @@ class Content(Protocol):
     def resume(self) -> None:
         """Start the work that waited for a browser."""
 
+    def undo(self) -> None:
+        """Show the page of the last change, and take it back."""
+
 
 class Frame(JSComponent):
     """Shows `content`. Call `update` when anything on the page may have changed."""
@@ -58,7 +63,7 @@ class Frame(JSComponent):
     first = param.String(doc="The first message, so that a saved notebook shows the page without a kernel.")
     guests = Children(doc="Other Panel objects that stand among the parts.")
 
-    _esm = style.script("frame")
+    _esm = style.script("frame") + "\nexport { render }"
 
     def __init__(self, content: Content, **params: Any) -> None:
         super().__init__(margin=0, sizing_mode="stretch_width", **params)
@@ -69,10 +74,22 @@ class Frame(JSComponent):
         self._parts: dict[int, Part] = {}
         self._sent: dict[int, dict[str, Any]] = {}
         self._errands: list[dict[str, Any]] = []
-        self._seen: object = None
+        self._n_sent = 0
+        #: The last batches of events. One lab may be shown in several cells, and each numbers its own.
+        self._taken: deque[object] = deque([None], maxlen=16)
+        #: The part that last refused what it was given, and why.
+        self._refusal: dict[int, str] = {}
         self._due = False
         self._waiting_since: float | None = None
         self._timer: asyncio.TimerHandle | None = None
+
+    def _get_model(self, doc: Any, root: Any = None, parent: Any = None, comm: Any = None) -> Any:
+        model: Any = super()._get_model(doc, root, parent, comm)
+        if pn.config.comms in ("vscode", "ipywidgets") and not self.owns_tab:
+            # Panel sends messages through `doc`, but jupyter_bokeh gives a root that is in none another one.
+            doc.add_root(root or model)
+            model.stylesheets = []  # It has its own, and here it would ask the internet for Panel's.
+        return model
 
     @property
     def attached(self) -> bool:
@@ -97,6 +114,10 @@ class Frame(JSComponent):
         if self._loop and not self._timer:
             self._timer = self._loop.call_later(_GATHER_SECONDS, self.update)
 
+    def drop_refusal(self) -> None:
+        """Stop saying why an entry was refused, since the visitor has moved on."""
+        self._refusal = {}
+
     def prepare(self) -> None:
         """Get ready to be displayed: gather the guests, and in a notebook put the page into `first`."""
         parts = self._describe()
@@ -114,6 +135,7 @@ class Frame(JSComponent):
             self._parts[part.id] = part
             inside = [visit(child) for child in part.children()]
             described[part.id] = {"kind": part.kind, "children": inside, **part.properties()}
+            described[part.id]["refusal"] = self._refusal.get(part.id, "")
             return part.id
 
         visit(self.content.root)
@@ -137,7 +159,9 @@ class Frame(JSComponent):
         for number in gone:
             del self._sent[number]
         message = {"parts": changes, "gone": gone, "whole": whole, "root": self.content.root.id}
-        message |= {"seen": self._seen, "computing": self.content.is_computing(), "errands": self._errands}
+        self._n_sent += 1
+        message |= {"number": self._n_sent, "seen": self._taken[-1], "errands": self._errands}
+        message |= {"computing": self.content.is_computing()}
         self._errands, self._waiting_since = [], time.monotonic()
         self._send_msg(to_json(message))
 
@@ -158,33 +182,39 @@ class Frame(JSComponent):
         self._loop = asyncio.get_running_loop()
         if message.get("hello"):
             self._sent, self._due = {}, True
-        if message.get("hello") or message.get("ack"):
+        if message.get("hello") or message.get("ack") == self._n_sent:
             self._waiting_since = None
             if returned:
                 self.content.resume()
-        events = message.get("events", ())
+        events = message.get("events", ()) if message.get("batch") not in self._taken else ()
         for number, value in events:
             if part := self._parts.get(number):
                 self._deliver(part, value)
         if events:
-            self._seen = message.get("batch")
+            self._taken.append(message.get("batch"))
         if events and self.content.is_computing():
             self.expect()
         elif events or self._due:
             self.update()
 
     def _deliver(self, part: Part, value: Any) -> None:
+        self._refusal.pop(part.id, None)
         try:
             with self.content.state.editing(part.id) if part.edits else nullcontext():
                 errand = part.receive(value)
-        except ValueError:
-            return  # refused; the browser goes back to the value that it was last sent
-        except Exception:
-            _log.exception("A control failed")
+        except Exception as error:
+            self._refuse(part, error)
             return
         if errand and self._loop:
-            self._loop.run_in_executor(None, errand).add_done_callback(self._finish)
+            self._loop.run_in_executor(None, errand).add_done_callback(partial(self._finish, part))
 
-    def _finish(self, errand: "asyncio.Future[dict[str, Any]]") -> None:
-        self._errands.append(errand.result())
+    def _refuse(self, part: Part, error: Exception) -> None:
+        """Say why under the part. The browser goes back to the value that it was last sent."""
+        self._refusal = {part.id: explain(error, self.content.state.model())}
+
+    def _finish(self, part: Part, errand: "asyncio.Future[dict[str, Any]]") -> None:
+        try:
+            self._errands.append(errand.result())
+        except Exception as error:
+            self._refuse(part, error)
         self.update()

@@ -28,7 +28,8 @@ _MARKERS = {
 class Layer:
     """The rows of `series`, in `colour`. The legend calls them `label`: by default `series`, and "" for none.
 
-    A layer reads the chart's `x` and `y` columns, unless it names its own.
+    A layer reads the chart's `x` and `y` columns, unless it names its own. `scenery`, such as a frame or a
+    divider, is no data, and is left out of the download.
     """
 
     series: str
@@ -38,6 +39,7 @@ class Layer:
     x: str | None = None
     y: str | None = None
     alpha: float = 1.0
+    scenery: bool = False
 
     #: The Bokeh glyph, and those of its coordinates that lie along each axis.
     glyph: ClassVar[str]
@@ -58,6 +60,14 @@ class Layer:
     def columns(self, rows: Marks, x: str, y: str) -> Columns:
         """The glyph's columns, for at least one row."""
         return {"x": _numbers(rows, x), "y": _numbers(rows, y)}
+
+    def fixed(self) -> "Layer":
+        """The layer as it is drawn where nothing can be dragged."""
+        return self
+
+    def nothing(self) -> Columns:
+        """Columns that draw nothing."""
+        return {name: np.empty(0) for name in self.fields}
 
     def extent(self, columns: Columns) -> tuple[list[Array], list[Array]]:
         """The coordinates that must be in view, along each axis."""
@@ -211,6 +221,12 @@ class Handle(Dots):
     def legend_label(self) -> str:
         return ""
 
+    def fixed(self) -> Layer:
+        shared: dict[str, Any] = {"x": self.x, "y": self.y, "label": ""}
+        if self.line:
+            return (Rule if self.sets_x else Level)(self.series, self.colour, dash="solid", **shared)
+        return Dots(self.series, self.colour, marker=self.marker, size=10, **shared)
+
     def columns(self, rows: Marks, x: str, y: str) -> Columns:
         if not self.line:
             return super().columns(rows, x, y)
@@ -310,7 +326,7 @@ class Shade(Layer):
 class Labels(Layer):
     """The column `text`, written just above each point, or with `beside` to its right.
 
-    A `heading` is larger, and bold.
+    A `heading` is larger, and bold. A text that starts at its point wraps at the share `until` of the width.
     """
 
     colour: str = BOUND
@@ -320,17 +336,28 @@ class Labels(Layer):
     align: Literal["left", "center", "right"] = "center"
     beside: bool = False
     heading: bool = False
+    until: float = 1.0
+    scenery: bool = True
     glyph, others = "text", ("text",)
 
     def columns(self, rows: Marks, x: str, y: str) -> Columns:
         return super().columns(rows, x, y) | {"text": [str(text) for text in rows[self.text]]}
 
+    def lettering(self) -> dict[str, Any]:
+        """How assets/labels.js sets the text."""
+        place = {"align": "left" if self.beside else self.align, "beside": self.beside, "until": self.until}
+        return place | {"colour": self.colour, "size": 15 if self.heading else 13, "bold": self.heading}
+
     def style(self) -> dict[str, Any]:
-        place = {"text_align": self.align, "text_baseline": "bottom", "y_offset": -5}
-        if self.beside:
-            place = {"text_align": "left", "text_baseline": "middle", "x_offset": 6}
-        font = {"text_font_size": "15px", "text_font_style": "bold"} if self.heading else {}
-        return {"text_color": self.colour, "text_font_size": "13px"} | font | place
+        letters = self.lettering()
+        offset = {"x_offset": 6} if self.beside else {"y_offset": -5}
+        return offset | {
+            "text_color": self.colour,
+            "text_align": letters["align"],
+            "text_baseline": "middle" if self.beside else "bottom",
+            "text_font_size": f"{letters['size']}px",
+            "text_font_style": "bold" if letters["bold"] else "normal",
+        }
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -353,8 +380,8 @@ class Name(Labels):
         )
         return {"x": xs[row : row + 1], "y": ys[row : row + 1], "text": [self.text or self.series]}
 
-    def style(self) -> dict[str, Any]:
-        return super().style() | {"text_font_style": "bold"}
+    def lettering(self) -> dict[str, Any]:
+        return super().lettering() | {"bold": True}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -372,6 +399,9 @@ class Image(Layer):
         dx, dy = (np.ptp(axis) / (len(axis) - 1) if len(axis) > 1 else 1.0 for axis in (xs, ys))
         frame = {"x": xs[0] - dx / 2, "y": ys[0] - dy / 2, "dw": dx * len(xs), "dh": dy * len(ys)}
         return {name: np.array([value]) for name, value in frame.items()} | {"image": [image]}
+
+    def nothing(self) -> Columns:
+        return {name: np.ones(1) for name in self.fields} | {"image": [np.full((2, 2), np.nan)]}
 
     def extent(self, columns: Columns) -> tuple[list[Array], list[Array]]:
         x, y = columns["x"], columns["y"]

@@ -10,11 +10,8 @@ from bokeh.plotting import figure as bokeh_figure
 
 from fsqlab.models.figures import Figure
 from fsqlab.views.charts import Chart
-from fsqlab.views.layers import Columns, Dots, Handle, Image
-from fsqlab.views.style import asset
-
-# New data must come into view even after the visitor has zoomed.
-_FOLLOW = "for (const range of ranges) range.have_updated_interactively = false"
+from fsqlab.views.layers import Columns, Dots, Handle, Image, Labels
+from fsqlab.views.style import module
 
 
 def dress(plot: Any, chart: Chart) -> None:
@@ -33,7 +30,7 @@ def dress(plot: Any, chart: Chart) -> None:
     plot.toolbar.active_drag = None  # so that a finger scrolls the page
     plot.toolbar.logo = None
     plot.grid.grid_line_color = "#ececec"
-    formatter = models.CustomJSTickFormatter(code=asset("assets/ticks.js"))
+    formatter = models.CustomJSTickFormatter(code=module("ticks") + "return tickText(tick, ticks)")
     for axis in plot.axis:
         axis.update(
             formatter=formatter,
@@ -48,9 +45,7 @@ def dress(plot: Any, chart: Chart) -> None:
     # The ranges follow two unseen corners, so that they move together and "reset" returns to them.
     source = models.ColumnDataSource({"x": [1.0, 10.0], "y": [1.0, 10.0]})
     corners = plot.scatter("x", "y", source=source, size=0, alpha=0)
-    ranges = [models.DataRange1d(renderers=[corners], range_padding=0) for _ in "xy"]
-    plot.x_range, plot.y_range = ranges
-    source.js_on_change("data", models.CustomJS(args={"ranges": ranges}, code=_FOLLOW))
+    plot.x_range, plot.y_range = (models.DataRange1d(renderers=[corners], range_padding=0) for _ in "xy")
     for renderer in plot.renderers:
         # Nothing here is selected or muted, and each spare glyph is one more view for the browser.
         renderer.update(selection_glyph=None, nonselection_glyph=None, muted_glyph=None)
@@ -61,19 +56,21 @@ class Plot:
 
     def __init__(self, chart: Chart) -> None:
         self.chart = chart
-        self.plot: Any = bokeh_figure(
-            tools="box_zoom,reset",
-            x_axis_label=chart.x[1],
-            y_axis_label=chart.y[1],
-            x_axis_type="log" if chart.log_x else "linear",
-            y_axis_type="log" if chart.log_y else "linear",
-        )
+        options: dict[str, Any] = {
+            "tools": "box_zoom,reset",
+            "x_axis_label": chart.x[1],
+            "y_axis_label": chart.y[1],
+            "x_axis_type": "log" if chart.log_x else "linear",
+            "y_axis_type": "log" if chart.log_y else "linear",
+        }
+        self.plot: Any = bokeh_figure(**options)
         plot = self.plot
         for layer in chart.layers:
             source = models.ColumnDataSource({name: [] for name in layer.fields})
             fields = {name: name for name in layer.fields}
             renderer = getattr(plot, layer.glyph)(**fields, **layer.style(), source=source, name=layer.series)
             if isinstance(layer, Image):
+                renderer.glyph.color_mapper.nan_color = (0, 0, 0, 0)
                 bar = renderer.construct_color_bar(width=10, padding=4, background_fill_color=None)
                 plot.add_layout(bar, "right")
         dress(plot, chart)
@@ -108,11 +105,10 @@ class Plot:
 def view_of(chart: Chart, figure: Figure, columns: list[Columns | None]) -> tuple[Columns, list[Any]]:
     """The corners of the view, and each axis's label and named places."""
     x_range, y_range = ranges = chart.ranges(figure, columns)
-    labels = figure.x_label or chart.x[1], figure.y_label or chart.y[1]
     axes = [
         # Bokeh would typeset a label between dollar signs, and a label may come from a visitor's file.
         (label.replace("$$", "$ $").replace("\\", "∖"), sorted(ticks.items()))
-        for label, ticks in zip(labels, chart.ticks(figure, ranges), strict=True)
+        for label, ticks in zip(chart.labels(figure), chart.ticks(figure, ranges), strict=True)
     ]
     return {"x": np.array(x_range, dtype=float), "y": np.array(y_range, dtype=float)}, axes
 
@@ -129,7 +125,7 @@ def template(chart: Chart) -> dict[str, Any]:
 
 
 def template_of(plot: Any, chart: Chart) -> dict[str, Any]:
-    """An empty plot, and what assets/chart.js must know of its layers."""
+    """An empty plot, and what the scripts must know of its layers."""
     plot.update(toolbar_location=None, background_fill_color=None, border_fill_color=None)
     plot.update(height=None, sizing_mode="stretch_both")
     item: Any = json_item(plot)
@@ -138,6 +134,12 @@ def template_of(plot: Any, chart: Chart) -> dict[str, Any]:
         "item": item,
         "axes": [chart.x[0], chart.y[0]],
         "zooms": chart.zoom is not None,
+        "keeps_shape": chart.equal or any(isinstance(layer, Image) for layer in chart.layers),
+        "labels": [
+            {"layer": i, **layer.lettering()}
+            for i, layer in enumerate(chart.layers)
+            if isinstance(layer, Labels)
+        ],
         "dots": [i for i, layer in enumerate(chart.layers) if type(layer) is Dots],
         "handles": [
             {
@@ -155,14 +157,14 @@ def template_of(plot: Any, chart: Chart) -> dict[str, Any]:
 
 
 def packed(column: Any) -> Any:
-    """A column as `unpack` in assets/chart.js takes it."""
+    """A column as `unpack` in assets/bokeh.js takes it."""
     if isinstance(column, list):
         return [packed(each) if isinstance(each, np.ndarray) else each for each in column]
     return {"bytes": base64.b64encode(column.astype("<f8").tobytes()).decode(), "shape": column.shape}
 
 
 def feed(chart: Chart, figure: Figure) -> dict[str, Any]:
-    """A figure as assets/chart.js takes it. Each renderer has its own key, and is sent only if it changed."""
+    """A figure as assets/bokeh.js takes it. Each renderer has its own key, and is sent only if it changed."""
     columns = chart.columns(figure)
     corners, axes = view_of(chart, figure, columns)
     data = {

@@ -1,16 +1,14 @@
 """Keep a page's figures up to date without ever holding up the event loop, which all visitors share."""
 
 import asyncio
-import logging
 import time
 from concurrent.futures import ThreadPoolExecutor
 from typing import Protocol
 
 from fsqlab.models.base import AbandonedError, Outcome, PageModel
+from fsqlab.models.faults import explain
 from fsqlab.models.figures import Figure
 from fsqlab.models.study import Study
-
-_log = logging.getLogger(__name__)
 
 # Every visitor's trials take turns on one thread, so that no number of studies can crowd out a control.
 _TRIALS = ThreadPoolExecutor(1, "fsqlab-trials")
@@ -26,7 +24,6 @@ _REDRAW_SECONDS = 0.6
 #: Work that does not is dropped if it can be.
 _PATIENCE_SECONDS = 0.4
 _ABANDONED = Outcome()
-_UNEXPECTED = "These settings could not be computed. Try others; the server's log has the details."
 
 
 class Display(Protocol):
@@ -113,7 +110,7 @@ class Runner:
                 if done == study.total:
                     return
         except Exception as error:
-            self._display.draw(_failure(error))
+            self._display.draw(Outcome(message=explain(error, self._model)))
 
 
 def loop_is_running() -> bool:
@@ -125,17 +122,10 @@ def loop_is_running() -> bool:
     return True
 
 
-def _failure(error: Exception) -> Outcome:
-    if isinstance(error, ValueError):
-        return Outcome(message=str(error))
-    _log.error("A page failed", exc_info=error)
-    return Outcome(message=_UNEXPECTED)
-
-
 def _outcome(model: PageModel) -> Outcome:
     try:
         return model.run()
     except AbandonedError:
         return _ABANDONED
     except Exception as error:
-        return _failure(error)
+        return Outcome(message=explain(error, model))

@@ -11,7 +11,7 @@ from collections.abc import Sequence
 
 from panel.io.server import get_server
 
-from fsqlab.models.registry import PAGES, model_class, page_class
+from fsqlab.models.registry import Page, course
 from fsqlab.support import checks
 from fsqlab.views import lab, shell  # noqa: F401  (so that the first visitor need not wait for it)
 
@@ -59,6 +59,7 @@ def serve(
     address: str = "127.0.0.1",
     open_browser: bool = True,
     allow_websocket_origin: Sequence[str] = (),
+    pages: Sequence[str | Page] | None = None,
 ) -> None:
     """Print the lab's URL and serve it until interrupted.
 
@@ -73,6 +74,8 @@ def serve(
     allow_websocket_origin : sequence of str
         Further hosts, each as ``HOST`` or ``HOST:PORT``, that visitors reach the lab by: a forwarded port
         or a proxy.
+    pages : list of str or Page, optional
+        As for `fsqlab.lab`.
 
     Raises
     ------
@@ -84,14 +87,17 @@ def serve(
         raise checks.refuse("address", address, "an IP address or a name of this machine")
     asked = [allow_websocket_origin] if isinstance(allow_websocket_origin, str) else allow_websocket_origin
     further = [host for origin in asked for host in _further_origins(origin)]
+    chosen = list(course(pages).values())
     numeric, port = _claim(address, port)
     with contextlib.suppress(KeyboardInterrupt):
-        asyncio.run(_serve(address, numeric, port, open_browser, further))
+        asyncio.run(_serve(address, numeric, port, open_browser, further, chosen))
 
 
-async def _serve(address: str, numeric: str, port: int, open_browser: bool, further: list[str]) -> None:
+async def _serve(
+    address: str, numeric: str, port: int, open_browser: bool, further: list[str], pages: list[Page]
+) -> None:
     server = get_server(
-        {"/": lambda: lab()},
+        {"/": lambda: lab(pages=pages)},
         port=port,
         address=numeric,
         websocket_origin=allowed_origins(address, numeric, port) + further,
@@ -101,9 +107,8 @@ async def _serve(address: str, numeric: str, port: int, open_browser: bool, furt
         show=False,
         unused_session_lifetime_milliseconds=_SESSION_MILLISECONDS,
     )
-    for page in PAGES:  # an import at a visitor's first turn to a page would hold up everyone
-        model_class(page)
-        page_class(page, "views", "View")
+    for page in pages:  # an import at a visitor's first turn to a page would hold up everyone
+        _ = page.model_class, page.view_class
     server.start()
     gc.freeze()  # or each full collection walks every imported module, and stalls all visitors
     everywhere = ipaddress.ip_address(numeric).is_unspecified

@@ -8,9 +8,11 @@ import panel as pn
 from bokeh.core.templates import FILE
 from panel.viewable import Viewable, Viewer
 
-from fsqlab.models.registry import PAGES, page_class
+from fsqlab.models.faults import explain
 from fsqlab.models.scene import Scene
+from fsqlab.models.settings import Guarded
 from fsqlab.models.state import LabState
+from fsqlab.support import checks
 from fsqlab.views.base import PageView
 from fsqlab.views.frame import Frame
 from fsqlab.views.parts.basic import Html, Part, notice
@@ -26,11 +28,12 @@ class _Tab(Part):
     def __init__(self, lab: "Lab", problem: Callable[[], str]) -> None:
         super().__init__()
         self._lab = lab
-        self._head = Html(lambda: menu(lab.state.page, PAGES)), Html(lambda: notice(problem()))
-        self._foot = Html(lambda: turns(lab.state.page, PAGES))
+        self._head = Html(lambda: menu(lab.state.page, lab.state.pages)), Html(lambda: notice(problem()))
+        self._foot = Html(lambda: turns(lab.state.page, lab.state.pages))
 
     def properties(self) -> dict[str, Any]:
-        return {"title": f"{PAGES[self._lab.state.page]} · fsqlab", "query": self._lab.link()}
+        state = self._lab.state
+        return {"title": f"{state.pages[state.page].title} · fsqlab", "query": state.link()}
 
     def children(self) -> Sequence[Any]:
         return [*self._head, self._lab.view.layout, self._foot]
@@ -40,7 +43,7 @@ class _Tab(Part):
             self._lab.open(value)
 
 
-class Lab(Viewer):
+class Lab(Guarded, Viewer):
     """One visitor's lab. Only the page in view is built and computed."""
 
     def __init__(self, state: LabState, *, owns_tab: bool = False, problem: str = "") -> None:
@@ -52,6 +55,9 @@ class Lab(Viewer):
         state.scene.param.watch(self._changed, Scene.linked())
         self.open(state.page)
         self._problem: str = problem
+
+    def _settable(self) -> list[str]:
+        return [name if "." in name else f"model.{name}" for name in self.model.all_settings()]
 
     def __panel__(self) -> Viewable:
         self._frame.prepare()
@@ -79,14 +85,21 @@ class Lab(Viewer):
     def open(self, page: str) -> None:
         """Turn to a page."""
         if page not in self._views:
+            view_class = self.state.pages[checks.choice("page", page, self.state.pages)].view_class
             model = self.state.model(page)
-            self._views[page] = page_class(page, "views", "View")(model, self._frame)
+            self._views[page] = view_class(model, self._frame)
             if own := [*model.linked(), *model.unlinked]:
                 model.param.watch(self._changed, own)
         self.stop()
         self.state.turn(page)
         self._changed()
         self._frame.update()
+
+    def undo(self) -> None:
+        """Show the page of the last change, and take it back."""
+        if (page := self.state.undo_page) not in (None, self.state.page):
+            self.open(page)
+        self.state.undo()
 
     def stop(self) -> None:
         """Stop all trials."""
@@ -103,6 +116,7 @@ class Lab(Viewer):
 
     def _changed(self, *_: object) -> None:
         self._problem = ""
+        self._frame.drop_refusal()
         self.view.refresh()
         self._frame.expect()
 
@@ -112,14 +126,16 @@ def visit(default: LabState) -> Lab:
     document: Any = pn.state.curdoc
     request = document.session_context.request
     arguments = request.arguments if request else {}
-    state, problem = default, ""
+    state, problem, pages = default, "", default.pages.values()
     try:
         if {"page", "v", "state"} & set(arguments):
-            state = LabState.from_link(f"?{urlencode(arguments, doseq=True)}", page=default.page)
+            state = LabState.from_link(f"?{urlencode(arguments, doseq=True)}", page=default.page, pages=pages)
     except ValueError as error:
         asked = arguments.get("page", [b""])[0].decode(errors="replace")
-        state = LabState(asked) if asked in PAGES else default
-        problem = f"This link was not used: {error}. The page shows its defaults instead."
+        state = LabState(asked, pages=pages) if asked in default.pages else default
+        problem = (
+            f"This link was not used: {explain(error).rstrip('.')}. The page shows its defaults instead."
+        )
     lab = Lab(state, owns_tab=True, problem=problem)
 
     def leave(context: Any) -> None:

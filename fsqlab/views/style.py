@@ -1,6 +1,7 @@
 """The lab's colours and files. Each meaning keeps one colour, from Okabe and Ito's colour-blind-safe set."""
 
 import json
+import re
 from functools import cache
 from importlib.resources import files
 from typing import Literal
@@ -28,6 +29,8 @@ LOOKS: dict[str, tuple[str, Marker]] = {
     "distilled by BSS": (_BROWN, "x"),
 }
 
+_IMPORT = re.compile(r'^import (?:.+ from )?"\./(\w+)\.js"$', re.M)
+
 
 @cache
 def asset(path: str) -> str:
@@ -35,9 +38,22 @@ def asset(path: str) -> str:
     return files("fsqlab.views").joinpath(path).read_text(encoding="utf-8")
 
 
-def script(last: str) -> str:
-    """The scripts that draw a page, with its styles, and then the one called `last`, which drives them."""
-    css = asset("assets/text.css") + asset("assets/lab.css")
-    names = "dom", "controls", "upload", "guide", "handles", "chart", "slide", "card", "tab", "stage", last
-    constants = f"const CSS = {json.dumps(css)}, ON_DARK = {json.dumps(ON_DARK)};"
-    return "\n".join([constants, *(asset(f"assets/{name}.js") for name in names)])
+def module(name: str) -> str:
+    """One module of assets/, without its imports and exports."""
+    return re.sub(r"^export ", "", _IMPORT.sub("", asset(f"assets/{name}.js")), flags=re.M)
+
+
+def script(main: str) -> str:
+    """The module `main` after all that it imports, as one script, with the styles and the dark colours."""
+    joined: dict[str, str] = {}
+
+    def add(name: str) -> None:
+        for imported in _IMPORT.findall(asset(f"assets/{name}.js")):
+            add(imported)
+        joined.setdefault(name, module(name))
+
+    add(main)
+    styles = asset("assets/text.css") + asset("assets/lab.css")
+    return "\n".join(
+        [f"const STYLES = {json.dumps(styles)}, ON_DARK = {json.dumps(ON_DARK)};", *joined.values()]
+    )

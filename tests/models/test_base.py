@@ -1,9 +1,11 @@
 import json
 
+import numpy as np
 import param
 import pytest
 
 from fsqlab.models.base import PageModel, Try
+from fsqlab.models.faults import FAULT
 from fsqlab.models.pages.start import StartModel
 from fsqlab.models.settings import Numbers, to_json
 
@@ -49,3 +51,20 @@ def test_a_drag_goes_to_the_nearest_allowed_value():
 def test_a_bad_list_in_a_link_is_refused(times):
     with pytest.raises(ValueError, match="times must be"):
         Dragged.checked({"times": times})
+
+
+@pytest.mark.parametrize(
+    "bug", [lambda: int("many"), lambda: np.ones(2) + np.ones(3), lambda: np.linalg.inv(np.zeros((2, 2)))]
+)
+def test_only_a_value_error_that_was_written_for_a_reader_is_advice(bug, caplog):
+    class Page(PageModel):
+        is_buggy = param.Boolean()
+
+        def compute(self):
+            if self.is_buggy:
+                bug()
+            raise ValueError("Choose another.")
+
+    assert (Page().run().message, caplog.text) == ("Choose another.", "")
+    assert Page(is_buggy=True).run().message == FAULT
+    assert "Traceback" in caplog.text

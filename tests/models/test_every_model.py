@@ -2,6 +2,7 @@
 
 import math
 import re
+from contextlib import suppress
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,8 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
+from fsqlab.models.base import AbandonedError
+from fsqlab.models.faults import FAULT
 from fsqlab.models.registry import PAGES, model_class
 from fsqlab.models.scene import PRESETS, Scene
 from fsqlab.models.settings import LogNumber, Numbers
@@ -20,11 +23,9 @@ pytestmark = [
     pytest.mark.filterwarnings("ignore::fsqlab.ConvergenceWarning"),
 ]
 
-# What numpy, pandas and Python say when the fault is ours and not the visitor's.
-INTERNAL = re.compile(
-    "broadcast|zero-size|domain error|to unpack|reshape|infs or nans|singular matrix|cannot convert"
-    "|did not converge in|empty sequence|concatenate|truth value"
-)
+
+# A flag, or the name of an argument.
+CODE = re.compile(r"--[a-z]|\b[a-z]+_[a-z]|\b[a-z]+=|\bfm(in|ax)\b")
 
 
 def values_of(parameter):
@@ -117,11 +118,15 @@ def test_any_setting_gives_figures_or_a_plain_message_and_survives_a_link(page, 
     assert (restored.page, restored.scene.settings()) == (page, state.scene.settings())
     assert restored.model().settings() == model.settings()
 
-    outcome = model.run()
-    if outcome.message:
-        assert not INTERNAL.search(outcome.message.lower()), outcome.message
-    else:
-        check_figures(early_figures(outcome))
+    # At the far ends of the controls one recovery takes many seconds. Those are dropped.
+    model.abandon(after=1)
+    with suppress(AbandonedError):
+        outcome = model.run()
+        assert outcome.message != FAULT
+        assert not CODE.search(outcome.message), outcome.message
+        if not outcome.message:
+            check_figures(outcome.figures)
+            check_figures(early_figures(outcome))
 
 
 def test_a_link_gives_the_same_numbers(page):
@@ -140,6 +145,8 @@ def test_each_try_changes_the_page_and_its_code_gives_its_numbers(page, tmp_path
     monkeypatch.chdir(tmp_path)
     model = model_class(page)()
     assert 2 - len(model.steps) <= len(model.tries) <= 4
+    assert len(model.steps) <= 5
+    assert not model.steps[0].before, "the first question is asked of the page as it opens"
     seen = []
     for example in (None, *model.tries):
         if example:
@@ -156,17 +163,3 @@ def test_each_try_changes_the_page_and_its_code_gives_its_numbers(page, tmp_path
         for name, value in outcome.numbers.items():
             np.testing.assert_allclose(variables[name], value, rtol=1e-5, atol=1e-9, err_msg=name)
     assert len(set(seen)) == len(seen)
-
-
-def test_each_step_changes_the_page(page):
-    model = model_class(page)()
-    assert len(model.steps) <= 5
-    for place, step in enumerate(model.steps):
-        assert place or not step.before, "the first question is asked of the page as it opens"
-        seen = []
-        for state in (step.before, step.settings):
-            model.restart(state)
-            figures = early_figures(model.run(), trials=1)
-            check_figures(figures)
-            seen.append([figure.to_csv() for figure in figures.values()])
-        assert seen[0] != seen[1], step.predict

@@ -24,6 +24,7 @@ def test_nonsense_is_wrong_and_does_not_stop_the_notebook(exercise, answer, caps
             lambda x, band: fq.interpolate(x, k=3, bandlimit=1e6, max_samples=200, rng=0),
             "It misses tones",
         ),
+        ("1.1", lambda x, band: fq.interpolate(x, k=1, bandlimit=band, rng=0), "k = 3?"),
         ("1.3", 40, "the error is above the noise"),
         ("1.3", 300, "A smaller budget works too"),
         ("2.1", lambda k: (2 * k, k), "the end is not 6"),

@@ -6,6 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from fsqlab.models.parts.upload import Upload
 from fsqlab.models.scene import Scene
 from fsqlab.models.state import LabState
 
@@ -64,6 +65,9 @@ def test_a_link_outlives_a_change_of_defaults(monkeypatch):
         (link_of(stored({"k": 10**400})), "k must be"),
         (link_of(stored({"scene": 1})), "setting must be one of"),
         (link_of(stored() | {"pages": {"base": {}}}), "page must be one of"),
+        (link_of(stored() | {"scenes": {"noise": {"seed": 1}}}), "lacks tones"),
+        (link_of(stored() | {"earned": {"start": {"k": 1}}}), "earned must be"),
+        (link_of(stored() | {"earned": {"interpolation": {"best": "9"}}}), "best must be"),
     ],
     ids=lambda value: value[:24],
 )
@@ -126,13 +130,48 @@ def test_a_gesture_a_try_and_a_return_to_the_pages_scene_are_each_undone():
     while links:
         state.undo()
         assert state.link() == links.pop()
-    assert not state.can_undo
+    assert state.undo_page is None
 
 
-def test_undoing_on_another_page_gives_that_page_its_own_scene_back():
+def test_undo_goes_back_to_the_page_that_it_changes():
     state = LabState("start")
     with state.editing("field"):
         state.scene.seed = 9
     state.turn("noise")
     state.undo()
-    assert (state.scene.settings(), state.travels) == (own_scene("noise"), False)
+    assert (state.page, state.scene.settings(), state.travels) == ("start", own_scene("start"), False)
+
+
+def test_samples_that_a_slider_wiped_are_brought_back():
+    state = LabState("wbsp")
+    with state.editing("knob"):
+        state.model().drag("places", 0.4, 2)
+    placed = state.model().places
+    with state.editing("slider"):
+        state.model().n_own = 17
+    state.undo()
+    assert (state.model().n_own, state.model().places) == (16, placed)
+
+
+def test_undo_never_puts_one_files_settings_on_another():
+    state = LabState("data")
+    state.model().open(Upload("first.csv"))
+    with state.editing("field"):
+        state.model().start = "5"
+    state.restart({})
+    state.model().open(Upload("second.csv"))
+    state.undo()
+    assert (state.model().start, state.model().source) == ("", "your file")
+
+
+def test_a_link_keeps_the_scene_of_a_try_on_another_page_and_the_best_score():
+    state = LabState("start")
+    state.restart(state.model().tries[1].settings)
+    tried = state.model().all_settings()
+    state.turn("interpolation")
+    state.model().best = 0.9
+    state.restart({})
+    state = LabState.from_link(state.link())
+    assert state.model().best == 0.9
+    state.turn("start")
+    assert state.model().all_settings() == tried

@@ -13,13 +13,18 @@ from benchmarks.launching import running
 PATIENCE_MS = 60_000
 
 
+def program(*names):
+    """The path of a browser. Without one the test is skipped, or in CI fails."""
+    if not (path := next(filter(None, map(shutil.which, names)), None)):
+        (pytest.fail if os.environ.get("FSQLAB_REQUIRE_BROWSER") == "1" else pytest.skip)(
+            f"no {names[0]} on PATH"
+        )
+    return path
+
+
 @pytest.fixture(scope="module")
 def chromium():
-    path = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
-    if not path:
-        (pytest.fail if os.environ.get("FSQLAB_REQUIRE_BROWSER") == "1" else pytest.skip)(
-            "no Chromium on PATH"
-        )
+    path = program("chromium", "chromium-browser", "google-chrome")
     expect.set_options(timeout=PATIENCE_MS)
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=path)

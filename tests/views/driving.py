@@ -3,16 +3,21 @@
 import numpy as np
 from playwright.sync_api import expect
 
+from fsqlab.models.pages.noise import NoiseModel
+
 KEEP_SOCKETS = """window.sockets = []
 WebSocket = class extends WebSocket { constructor(...given) { super(...given); sockets.push(this) } }"""
 _PIXEL = """(plot, values) => {
-    const { left, top } = plot.getBoundingClientRect(), { scales } = plot.chart
-    return values.map((value, i) => value === null ? null : [left, top][i] + scales[i].compute(value))
+    const { left, top } = plot.getBoundingClientRect()
+    return values.map((value, i) => value === null ? null : [left, top][i] + plot.chart.toPixel(i, value))
 }"""
 _COLUMNS = """(plot, name) => {
-    const { data } = plot.chart.plot.renderers.find(renderer => renderer.name === name).data_source
-    return Object.fromEntries(Object.entries(data).map(([key, column]) => [key, [...column]]))
+    const { columns } = plot.chart.layers.find(layer => layer.name === name)
+    return Object.fromEntries(Object.entries(columns).map(([key, column]) => [key, [...column]]))
 }"""
+_A_CURVE_ENDS_AT = """last => Bokeh.documents.flatMap(each => [...each.all_models]).some(model =>
+    model.type === "ColumnDataSource"
+    && Object.values(model.data).some(column => Math.abs(column[column.length - 1] - last) < 1e-9))"""
 
 
 def card(tab, name):
@@ -72,3 +77,16 @@ def play(tab, name):
     expect(card(tab, name).get_by_role("button", name="Play", exact=True)).to_be_visible()
     settle(tab)
     return int(card(tab, name).locator(".player input").input_value())
+
+
+def check_dashboard(tab):
+    """Move a slider of apps/dashboard.py, and see its caption and both its plots follow."""
+    model = NoiseModel()
+    expect(tab.get_by_text(model.outcome.figures["split"].caption)).to_be_visible()
+    tab.locator(".noUi-handle").first.press("End")
+    model.burst_at = 1.0
+    figure = model.outcome.figures["split"]
+    expect(tab.get_by_text(figure.caption)).to_be_visible()
+    recovery, truth = (figure.rows(name).iloc[-1] for name in ("recovery", "truth"))
+    for last in (recovery["lane"], recovery["value"] - truth["value"]):
+        tab.wait_for_function(_A_CURVE_ENDS_AT, arg=last)

@@ -6,11 +6,11 @@ from fsqlab.models.settings import LogNumber, Settings
 from fsqlab.views.parts.controls import control
 
 
-@pytest.mark.parametrize("entry", ["", "many", "-1", "1.5", "nan", "9" * 30])
+@pytest.mark.parametrize("entry", ["", "many", "-1", "1.5", "nan", "9" * 30, "1, 2"])
 def test_a_bad_entry_is_refused(entry):
     scene = Scene(seed=4)
     field = control(scene.param.seed)
-    with pytest.raises(ValueError, match=r"seed must be|invalid literal"):
+    with pytest.raises(ValueError, match=r"was not taken\. Give a whole number from 0 to 999,999\.$"):
         field.receive(entry)
     assert (scene.seed, field.properties()["value"]) == (4, "4")
     field.receive(" 12 ")

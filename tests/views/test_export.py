@@ -2,6 +2,7 @@
 
 import json
 import re
+import sys
 from dataclasses import replace
 
 import numpy as np
@@ -13,7 +14,7 @@ from fsqlab.cli import main
 from fsqlab.models import registry
 from fsqlab.models.figures import Figure, series
 from fsqlab.models.pages.noise import NoiseModel
-from fsqlab.models.registry import PAGES, model_class, page_class, stem
+from fsqlab.models.registry import PAGES, Page, model_class, page_class
 from fsqlab.models.study import Study
 from fsqlab.views import layers
 from fsqlab.views.charts import Chart
@@ -35,7 +36,7 @@ def toy(monkeypatch):
     monkeypatch.setitem(registry.CHAPTERS, "Toys", {"toy": "Toy"})
     monkeypatch.setattr(toy_lab, "SLOW_SECONDS", 0)
     for package in ("models", "views"):
-        monkeypatch.setitem(toy_lab.sys.modules, f"fsqlab.{package}.pages.toy", toy_lab)
+        monkeypatch.setitem(sys.modules, f"fsqlab.{package}.pages.toy", toy_lab)
 
 
 @pytest.mark.browser
@@ -46,7 +47,7 @@ def test_the_pages_work_from_a_folder_with_no_request_outside_it(toy, tmp_path, 
         return model.run().figures["split"]
 
     def assert_shows(figure):
-        expect(card(tab, "split").locator(".caption")).to_have_text(figure.caption)
+        expect(card(tab, "split").locator(".caption")).to_have_text(words.for_reading(figure.caption))
         recovery = figure.rows("recovery")["lane"].to_numpy()
         assert drawn(tab, "split", "recovery")["y"] == pytest.approx(recovery, abs=1e-6)
 
@@ -67,7 +68,9 @@ def test_the_pages_work_from_a_folder_with_no_request_outside_it(toy, tmp_path, 
         press(tab, "Show me")
         expect(tab.locator(".guide")).to_contain_text(f"As you predicted. {step.why}")
         assert_shows(expected(**step.settings))
+    press(tab, "Step 1")
     press(tab, NoiseModel.tries[0].label)
+    expect(tab.locator(".guide")).not_to_contain_text("Predict")
     assert_shows(expected(**NoiseModel.tries[0].settings))
     expect(tab.locator(".handle")).to_have_count(0)
     expect(tab.locator(".lesson math").first).to_be_hidden()
@@ -117,6 +120,17 @@ def test_it_replaces_only_its_own_files(toy, tmp_path):
     released = "<!-- Written by fsqlab export, which may replace this file. -->"
     index.write_text(re.sub("<!--.*?-->", released, page, count=1), "utf-8")
     assert export(tmp_path, "--page", "toy").exit_code == 0
+
+
+def test_the_pages_of_an_earlier_export_go_unless_they_were_changed(toy, tmp_path):
+    def teachers(*names):
+        return [Page(name, name, toy_lab.ToyModel, toy_lab.ToyView) for name in names]
+
+    site.write_site(tmp_path, teachers("toy", "noise", "energy", "mine"))
+    (tmp_path / "energy.html").write_text((tmp_path / "energy.html").read_text() + "<!-- my notes -->")
+    (tmp_path / "start.html").write_text("my own start")
+    site.write_site(tmp_path, teachers("mine"))
+    assert {path.stem for path in tmp_path.glob("*.html")} == {"index", "energy", "start"}
 
 
 def test_text_cannot_end_the_script_that_holds_it():
@@ -170,7 +184,7 @@ def test_every_page_has_a_slider_and_still_makes_sense_with_nothing_to_drag(page
     idea = words.for_reading(view.idea)
     assert bool(idea) == bool(view.idea)
     assert idea.count("<span") == idea.count("</span>")
-    assert not words.LIVE_ONLY.search(words.lesson_for_reading(lesson(stem(page))))
+    assert not words.LIVE_ONLY.search(words.lesson_for_reading(lesson(view.lesson)))
 
 
 def test_trials_that_are_cut_short_cover_every_case_alike_and_say_so():

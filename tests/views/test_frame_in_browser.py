@@ -13,7 +13,9 @@ from tests.views.driving import KEEP_SOCKETS, card, drag, drawn, handle, play, p
 
 pytestmark = pytest.mark.browser
 
-LEVEL_COLOUR = "el => el.chart.plot.renderers.find(each => each.name === 'level').glyph.line_color.value"
+LEVEL_COLOUR = (
+    "Bokeh.documents.at(-1).roots()[0].renderers.find(r => r.name === 'level').glyph.line_color.value"
+)
 
 
 def caption(tab, name):
@@ -38,13 +40,23 @@ def test_handles_follow_the_mouse_and_the_keyboard_and_a_player_steps(lab_url, v
     tab.get_by_role("textbox", name="Times").fill("1, 99")
     tab.keyboard.press("Enter")
     expect(tab.get_by_role("textbox", name="Times")).to_have_value("1.5, 6, 8")
+    expect(tab.get_by_role("alert")).to_contain_text(
+        "'1, 99' was not taken. Give up to 64 numbers from 0 to 8"
+    )
+
+    # A knob that is dropped on another steps aside, and both can still be dragged.
+    drag(tab, "main", "Time 2", x=8)
+    expect(tab.get_by_role("alert")).to_have_count(0)
+    for name in ("Time 2", "Time 3"):
+        handle(tab, "main", name).hover()
+    drag(tab, "main", "Time 2", x=6)
 
     press(tab, "Step back")
     assert drawn(tab, "main", "read")["x"].tolist() == [1.5, 6]
     press(tab, "Step forward")
     plot_of(tab, "main").evaluate(
         """plot => { window.counts = []
-            const source = plot.chart.plot.renderers[0].data_source
+            const source = Bokeh.documents.at(-1).get_model_by_name('read').data_source
             source.properties.data.change.connect(() => counts.push(source.data.x.length)) }"""
     )
     assert play(tab, "main") == 3
@@ -64,7 +76,7 @@ def test_figures_are_built_in_view_zoom_download_and_say_when_they_are_out_of_da
     expect(tab.locator(".bk-Figure")).to_have_count(1)
     tab.wait_for_function("Bokeh.documents.every(each => each.is_idle)")
     box = main.bounding_box()
-    x, y = main.evaluate("plot => [plot.chart.scales[0].compute(2), plot.chart.scales[1].compute(8)]")
+    x, y = main.evaluate("plot => [plot.chart.toPixel(0, 2), plot.chart.toPixel(1, 8)]")
     tab.mouse.move(box["x"] + x, box["y"] + y)
     expect(tab.locator(".tip:visible")).to_have_text("again x: 2 y: 8")
     expect(card(tab, "wide")).to_contain_text(re.compile("more rows.*more columns"))
@@ -77,6 +89,7 @@ def test_figures_are_built_in_view_zoom_download_and_say_when_they_are_out_of_da
     picture = ElementTree.fromstring(files["SVG"])
     assert {"Knobs & <dots>", "read", "level", "across", "10"} <= set(picture.itertext())
     assert not picture.findall(".//{*}image")
+    assert len(picture.findall(".//{*}circle")) == main.locator(".handle").count() == 4
     assert struct.unpack(">II", files["PNG"][16:24]) == (1920, 1080)
 
     assert drawn(tab, "low", "curve")["y"][-1] == 50
@@ -131,20 +144,22 @@ def test_noise_is_dragged_guided_undone_and_outlives_its_connection(lab_url, vis
     expect(tab.get_by_role("combobox", name="Noise")).to_have_value("burst")
 
     step = NoiseModel.steps[0]
+    press(tab, "Set up step 1")
     press(tab, step.choices[0])
     expect(tab.locator(".guide")).not_to_contain_text(step.why)
     press(tab, "Do it for me")
     expect(tab.locator(".guide")).to_contain_text(f"The answer is “{step.answer}”. {step.why}")
     expect(caption(tab, "split")).to_have_text(expected(**step.settings).caption)
     press(tab, "↶ Undo")
-    expect(caption(tab, "split")).to_have_text(expected(burst_at=0.2).caption)
+    expect(caption(tab, "split")).to_have_text(expected().caption)
 
     press(tab, "Step 3")
     press(tab, NoiseModel.steps[2].answer)
-    press(tab, "See why")
-    drag(tab, "split", "Burst", x=0.2)
     tab.get_by_role("slider", name="Samples").press("End")
     expect(tab.get_by_role("slider", name="Samples")).to_have_attribute("aria-valuetext", "1,000")
+    press(tab, "See why")
+    drag(tab, "split", "Burst", x=0.2)
+    expect(tab.locator(".guide")).to_contain_text("The figures have changed since")
     settle(tab)
     tab.route("**/static/**", lambda route: route.abort())
     tab.evaluate("sockets[0].close()")

@@ -11,7 +11,7 @@ from playwright.sync_api import expect
 
 from fsqlab.models.scene import Scene
 from fsqlab.models.state import LabState
-from tests.views.driving import drag, drawn, press
+from tests.views.driving import check_dashboard, drag, drawn, press
 
 pytestmark = pytest.mark.browser
 
@@ -44,7 +44,8 @@ def test_a_control_moves_the_plot_and_the_link_shares_it_without_touching_other_
     with mine.expect_download() as download:
         mine.get_by_role("button", name="CSV").first.click()
     table = pd.read_csv(download.value.path())
-    assert table.query("series == 'recovery'")["lane"].tolist() == pytest.approx(expected)
+    values = main_figure(state).rows("recovery")["value"].tolist()
+    assert table.query("series == 'recovery'")["real part"].tolist() == pytest.approx(values)
 
     mine.evaluate("void (Audio.prototype.play = async function () { window.heard = this })")
     mine.get_by_role("button", name="♪ recovery").click()
@@ -53,6 +54,10 @@ def test_a_control_moves_the_plot_and_the_link_shares_it_without_touching_other_
     press(mine, "The mathematics")
     mine.locator('.lesson a[href="?page=wbsp"]').click()
     expect(mine).to_have_title("Sampling · fsqlab")
+    expect(mine.get_by_role("heading", level=1)).to_be_focused()
+    # The visitor's signal has come along, and step 1 would be false of it.
+    expect(mine.locator(".guide")).to_contain_text("Set up step 1")
+    expect(mine.locator(".guide")).not_to_contain_text("Predict")
     mine.wait_for_url(lambda url: "page=wbsp" in url and LabState.from_link(url).scene.snr_db == -10)
     mine.evaluate("history.back()")
     expect(mine).to_have_title("Noise · fsqlab")
@@ -77,7 +82,7 @@ def test_a_bad_link_is_refused_and_the_scene_can_be_typed_dragged_saved_and_load
     amplitude = tab.get_by_role("spinbutton", name="Amplitude of tone 1")
     amplitude.fill("-3")
     amplitude.press("Tab")
-    expect(tab.get_by_text("That edit was undone: amplitude must be")).to_be_visible()
+    expect(tab.get_by_text("That edit was undone: a tone's amplitude is a number")).to_be_visible()
     expect(amplitude).to_have_value("0.5")
     amplitude.fill("0.9")
     amplitude.press("Tab")
@@ -117,4 +122,6 @@ def test_panel_serves_the_scripts_in_apps(launch, visit):
         expect(tab.locator(".caption").first).to_have_text(main_figure(LabState("noise")).caption)
         press(tab, "The mathematics")
         expect(tab.locator(".lesson math").first).to_be_visible()
+        tab.close()
+        check_dashboard(tab := visit(f"{url}/dashboard"))
         tab.close()

@@ -9,6 +9,7 @@ import pandas as pd
 import param
 
 from fsqlab.models.base import Outcome, PageModel
+from fsqlab.models.faults import FAULT
 from fsqlab.models.figures import Figure
 from fsqlab.models.study import Study
 from fsqlab.views.runner import Runner
@@ -131,9 +132,9 @@ def test_a_fault_becomes_a_message_and_the_page_goes_on(caplog):
         page.set(1)
         await until(lambda: len(page.outcomes) == 3)
         crashed, good, refused = page.outcomes
-        assert "could not be computed" in crashed.message
+        assert crashed.message == refused.message == FAULT
         assert good.numbers == {"inverse": 1}
-        assert "many" in refused.message
 
     run(scenario)
     assert "ZeroDivisionError" in caplog.text
+    assert "invalid literal" in caplog.text

@@ -1,16 +1,14 @@
 """Serves the lab with one more page, `toy`, which uses each thing that a page can declare."""
 
-import sys
 import time
-from types import ModuleType
 
 import numpy as np
 import panel as pn
 import param
 
-from fsqlab.models import registry
 from fsqlab.models.base import Outcome, PageModel
 from fsqlab.models.figures import Figure, series, tidy
+from fsqlab.models.registry import Page, course
 from fsqlab.models.settings import Numbers
 from fsqlab.views.base import PageView
 from fsqlab.views.charts import Chart, Player, Table
@@ -80,13 +78,8 @@ class ToyView(PageView):
         return [guest]
 
 
-def register():
-    registry.PAGES["toy"] = "Toy"
-    for package in ("models", "views"):
-        sys.modules[f"fsqlab.{package}.pages.toy"] = module = ModuleType("toy")
-        module.ToyModel, module.ToyView = ToyModel, ToyView
-
+TOY = Page("toy", "Toy", ToyModel, ToyView, chapter="In practice")
+PAGES = [*course().values(), TOY]
 
 if __name__ == "__main__":
-    register()
-    serve(port=0, open_browser=False, allow_websocket_origin=["lab.test:8000"])
+    serve(port=0, open_browser=False, allow_websocket_origin=["lab.test:8000"], pages=PAGES)

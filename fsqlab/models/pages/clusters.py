@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 import param
 
-from fsqlab.models.base import Outcome, PageModel, Step, Try
+from fsqlab.models.base import Outcome, PageModel
 from fsqlab.models.parts import cluster_figures
 from fsqlab.models.parts.cluster_figures import MARGIN, FrequencyAxis
-from fsqlab.models.scene import MAX_SCENE_TONES, PRESETS
+from fsqlab.models.paths.clusters import NO_ADDED_NOISE, PRESET, STEPS, TRIES
+from fsqlab.models.scene import MAX_SCENE_TONES
 from fsqlab.models.settings import LogNumber
 from fsqlab.recovery.filters import HFilter
 from fsqlab.recovery.heavy_clusters import GRADES, heavy_clusters
@@ -18,11 +19,8 @@ from fsqlab.signals.tones import Tones
 
 _EXTENT, _POWER = 0.99, 2
 _N_POINTS = 2048
-_PRESET = "loud and faint tones"
-_TONES = PRESETS[_PRESET]["tones"]
-_NO_ADDED_NOISE = {"hum_size": 0.0, "erased_share": 0.0}
 # What a link of version 1 means by a setting that it leaves out.
-_FIRST_DEFAULTS = {"heavy": 0.1, **_NO_ADDED_NOISE}
+_FIRST_DEFAULTS = {"heavy": 0.1, **NO_ADDED_NOISE}
 
 
 class ClustersModel(PageModel):
@@ -50,58 +48,9 @@ class ClustersModel(PageModel):
     )
     recoverable = LogNumber(0.05, bounds=(1e-3, 0.5), label="Share of that which must be left", doc="ε₂.")
 
-    default_scene = {"preset": _PRESET, "snr_db": 25.0}  # noqa: RUF012
-    steps = (
-        Step(
-            predict="The tone at 50 Hz is drowned. The noise tone moves to 65 Hz, and is as loud as ever. "
-            "Can the tone be found now?",
-            choices=("Yes", "No"),
-            answer="Yes",
-            do="Drag the noise tone into the gap on its right.",
-            why="Only the noise inside a cluster's own band can drown it. A filter removes the rest.",
-            settings={"hum_place": 50.0},
-        ),
-        Step(
-            before={"hum_place": 50.0},
-            predict="No noise is on the tone at 50 Hz. If it shrinks to 0.2, does it still count as found?",
-            choices=("Yes", "No"),
-            answer="No",
-            do="Drag that tone down, under the dashed line.",
-            why="It is now so small beside the total noise that leaving it out hardly adds to the error. So "
-            "nothing is promised about it.",
-            settings={"hum_place": 50.0, "scene.tones": (*_TONES[:2], (50.0, 0.2, 200.0), *_TONES[3:])},
-        ),
-        Step(
-            predict="The tone at 110 Hz is too faint. What happens to it if the noise on the other tones "
-            "stops?",
-            choices=("Nothing", "It can be found"),
-            answer="It can be found",
-            do="Set the noise tone's amplitude and the share cancelled to 0.",
-            why="The dashed line follows the total noise. With less noise a smaller error is "
-            "promised, so fainter tones matter.",
-            settings=_NO_ADDED_NOISE,
-        ),
-    )
-    tries = (
-        Try(
-            "Half cancelled",
-            "Noise that cancels half of the tone at 80 Hz leaves it easy to find. To hide a tone, noise must "
-            "be about as large as the tone, which is why the loss is never much more than the noise.",
-            {"erased_share": 0.5},
-        ),
-        Try(
-            "Loud, but spread thin",
-            "This white noise is as strong as all the tones together. Little of it falls in any one band, so "
-            "it drowns nothing. It only raises the dashed line.",
-            {**_NO_ADDED_NOISE, "scene.snr_db": 0.0},
-        ),
-        Try(
-            "Wide bumps merge",
-            "A sharper fade at the signal's ends spreads each tone further. All five tones now form one "
-            "cluster, and pass or fail together.",
-            {"sharpness": 20},
-        ),
-    )
+    default_scene = {"preset": PRESET, "snr_db": 25.0}  # noqa: RUF012
+    steps = STEPS
+    tries = TRIES
 
     @classmethod
     def checked(cls, stored: object) -> dict[str, Any]:

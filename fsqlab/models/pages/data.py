@@ -12,12 +12,16 @@ from fsqlab.io.names import TIME_UNITS
 from fsqlab.io.record import Record, select
 from fsqlab.io.table import Table, Unclear
 from fsqlab.io.writing import to_json
-from fsqlab.models.base import Outcome, PageModel, Step, Try
+from fsqlab.models.base import Outcome, PageModel
+from fsqlab.models.faults import reason
 from fsqlab.models.figures import Figure, plural
 from fsqlab.models.parts.data_figures import Span, findings, time_figures, tone_rows
 from fsqlab.models.parts.data_lines import line_figures, lines_of
 from fsqlab.models.parts.fitted_record import FittedRecord, time_axis
 from fsqlab.models.parts.upload import Upload, check_upload_size
+from fsqlab.models.paths.data import STEPS, TRIES
+from fsqlab.models.settings import Count, Quantity
+from fsqlab.models.wording import in_page_words
 from fsqlab.recovery.records import find_tones
 from fsqlab.recovery.records.constants import MAX_SAMPLES
 from fsqlab.studies.record_examples import EXAMPLES, example_csv
@@ -31,6 +35,7 @@ _OF_THE_VIEW = ("window", "line", "follow")
 _OF_THE_SEARCH = ("selection", "k", "fmin", "fmax", "keep_outliers")
 # What `find_tones` needs.
 _FEWEST_ROWS = 4
+_ROLES = ("time", "value", "imag", "error", "group")
 _ORDERS = {_AUTOMATIC: None, "day first": True, "month first": False}
 _MARKS = {_AUTOMATIC: None, "point": ".", "comma": ","}
 # What the page calls each option that settles an unclear file.
@@ -43,6 +48,11 @@ _REMEDIES = {
     "rate": "Give the samples per second under More settings.",
     "day_first": "Choose the order of dates under More settings.",
     "decimal": "Choose the decimal mark under More settings.",
+}
+# The setting behind each option of `read` that has another name.
+_OPTIONS = {role: f"{role}_column" for role in _ROLES} | {
+    "day_first": "date_order",
+    "month_first": "date_order",
 }
 
 
@@ -79,23 +89,23 @@ class DataModel(PageModel):
     source: Any = param.Selector(
         objects=[*EXAMPLES, OWN_FILE], label="Record", doc="A synthetic example, or your file."
     )
-    upload: Any = param.ClassSelector(class_=Upload, allow_None=True, doc="Your file's name and contents.")
+    upload: Any = param.ClassSelector(
+        class_=Upload, allow_None=True, precedence=-1, doc="Your file's name and contents."
+    )
     time_column: Any = param.String("", label="Time column", doc="Its number from 1; empty is automatic.")
     value_column: Any = param.String("", label="Value column", doc="Its number from 1; empty is automatic.")
     start: Any = param.String("", label="From time", doc="Leave out the rows before this time or date.")
     stop: Any = param.String("", label="To time", doc="Leave out the rows after this time or date.")
-    k: Any = param.Integer(
-        None, bounds=(1, MAX_TONES), allow_None=True, label="Number of tones (empty: automatic)"
-    )
-    fmin: Any = param.Number(None, allow_None=True, label="Lowest frequency")
-    fmax: Any = param.Number(None, allow_None=True, label="Highest frequency")
+    k: Any = Count(None, bounds=(1, MAX_TONES), allow_None=True, label="Number of tones (empty: automatic)")
+    fmin: Any = Quantity(None, allow_None=True, label="Lowest frequency")
+    fmax: Any = Quantity(None, allow_None=True, label="Highest frequency")
     error_column: Any = param.String("", label="Error column", doc='Its number from 1, or "none".')
     imag_column: Any = param.String("", label="Column of imaginary parts", doc="Its number from 1.")
-    rate: Any = param.Number(None, allow_None=True, label="Samples per second, if there are no times")
+    rate: Any = Quantity(None, allow_None=True, label="Samples per second, if there are no times")
     date_order: Any = param.Selector(objects=list(_ORDERS), label="Order of dates such as 01/02/2024")
     decimal: Any = param.Selector(objects=list(_MARKS), label="Decimal mark")
-    missing: Any = param.Number(None, allow_None=True, label="Number that stands for a missing value")
-    sheet: Any = param.Integer(None, bounds=(1, None), allow_None=True, label="Sheet of a workbook, from 1")
+    missing: Any = Quantity(None, allow_None=True, label="Number that stands for a missing value")
+    sheet: Any = Count(None, bounds=(1, None), allow_None=True, label="Sheet of a workbook, from 1")
     group_column: Any = param.String(
         "", label="Group column", doc="Names each row's instrument or filter, which gets its own zero point."
     )
@@ -103,65 +113,22 @@ class DataModel(PageModel):
     time_unit: Any = param.Selector(
         objects=[_AUTOMATIC, *TIME_UNITS],
         label="Unit of time",
-        doc="Names the unit of a column of numbers. Dates, clock times and audio are converted to it.",
+        doc="Names the unit of bare numbers. Times whose unit the file states are converted to it.",
     )
-    selection: Any = param.Range(EVERYTHING, bounds=EVERYTHING, label="Share of the record to fit")
+    selection: Any = param.Range(EVERYTHING, bounds=EVERYTHING, step=0.01, label="Share of the record to fit")
     window: Any = param.Range(None, label="Times in view")
     line: Any = param.String(
         "", label="Tone to examine (scroll down to see it)", doc='Such as "tone 2"; empty is the strongest.'
     )
-    follow: Any = param.Callable(None, doc="Takes a snapshot to the `progress` callback of its search.")
+    follow: Any = param.Callable(
+        None, precedence=-1, doc="Takes a snapshot to the `progress` callback of its search."
+    )
 
     uses_scene = False
     unlinked = ("upload", "follow")
-    steps = (
-        Step(
-            predict="Only the first half of this record is fitted. What happens to the error bar of the "
-            "strongest tone's frequency?",
-            choices=("It stays", "It grows by 40%", "It more than doubles"),
-            answer="It more than doubles",
-            do="Drag the right knob to day 10, and read the table.",
-            why="Half the rows cost 40%. But a frequency is the slope of a phase, so half the time span "
-            "doubles the error again, and close tones get harder to part.",
-            settings={"selection": (0.0, 0.5)},
-        ),
-        Step(
-            before={"source": "struck bar"},
-            predict="This bar rings at 112 Hz and 309 Hz, over a faint hum at 50 Hz. Which is gone from the "
-            "last fifth of the record?",
-            choices=("50 Hz", "112 Hz", "309 Hz"),
-            answer="309 Hz",
-            do="Drag the left knob to 0.4 s.",
-            why="The table gave it the highest decay rate, so it sinks into the noise first. The hum is "
-            "fainter at the start, but steady.",
-            settings={"source": "struck bar", "selection": (0.8, 1.0)},
-        ),
-    )
-    tries = (
-        Try(
-            "Closer than one bin",
-            "The spectrum shows two peaks, but the table has three tones: two lie half an FFT bin apart, "
-            "and the fit tells them apart.",
-            {"source": "two close tones"},
-        ),
-        Try(
-            "Faster than the sampling",
-            "This star is seen less than once a day and pulses 7.4 times a day. Uneven times reveal it, "
-            "and the one-day aliases beside it are flagged.",
-            {"source": "variable star"},
-        ),
-        Try(
-            "Cycles that are not there",
-            "A random walk seems full of slow waves, and its spectrum has tall peaks. None stands above "
-            "the noise near it, so none is reported.",
-            {"source": "random walk"},
-        ),
-        Try(
-            "Tones that die away",
-            "Each mode of a struck bar is one line, with its time constant. The faint 50 Hz hum is steady.",
-            {"source": "struck bar"},
-        ),
-    )
+    of_the_display = ("window", "line")
+    steps = STEPS
+    tries = TRIES
 
     def open(self, upload: Upload) -> None:
         """Turn to a new file, forgetting the choices that were made for the last."""
@@ -183,11 +150,14 @@ class DataModel(PageModel):
 
     def drag(self, name: str, value: float, index: int = 0) -> None:
         """Knob 0 is the selection's end and knob 1 its start. Each stops short of the other."""
-        if name == "selection":
-            value, index = self._share(value), 1 - index
-            if value >= self.selection[1] if index == 0 else value <= self.selection[0]:
-                return
-        super().drag(name, value, index)
+        if name != "selection":
+            super().drag(name, value, index)
+            return
+        start, stop = (
+            (self._share(value), self.selection[1]) if index else (self.selection[0], self._share(value))
+        )
+        if start < stop:
+            self.selection = start, stop
 
     def select_window(self) -> None:
         """Fit the stretch that is in view."""
@@ -208,9 +178,7 @@ class DataModel(PageModel):
 
     def _reading(self) -> dict[str, Any]:
         """The options of `read` that are set."""
-        columns = {
-            role: getattr(self, f"{role}_column") for role in ("time", "value", "imag", "error", "group")
-        }
+        columns = {role: getattr(self, f"{role}_column") for role in _ROLES}
         texts = {
             name: text.strip() or None
             for name, text in (columns | {"start": self.start, "stop": self.stop}).items()
@@ -261,8 +229,14 @@ class DataModel(PageModel):
             progress=progress,
             **self._finding(),
         )
-        fitted = FittedRecord(name, whole, record, found)
+        units = (column.unit for column in self._loaded().columns if column.label == whole.columns["value"])
+        fitted = FittedRecord(name, whole, record, found, next(units, ""), self.in_own_words)
         return fitted, findings(fitted)
+
+    @classmethod
+    def in_own_words(cls, text: str) -> str:
+        names = {name: name for name in cls.linked()} | _OPTIONS
+        return in_page_words(text, {option: cls.param[name] for option, name in names.items()})
 
     def _code(self, fitted: FittedRecord) -> str:
         def arguments(options: dict[str, Any]) -> str:
@@ -301,9 +275,15 @@ class DataModel(PageModel):
                 "found", partial(self._search, name, report), ignoring=_OF_THE_VIEW
             )
         except Unclear as error:
-            return outcome(message=f"{name}: {error.cause}. {_REMEDIES[error.option]}")
+            remedy = _REMEDIES.get(error.option)
+            text = (
+                f"{error.cause}. {remedy}"
+                if remedy
+                else f"{error.cause}; {error.remedy or 'see More settings'}."
+            )
+            return outcome(message=f"{name}: {self.in_own_words(text)}")
         except ValueError as error:
-            return outcome(message=f"{name}: {error}.")
+            return outcome(message=f"{name}: {self.in_own_words(reason(error))}.")
         found, lines = fitted.found, lines_of(fitted.found)
         # A line that another selection had may be gone. Each caption names the one that it shows.
         line = lines.get(self.line) or next(iter(lines.values()), None)

@@ -8,19 +8,19 @@ import numpy as np
 import pandas as pd
 import param
 
-from fsqlab.models.base import Outcome, PageModel, Step, Try
+from fsqlab.models.base import Outcome, PageModel
 from fsqlab.models.figures import Figure, Marks, marks, plural, readable, tidy
 from fsqlab.models.parts.power import curve_times, evenly, misjudged
 from fsqlab.models.parts.samplers import DEFAULT_SAMPLER, NOT_THE_FAMILY, SAMPLERS, spread
-from fsqlab.models.scene import tone_rows
+from fsqlab.models.paths.energy import STEPS, TRIES
 from fsqlab.models.settings import LogNumber
 from fsqlab.models.study import Study
 from fsqlab.sampling import energy
 from fsqlab.sampling.families import ContinuousFamily, GridFamily, exponentials
 from fsqlab.sampling.sketches import Sampler, Sketch
-from fsqlab.signals.tones import Tones
 from fsqlab.studies.sketches import distortion_trial
 from fsqlab.studies.trials import Row, grid
+from fsqlab.support.limits import MAX_CYCLES
 from fsqlab.support.types import Array
 
 _SEEDS = 20
@@ -37,7 +37,6 @@ _FLOOR = 0.01
 _WIDEST = 30.0
 _ORDER = tuple(dict.fromkeys([*_PLAIN, *SAMPLERS]))
 _GRID = 128
-_SIXTEEN = tone_rows(Tones(5 + np.arange(16) / 16, np.ones(16)))
 
 
 class _Schedules:
@@ -88,56 +87,8 @@ class EnergyModel(PageModel):
     )
 
     default_scene = {"preset": "ten close tones"}  # noqa: RUF012
-    steps = (
-        Step(
-            predict="The 20 even samples miss most of the spike at the end. How much of its energy will "
-            "their estimate catch if it moves to the middle?",
-            choices=("Nearly all", "Under half"),
-            answer="Nearly all",
-            do="Drag the spike to the middle.",
-            why="There the tones must cancel on both sides, so it is low and wide, and several samples land "
-            "on it. Only at an end can 10 close tones reach 10² = 100 times their average power.",
-            settings={"place": 0.5},
-        ),
-        Step(
-            predict="Now the tones move 1 Hz apart, like the bins of an FFT. Which samples will do best?",
-            choices=("Even", "Random", "Tailored"),
-            answer="Even",
-            do="Spread the tones 10 times as far apart.",
-            why="The ceiling falls flat, to 10, so the ends are no longer special. Even samples are then "
-            "exact with one for each tone, as in the FFT.",
-            settings={"stretch": 10.0},
-        ),
-        Step(
-            before={"stretch": 10.0},
-            predict="The tones move further apart still. Are 20 even samples always safe now?",
-            choices=("Yes", "No"),
-            answer="No",
-            do="Spread them 25 times, to 2.5 Hz apart. Watch the even curve at 20 samples.",
-            why="Tones 20 Hz apart look the same at 20 even samples a second. They alias, and the error "
-            "jumps to 100%. Uneven samples have no such unlucky counts.",
-            settings={"stretch": 25.0},
-        ),
-    )
-    tries = (
-        Try(
-            "Sixteen close tones",
-            "They spike to 16² = 256 times their average power at an end. Random samples now need over ten "
-            "times as many as tailored ones, and even samples lie between.",
-            {"scene.tones": _SIXTEEN, "place": 0.0},
-        ),
-        Try(
-            "The same, in the middle",
-            "Away from the ends the same tones cannot even reach 16. All the danger lies at the ends.",
-            {"scene.tones": _SIXTEEN, "place": 0.5},
-        ),
-        Try(
-            "A billion hertz apart",
-            "The ceiling is flat at 4, the number of tones, and a few dozen samples do. How high the "
-            "frequencies are does not matter, so the Nyquist rate never appears.",
-            {"scene.preset": "huge band"},
-        ),
-    )
+    steps = STEPS
+    tries = TRIES
 
     @classmethod
     def checked(cls, stored: object) -> dict[str, Any]:
@@ -163,6 +114,8 @@ class EnergyModel(PageModel):
         ignoring = (*NOT_THE_FAMILY, "place", "spike_tones")
         # Leverage depends only on the gaps, and these keep their digits when they are measured from one tone.
         gaps = (freqs - freqs.min()) * factor
+        if gaps.max() * self.scene.duration > MAX_CYCLES:
+            raise ValueError(f"The tones may span at most {readable(MAX_CYCLES)} cycles. Spread them less.")
         schedules = self.remember(
             "family",
             lambda: _Schedules(exponentials(gaps, duration=self.scene.duration), self.scene.seed),
@@ -226,10 +179,10 @@ def _spike(family: ContinuousFamily, peak: float, time: float, schedules: dict[s
     for row, (name, drawn) in enumerate(schedules.items(), 1):
         level = -0.19 * k * row
         seen = drawn.weights @ np.abs(spike(drawn.times)) ** 2
-        text = f"{drawn.n_samples} {name} samples: their estimate of its energy is {misjudged(seen)}"
+        text = f"{drawn.n_samples} {name} samples: estimate {misjudged(seen)}"
         parts += [
-            marks(name, time=drawn.times, level=level, weight=drawn.weights),
-            marks("readings", time=0.0, level=level + 0.025 * k, measured=seen, text=text),
+            marks(name, time=drawn.times, level=level, weight=drawn.weights, measured=seen),
+            marks("readings", time=0.0, level=level + 0.025 * k, text=text),
         ]
     caption = (
         "The energy is estimated by averaging the power at the samples. Where tailored samples crowd, each "
@@ -294,7 +247,9 @@ def _cost(schedules: _Schedules, eps: float, rows: pd.DataFrame) -> dict[str, Fi
     k, even = schedules.family.dim, schedules.even_curve()
     condition = {name: max(schedules.sampler(name).density.condition_number, k) for name in _PREDICTED}
     predicted = {name: energy.samples_needed(bound, dim=k, eps=eps) for name, bound in condition.items()}
-    measured = {"even": float(min(even["samples"][even["distortion"] <= eps], default=np.nan))}
+    # An even count that works may be followed by one that aliases, so only those past the last failure do.
+    last_failure = max(even["samples"][even["distortion"] > eps], default=0)
+    measured = {"even": float(min(even["samples"][even["samples"] > last_failure], default=np.nan))}
     measured |= {name: _crossing(band, eps) for name, band in bands.items()}
 
     most = _SAMPLES_PER_TONE[-1] * k
@@ -322,7 +277,7 @@ def _cost(schedules: _Schedules, eps: float, rows: pd.DataFrame) -> dict[str, Fi
     return {
         "distortion": errors(
             tidy(even, *plain, allowed),
-            f"Samples needed to get the error under {eps:.0%}, in 9 tries of 10: {needs}.",
+            f"Samples needed to keep the error under {eps:.0%}, in 9 tries of 10: {needs}.",
         ),
         "samplers": errors(
             tidy(*bands.values(), *predictions, allowed),
@@ -332,8 +287,8 @@ def _cost(schedules: _Schedules, eps: float, rows: pd.DataFrame) -> dict[str, Fi
         "counts": Figure(
             counts.rename_axis("sampler").reset_index(),
             "K is the peak of leverage over density. The prediction is proved for independent samples, so it "
-            "errs on the safe side. Even times get the first count that works; a larger one may alias. A "
-            "dash under “measured” is past the sizes tried.",
+            "errs on the safe side. Even times get the count from which all that were tried work. A dash "
+            "under “measured” is past the sizes tried.",
         ),
     }
 

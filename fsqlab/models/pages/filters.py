@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 import param
 
-from fsqlab.models.base import Outcome, PageModel, Step, Try
+from fsqlab.models.base import Outcome, PageModel
 from fsqlab.models.figures import Figure
 from fsqlab.models.parts import filter_figures
 from fsqlab.models.parts.hashing import HashedScene
+from fsqlab.models.paths.filters import STEPS, TRIES
 from fsqlab.models.scene import MAX_SCENE_TONES
-from fsqlab.models.settings import LogNumber
+from fsqlab.models.settings import Count, LogNumber
 from fsqlab.recovery.filter_properties import g_properties, h_properties
 from fsqlab.recovery.filters import GFilter, HFilter
 from fsqlab.recovery.interpolation import paper
@@ -21,7 +22,6 @@ from fsqlab.recovery.interpolation.location import LocatorStep
 _EPS = 0.1
 # In samples over the duration. With 16 bins, a bin is then 3 to 8 cycles wide, much as in `paper.py`.
 _RATES = (50, 125)
-_COLLIDING_RATE = 60
 _OF_THE_HASHING = ("rate", "delay", "follow", "ratio", "bin_filter")
 # What a link of version 1 means by a setting that it leaves out.
 _FIRST_DEFAULTS = {"sharpness": 60, "transition": 0.5, "extent": 0.98, "bin_filter": "short"}
@@ -56,62 +56,11 @@ class FiltersModel(PageModel):
     )
     delta = LogNumber(1e-3, bounds=(1e-9, 0.1), label="Ripple that the checks allow", doc="δ.")
     ratio = param.Number(3.0, bounds=(2, 12), step=0.5, label="Each delay over the last")
-    delay = param.Integer(None, bounds=(0, 63), allow_None=True, label="Delay", doc="How many are shown.")
+    delay = Count(None, bounds=(0, 63), allow_None=True, label="Delay", doc="How many are shown.")
 
     default_scene = {"preset": "four tones to sort"}  # noqa: RUF012
-    steps = (
-        Step(
-            predict="The tones at 65 Hz and 125 Hz are far apart. Can another sampling rate put "
-            "them in one bin?",
-            choices=("Yes", "No"),
-            answer="Yes",
-            do="Drag the sampling rate left, to 60 Hz.",
-            why="The tones are 60 Hz apart, which is now exactly one row, so their samples turn alike. "
-            "The bin holds a mixture, and one turn of phase cannot name both.",
-            settings={"rate": _COLLIDING_RATE},
-        ),
-        Step(
-            before={"rate": _COLLIDING_RATE},
-            predict="Two tones collide. Which is sure to part them: more bins, or another rate?",
-            choices=("More bins", "Another rate"),
-            answer="Another rate",
-            do="Raise “Bins” to 32. Then drag the rate a little.",
-            why="At that rate the two are aliases, which no FFT can tell apart. Few rates are so unlucky, so "
-            "the algorithm tries several at random.",
-            settings={"rate": 66, "n_bins": 32},
-        ),
-        Step(
-            before={"delay": 0},
-            predict="One delay chose among three aliases. A band of 2 million hertz holds 25,000. How many "
-            "delays choose among those?",
-            choices=("About 10", "1,000", "10,000"),
-            answer="About 10",
-            do="Scroll to “More delays search a wider band” and press Play.",
-            why="Each delay is about three times the last, and cuts the range to a third. A band a thousand "
-            "times wider needs only six or seven more.",
-            settings={},
-        ),
-    )
-    tries = (
-        Try(
-            "A plain FFT spills",
-            "Without the filter G, a tone that is off the centre of its bin shows in the others too. It "
-            "needs fewer samples, though, so the other pages' recovery accepts that.",
-            {"bin_filter": "short", "rate": 78},
-        ),
-        Try(
-            "Too few bins",
-            "Four tones in three bins must collide at every rate. The algorithm takes several bins for each "
-            "tone.",
-            {"n_bins": 3},
-        ),
-        Try(
-            "Tones near a gigahertz",
-            "The same few slow samples sort these tones just as well. The slightest change of rate now deals "
-            "them out afresh.",
-            {"scene.preset": "huge band", "rate": 70},
-        ),
-    )
+    steps = STEPS
+    tries = TRIES
 
     @classmethod
     def checked(cls, stored: object) -> dict[str, Any]:

@@ -9,13 +9,12 @@ import numpy as np
 import pandas as pd
 import param
 
-from fsqlab.models.base import Outcome, PageModel, Step, Try
+from fsqlab.models.base import Outcome, PageModel
 from fsqlab.models.figures import Figure, decibels, marks, plural, readable, tidy
 from fsqlab.models.parts import challenge, ratios
-from fsqlab.models.parts.challenge import Challenge
-from fsqlab.models.parts.levels import Scoreboard
+from fsqlab.models.parts.challenge import GOLDEN, SCENE, WORST, Challenge
 from fsqlab.models.parts.search_settings import noise_let_in, tones_to_expect
-from fsqlab.models.scene import Scene
+from fsqlab.models.paths.interpolation import STEPS, TRIES
 from fsqlab.models.settings import LogNumber
 from fsqlab.models.study import Study
 from fsqlab.models.timeline import Timeline
@@ -25,7 +24,6 @@ from fsqlab.signals.noise import Sum
 from fsqlab.signals.tones import Tones
 from fsqlab.support.types import Signal
 
-SCENE, WORST, GOLDEN = "the scene's noise", "the worst family found", "the 1.618 example"
 #: The noise that a visitor can shape: each one's tactic in `Attack`, and the settings that shape it.
 SHAPED = {
     "your burst": ("burst", ("width", "place", "offset")),
@@ -70,69 +68,14 @@ class InterpolationModel(PageModel):
     place = param.Number(0.5, bounds=(0, 1), step=0.05, label="Where it lies", doc="From start to end.")
     offset = LogNumber(1.0, bounds=(0.1, 1e4), label="Cycles from a true tone", doc="Or a chirp's sweep.")
     count = param.Integer(1, bounds=(1, 32), label="How many tones")
+    best = param.Number(
+        0.0, bounds=(0, None), precedence=-1, doc="The visitor's best score in the challenge."
+    )
 
+    earned = ("best",)
     default_scene = {"snr_db": 20.0}  # noqa: RUF012
-    steps = (
-        Step(
-            predict="The signal grows from 10 to 30 times the noise. What happens to the error?",
-            choices=("It falls", "It stays", "It grows"),
-            answer="It stays",
-            do="Drag the signal's bar right, to about 30.",
-            why="The error is the part of the noise that gets into the fit. It follows the size of the "
-            "noise, and the size of the signal hardly matters.",
-            settings={"scene.snr_db": 30.0},
-        ),
-        Step(
-            predict="The noise, no louder, now partly cancels a true tone. Which method sees through it?",
-            choices=("The default", "The paper's", "Neither"),
-            answer="Neither",
-            do="Set the noise to “cancels a tone”.",
-            why="The samples now show a clean signal with one weaker tone. No method could know better, so "
-            "all of the noise becomes error. No promise can be below 1.",
-            settings={"scene.noise": "cancels a tone"},
-        ),
-        Step(
-            predict="The signal is only 3 times the noise. A lazy method reads nothing and answers "
-            "“silence”. Does it keep the promise?",
-            choices=("Yes", "No"),
-            answer="Yes",
-            do="Drag the signal's bar left, to about 3.",
-            why="Its error is the whole signal: 3 times the noise, which is under 4.41. So below 12.9 dB the "
-            "promise says nothing, though both methods still do far better.",
-            settings={"scene.snr_db": 10.0},
-        ),
-    )
-    tries = (
-        Try(
-            "Start the challenge",
-            "The noise is now your burst. Shape it, or choose another opponent, to push the error up. You "
-            "know the tones, but not the times that will be read.",
-            {"source": "your burst", "width": 0.005, "k": 4},
-        ),
-        Try(
-            "Noise that erases a tone",
-            "The noise is minus the weakest tone. No method can see that tone, so the error is all of "
-            "the noise.",
-            {"scene.noise": "cancels a tone", "scene.snr_db": 9},
-        ),
-        Try(
-            "An error above the noise",
-            "The noise shrinks the one true tone to 0.618 and adds a decoy of 0.619. A search for exactly "
-            "one tone takes the decoy, which fits better, and errs by 1.618 times the noise.",
-            {"source": GOLDEN},
-        ),
-        Try(
-            "A decoy tone",
-            "The noise is a false tone that outshines a weak true one. "
-            "This case brings its own tones and noise level, so the scene's do not count.",
-            {"source": WORST},
-        ),
-    )
-
-    def __init__(self, scene: Scene | None = None, **values: Any) -> None:
-        super().__init__(scene, **values)
-        #: It is no setting, so a link does not carry it and a guided step does not reset it.
-        self.scoreboard = Scoreboard()
+    steps = STEPS
+    tries = TRIES
 
     def drag(self, name: str, value: float, index: int = 0) -> None:
         if name == "scene.snr_db":

@@ -3,8 +3,10 @@
 import numpy as np
 import param
 
-from fsqlab.models.base import Outcome, PageModel, Step, Try
+from fsqlab.models.base import Outcome, PageModel
 from fsqlab.models.figures import Figure, Marks, marks, plural, readable, series, tidy
+from fsqlab.models.paths.lattice import STEPS, TRIES
+from fsqlab.models.settings import Count
 from fsqlab.models.study import Study
 from fsqlab.recovery.estimation import estimate
 from fsqlab.recovery.snapping import snap
@@ -78,67 +80,12 @@ class LatticeModel(PageModel):
     level = param.Number(
         1.0, bounds=(0, 3), step=0.1, label="Noise (a tone is 1)", doc="White; each tone has size 1."
     )
-    seed = param.Integer(0, bounds=(0, 999_999), label="Seed", doc="Fixes the tones and every random draw.")
+    seed = Count(0, bounds=(0, 999_999), label="Seed", doc="Fixes the tones and every random draw.")
     budget = param.Integer(150, bounds=(10, 1000), step=10, label="Samples", doc="At random points.")
 
     uses_scene = False
-    steps = (
-        Step(
-            predict="The guesses get rougher, and the circles hold about three times as many candidates. "
-            "Most are false. Is the pattern lost?",
-            choices=("Yes", "No"),
-            answer="No",
-            do="Raise the radius to 4.",
-            why="The fit gives false candidates sizes near zero. Each lets in a little noise, so the error "
-            "grows, but slowly while samples far outnumber candidates.",
-            settings={"radius": 4.0},
-        ),
-        Step(
-            predict="Arrow 2 turns until it is almost parallel to arrow 1. What happens to the number of "
-            "candidates?",
-            choices=("It falls", "It stays", "It soars"),
-            answer="It soars",
-            do="Drag the tip of arrow 2 down, to just above arrow 1.",
-            why="The lattice's cells flatten, so its points crowd into the circles. With nearly as many "
-            "unknowns as samples, the fit follows the noise, and the pattern is lost.",
-            settings={"b2_y": 0.2},
-        ),
-        Step(
-            before={"b2_y": 0.2},
-            predict="Can more samples bring the pattern back?",
-            choices=("Yes", "No"),
-            answer="Yes",
-            do="Raise the samples to 1,000.",
-            why="The price of a crowded lattice is samples. The pattern returns, though candidates this "
-            "close are too alike to say which are the true tones.",
-            settings={"b2_y": 0.2, "budget": 1000},
-        ),
-    )
-    tries = (
-        Try(
-            "One candidate in each circle",
-            "A circle narrower than the lattice's shortest step cannot hold two points, so each rough guess "
-            "names its tone exactly.",
-            {"radius": 0.9},
-        ),
-        Try(
-            "Other arrows, same lattice",
-            "Arrow 2 has arrow 1 added to it, and not one point moved. Only the bounds under The mathematics "
-            "grew: they depend on the arrows, and the count does not.",
-            {"b2_x": 2.8},
-        ),
-        Try(
-            "Tones that miss the lattice",
-            "The candidates no longer hold the truth, and the error jumps. A figure below shows the cure: "
-            "a finer lattice.",
-            {"drift": 0.4, "level": 0.2},
-        ),
-        Try(
-            "Exactly parallel arrows",
-            "Every step now stays on one line. No number of samples recovers a tone far from it.",
-            {"b2_y": 0.0, "budget": 1000},
-        ),
-    )
+    steps = STEPS
+    tries = TRIES
 
     def compute(self) -> Outcome:
         basis = np.array([[self.b1_x, self.b1_y], [self.b2_x, self.b2_y]], dtype=float)
@@ -172,7 +119,7 @@ class LatticeModel(PageModel):
             _plane("rough guesses", rough, radius=self.radius),
             _plane("candidates", _at_most(candidates, _MOST_DRAWN)),
             _plane("true tones", truth.freqs),
-            *(_plane(f"arrow {i + 1}", basis[[i]], text=f"  {i + 1}") for i in range(2)),
+            *(_plane(f"arrow {i + 1}", basis[[i]], text=f"\N{EN SPACE}{i + 1}") for i in range(2)),
             _arrows(basis, half),
         )
         where = _verdict(lattice, len(candidates), self.budget)
@@ -285,8 +232,15 @@ def _pair(true: Array, found: Array, caption: str) -> Figure:
     image = np.hstack([found.clip(-top, top), gap, true, gap])
     across, up = (np.indices(image.shape).reshape(2, -1) + 0.5) / _PIXELS
     rise = 1 + _GAP / _PIXELS
+    # The lower picture's rows also hold the quantities, at their own positions.
+    blank = np.full((_PIXELS, _PIXELS + 2 * _GAP), np.nan)
+    grids = dict(zip(("across", "up"), np.meshgrid(_CENTRES, _CENTRES, indexing="ij"), strict=True))
+    held = {
+        name: np.hstack([each, blank]).ravel()
+        for name, each in (grids | {"truth": true, "recovery": found}).items()
+    }
     table = tidy(
-        marks("real part", t1=across, t2=up, value=image.ravel()),
+        marks("real part", t1=across, t2=up, value=image.ravel(), **held),
         marks("names", t1=0.5, t2=[1.0, 1 + rise]),
     )
     return Figure(table, caption, y_ticks={base + y: str(y) for base in (0.0, rise) for y in (0, 1)})

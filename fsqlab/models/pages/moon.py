@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 import param
 
-from fsqlab.models.base import Outcome, PageModel, Step
-from fsqlab.models.figures import Figure, marks, plural, readable, series, tidy
+from fsqlab.models.base import Outcome, PageModel
+from fsqlab.models.figures import Figure, Marks, marks, plural, readable, tidy
 from fsqlab.models.parts.replay import OF_THE_DISPLAY, CloseUp, Moment, cost
-from fsqlab.models.settings import LogNumber
+from fsqlab.models.paths.moon import STEPS
+from fsqlab.models.settings import Count, LogNumber
 from fsqlab.models.study import Study
 from fsqlab.recovery.clusters import Cluster
 from fsqlab.recovery.interpolation import Interpolation, interpolate
@@ -52,44 +53,13 @@ class MoonModel(PageModel):
     """
 
     budget = LogNumber(500.0, bounds=(10, 3000), label="Budget of looks", doc="The search takes no more.")
-    seed = param.Integer(0, bounds=(0, 999_999), label="Seed (picks the times to look)")
+    seed = Count(0, bounds=(0, 999_999), label="Seed (picks the times to look)")
     close_up = param.Number(0.26, bounds=(0, 1), step=0.002, label="Close-up at (share of the century)")
-    frame = param.Integer(
-        None, bounds=(0, 999), allow_None=True, label="Search step", doc="The search so far."
-    )
+    frame = Count(None, bounds=(0, 999), allow_None=True, label="Search step", doc="The search so far.")
 
     uses_scene = False
-    steps = (
-        Step(
-            predict="With 200 looks, the Moon circles us over six times between looks, on average. "
-            "Is its 27.55-day cycle still found?",
-            choices=("Yes", "No"),
-            answer="Yes",
-            do="Drag the budget down to 200.",
-            why="A period that is slightly wrong drifts out of step over 1,300 orbits. So looks that are "
-            "years apart pin it down, however many orbits pass unseen.",
-            settings={"budget": 200.0},
-        ),
-        Step(
-            before={"budget": 200.0},
-            predict="The budget falls further. Which cycle is usually lost first?",
-            choices=("The largest", "The slowest", "The smallest"),
-            answer="The smallest",
-            do="Drag the budget down to 120, and watch the table.",
-            why="The Moon's many lesser cycles act as noise. The overtone, at 570 km, barely stands above "
-            "them, so it needs the most looks.",
-            settings={"budget": 120.0},
-        ),
-        Step(
-            predict="The search starts afresh with 500 looks, all at other times. What periods will it find?",
-            choices=("The same ones", "Different ones"),
-            answer="The same ones",
-            do="Change the seed.",
-            why="The periods belong to the Moon, and not to the times of the looks. A false period would "
-            "change with the times, so this is a good check on any search.",
-            settings={"seed": 1},
-        ),
-    )
+    of_the_display = ("close_up",)
+    steps = STEPS
 
     def drag(self, name: str, value: float, index: int = 0) -> None:
         super().drag(name, value / _DAYS_SHOWN if name == "close_up" else value, index)
@@ -127,17 +97,23 @@ class MoonModel(PageModel):
         t, looks = view.times(600), plural(len(now.times), "look")
         seen = view.holds(now.times)
         low, high = 350.0, 412.0
+
+        def row(name: str, days: Array, km: Array) -> Marks:
+            return marks(
+                name, time=view.place(days), distance=np.clip(km / 1000, low - 5, high), at=days, km=km
+            )
+
         table = tidy(
             *view.strip(
                 now.times,
-                f"All {looks}, from 2000 to 2100. Drag the close-up along them.",
+                f"All {looks}, from 2000 to 2100",
                 "distance",
                 422,
                 427,
             ),
-            marks("truth", time=view.place(t), distance=moon_distance(t) / 1000),
-            marks("recovery", time=view.place(t), distance=np.clip(now(t).real / 1000, low - 5, high)),
-            marks("looks", time=view.place(now.times[seen]), distance=now.values[seen].real / 1000),
+            row("truth", t, moon_distance(t)),
+            row("recovery", t, now(t).real),
+            row("looks", now.times[seen], now.values[seen].real),
         )
         if now.is_last:
             days, distances = _unseen()
@@ -229,15 +205,15 @@ def _all_cycles(clusters: Sequence[Cluster]) -> Figure:
 
 
 def _trial(first: int, *, seed: int, budget: int) -> Row:
-    return {"found": int(np.isfinite(_matched(_search(budget, first + seed).clusters)).sum())}
+    return dict(zip(KNOWN, np.isfinite(_matched(_search(budget, first + seed).clusters)), strict=True))
 
 
 def _against_budget(rows: pd.DataFrame) -> dict[str, Figure]:
-    mean = rows.groupby("budget")["found"].mean()
-    last = rows["found"][rows["budget"] == mean.index[-1]]
+    shares = 100 * rows.groupby("budget")[list(KNOWN)].mean()
+    last = rows[rows["budget"] == shares.index[-1]][list(KNOWN)].all(axis="columns")
     caption = (
-        f"Each run looks at fresh times. With {mean.index[-1]} looks, all four cycles were found in "
-        f"{(last == len(KNOWN)).sum()} of {plural(len(last), 'run')}."
+        f"Each run looks at fresh times. With {shares.index[-1]} looks, all four cycles were found in "
+        f"{last.sum()} of {plural(len(last), 'run')}."
     )
-    table = series("mean", budget=mean.index, found=mean)
-    return {"budget": Figure(table, caption, x_range=(0, 520), y_range=(-0.2, 4.3))}
+    table = tidy(*(marks(name, budget=shares.index, found=shares[name]) for name in KNOWN))
+    return {"budget": Figure(table, caption, x_range=(0, 520), y_range=(-5, 107))}

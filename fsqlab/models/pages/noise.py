@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 import param
 
-from fsqlab.models.base import Outcome, PageModel, Step, Try
+from fsqlab.models.base import Outcome, PageModel
 from fsqlab.models.figures import Figure, Marks, marks, plural, readable, tidy
 from fsqlab.models.parts.samplers import DEFAULT_SAMPLER, SAMPLERS, spread
+from fsqlab.models.paths.noise import STEPS, TRIES
 from fsqlab.models.settings import LogNumber
 from fsqlab.models.study import Study
 from fsqlab.models.timeline import Timeline
@@ -78,63 +79,8 @@ class NoiseModel(PageModel):
     )
 
     default_scene = {"preset": "tight cluster", "noise": "burst", "snr_db": 8.0}  # noqa: RUF012
-    steps = (
-        Step(
-            predict="The burst moves to the very end, and is no louder. What happens to the error?",
-            choices=("It shrinks", "It stays", "It grows"),
-            answer="It grows",
-            do="Drag the burst all the way to the right.",
-            why="Close tones can cancel everywhere except at an end, where they make a spike. A burst there "
-            "looks like such a signal, so the fit follows it.",
-            settings={"burst_at": 1.0},
-        ),
-        Step(
-            before={"scene.noise": "decoy tone"},
-            predict="Now the noise is a steady tone, and does almost no harm. How much of it gets into the "
-            "recovery if it moves onto a true tone?",
-            choices=("None", "About half", "All of it"),
-            answer="All of it",
-            do="Scroll to “What if the noise is a steady tone?”, and drag it left, onto the true tones.",
-            why="The sum is now just another signal made of the true tones. Nothing could tell which part "
-            "was noise.",
-            settings={"scene.noise": "decoy tone", "tone_offset": 0.0},
-        ),
-        Step(
-            before={"burst_at": 1.0},
-            predict="The burst is back at the end. What will ten times as many samples do to the error?",
-            choices=("Cut it tenfold", "Hardly anything"),
-            answer="Hardly anything",
-            do="Move the slider “Samples” to 1,000.",
-            why="More samples only average away the rest of the noise, and little of that leaked in. The "
-            "look-alike part stays however many you take.",
-            settings={"burst_at": 1.0, "n_samples": 1000.0},
-        ),
-    )
-    tries = (
-        Try(
-            "Deafening, yet harmless",
-            "White noise as loud as the signal has almost no look-alike part. With 4 tones and 400 samples, "
-            "about 4/400 of its energy reaches the recovery.",
-            {"scene.preset": "well separated", "scene.noise": "white", "scene.snr_db": 0, "n_samples": 400.0},
-        ),
-        Try(
-            "Noise that erases a tone",
-            "This noise is the negative of one true tone, so all of it is look-alike. The error "
-            "equals the noise, and no number of samples can help.",
-            {
-                "scene.preset": "well separated",
-                "scene.noise": "cancels a tone",
-                "scene.snr_db": 5,
-                "n_samples": 1000.0,
-            },
-        ),
-        Try(
-            "A burst among tones far apart",
-            "Tones far apart cannot make a tall spike, so an end is no worse than the middle. Drag the burst "
-            "and see.",
-            {"scene.preset": "well separated", "burst_at": 1.0},
-        ),
-    )
+    steps = STEPS
+    tries = TRIES
 
     def drag(self, name: str, value: float, index: int = 0) -> None:
         """The figures' axes are in seconds and hertz. Whichever is dragged becomes the noise."""
@@ -279,6 +225,13 @@ class NoiseModel(PageModel):
         )
         if self.inside:
             caption += f" {self.inside:.0%} of the scene's noise was swapped for look-alike noise first."
+        if middle is not None and not line.whole:
+            caption += (
+                " The tones are too fast to draw whole, so this close-up follows the burst; it has no knob, "
+                "and moves by “Burst at” under More settings."
+            )
+        elif middle is None:
+            caption += " Choose the noise “burst” to have a knob to drag."
         ticks = {0.0: "signal", -1.0: "look-alike", -2.0: "rest"}
         return Figure(tidy(*parts), caption, x_label=line.label, y_ticks=ticks, y_range=(-2.7, 0.8))
 

@@ -1,5 +1,8 @@
 """The model of the page ``plan``: when to measure, and what that buys."""
 
+import re
+from contextlib import suppress
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -7,13 +10,16 @@ import param
 
 from fsqlab.io.lists import parse_allowed, parse_numbers
 from fsqlab.io.writing import with_error
-from fsqlab.models.base import Outcome, PageModel, Step, Try
-from fsqlab.models.figures import Figure, Marks, marks, readable, tidy
+from fsqlab.models.base import Outcome, PageModel
+from fsqlab.models.faults import reason
+from fsqlab.models.figures import Figure, Marks, marks, plural, readable, tidy
 from fsqlab.models.parts.data_figures import RoundedFigure
 from fsqlab.models.parts.lookalikes import Lookalikes, score
-from fsqlab.models.settings import LogNumber, Numbers
+from fsqlab.models.paths.plan import STEPS, TRIES
+from fsqlab.models.scene import Scene
+from fsqlab.models.settings import Count, LogNumber, Numbers, Quantity
 from fsqlab.models.study import Study
-from fsqlab.recovery.planning import Plan, plan
+from fsqlab.recovery.planning import Plan, PlanFit, fit_measured, plan, planned_family
 from fsqlab.sampling.sketches import Sketch
 from fsqlab.signals.phases import phasors, unit
 from fsqlab.studies.trials import grid
@@ -23,9 +29,12 @@ from fsqlab.support.types import Array
 MAX_FREQS = 24
 MAX_SAMPLES = 200
 _MOST_WINDOWS_DRAWN = 400
+_MOST_LISTED = 4
+# Times that see less than this share of some mix's energy have seen only rounding error.
+_UNSEEN = 1e-12
 #: The settings that move only the visitor's own times.
 _OWN = ("scatter", "moves")
-_NOT_THE_PLAN = (*_OWN, "measured", "noise")
+_NOT_THE_PLAN = (*_OWN, "measured", "measured_at", "noise")
 _ROWS = {"plan": 2.0, "even spacing": 1.0, "random times": 0.0}
 
 
@@ -39,15 +48,39 @@ def _windows(allowed: Array | None) -> list[Marks]:
     return [marks("allowed", time=allowed[:, 0], x_end=allowed[:, 1])]
 
 
+def _listed(items: list[str], noun: str, nouns: str) -> str:
+    more = "; …" * (len(items) > _MOST_LISTED)
+    return f"{len(items):,} {noun if len(items) == 1 else nouns} ({'; '.join(items[:_MOST_LISTED])}{more})"
+
+
+def _understood(freqs: Array, allowed: Array | None) -> str:
+    """How the typed lists were read, since "1,500" and "9:30" can each be meant in two ways."""
+    text = "Read as " + _listed([f"{freq:.6g}" for freq in freqs], "frequency", "frequencies")
+    if allowed is not None and allowed.ndim == 2:
+        text += " and " + _listed([f"{start:g} to {stop:g}" for start, stop in allowed], "window", "windows")
+    elif allowed is not None:
+        text += " and " + _listed([f"{time:g}" for time in allowed], "time", "times")
+    return text + "."
+
+
+def _entries(text: str) -> list[str]:
+    return re.findall(r"[^,;\s]+", text)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Planned(Outcome):
+    """An outcome that also says how the visitor's lists were `understood`."""
+
+    understood: str = ""
+
+
 class PlanModel(PageModel):
     """Frequencies and a budget in; a schedule out, beside even and random spacing."""
 
     freqs: Any = param.String(
         "0, 1, 2.5, 11", label="Frequencies expected (0 is a constant)", doc="Between commas."
     )
-    duration: Any = param.Number(
-        2.0, bounds=(1e-9, 1e12), step=1e-3, label="Duration, in the same unit of time"
-    )
+    duration: Any = Quantity(2.0, bounds=(1e-9, 1e12), step=1e-3, label="Duration, in the same unit of time")
     n_samples: Any = param.Integer(20, bounds=(1, MAX_SAMPLES), label="Measurements")
     allowed: Any = param.String(
         "",
@@ -56,8 +89,14 @@ class PlanModel(PageModel):
     )
     real: Any = param.Boolean(True, label="Real values, so each tone is a cosine")
     measured: Any = param.String("", label="Measured values, in the schedule's order", doc="Between commas.")
+    measured_at: Any = Numbers(
+        bounds=(0, 1e12),
+        max_length=MAX_SAMPLES,
+        label="Times of those values",
+        doc="The schedule's when the values were entered. Empty this to take the present schedule's.",
+    )
     noise: Any = LogNumber(0.1, bounds=(1e-3, 1.0), label="Noise in the rehearsal")
-    seed: Any = param.Integer(0, bounds=(0, 2**31 - 1), label="Seed")
+    seed: Any = Count(0, bounds=(0, 2**31 - 1), label="Seed")
     scatter: Any = param.Number(
         0.0, bounds=(0, 1), step=0.05, label="Scatter your times", doc="At 1, by up to half the even gap."
     )
@@ -70,60 +109,30 @@ class PlanModel(PageModel):
     )
 
     uses_scene = False
-    steps = (
-        Step(
-            predict="At 20 even times the two waves read the same. How many times must move to tell these "
-            "two apart?",
-            choices=("One", "About half", "All"),
-            answer="One",
-            do="Drag one of your times a little to the side.",
-            why="A bar opens: there the waves differ. But your worst error stays at 100% or more, since the "
-            "same frequencies at another phase still agree at all 20 times.",
-            settings={"moves": (0.0,) * 7 + (0.02,)},
-        ),
-        Step(
-            predict="Now all your times are scattered at random. Will your worst error beat the plan's?",
-            choices=("Yes", "No"),
-            answer="No",
-            do="Move “Scatter your times” to 1.",
-            why="Scatter breaks the rhythm that hid the waves, but luck still favours some mixes of your "
-            "frequencies over others. The plan's times only look random: each is picked to balance the rest.",
-            settings={"scatter": 1.0},
-        ),
-        Step(
-            predict="Back to even times, but 24 of them in place of 20. Are more measurements safe?",
-            choices=("Yes", "No"),
-            answer="No",
-            do="Set Measurements to 24.",
-            why="That is 12 in each unit of time, and 1 + 11 = 12, so the waves alias again. Even times fail "
-            "when their rate divides a sum or difference of your frequencies.",
-            settings={"n_samples": 24},
-        ),
-    )
-    tries = (
-        Try(
-            "Even spacing aliases",
-            "At 12 even times, 1 cycle and 13 cycles give the very same values, so no fit can tell them "
-            "apart. The plan spends the same 12 measurements and gets both.",
-            {"freqs": "1, 13", "duration": 1.0, "n_samples": 12},
-        ),
-        Try(
-            "Nearly equal tones",
-            "Close tones differ most at the ends of the range, so the plan goes there, with small weights.",
-            {"freqs": "5, 5.25, 5.5, 5.75", "duration": 1.0, "n_samples": 12, "noise": 0.01},
-        ),
-        Try(
-            "Tides by daylight",
-            "Two weeks in hours, measuring from 6:00 to 20:00 only. Once a day at the same hour would never "
-            "see the 12-hour solar tide move; the plan varies the hour.",
-            {"freqs": "0, 1/12.42, 1/12", "duration": 336.0, "n_samples": 14, "allowed": "6:20@24"},
-        ),
-    )
+    steps = STEPS
+    tries = TRIES
+
+    def __init__(self, scene: Scene | None = None, **values: Any) -> None:
+        super().__init__(scene, **values)
+        self._keep_times()
+        self.param.watch(self._keep_times, self.linked())
+
+    def _keep_times(self, *events: Any) -> None:
+        """Tie values to the schedule that they were entered under. A correction to some keeps their times."""
+        changed, values = {event.name: event.old for event in events}, _entries(self.measured)
+        if "measured" in changed and "measured_at" not in changed:
+            old = _entries(changed["measured"])
+            n_kept = sum(a == b for a, b in zip(old, values, strict=False))
+            if self.measured_at and 2 * n_kept <= min(len(old), len(values)):
+                self.measured_at = ()
+        if 0 < len(values) <= self.n_samples and not self.measured_at:
+            with suppress(ValueError):  # there is no schedule, and the page says why
+                self.measured_at = tuple(self._plan().times.tolist())
 
     def _inputs(self) -> tuple[Array, dict[str, Any]]:
         freqs = parse_numbers("the frequencies", self.freqs)
         if not 0 < len(freqs) <= MAX_FREQS:
-            raise ValueError(f"Give 1 to {MAX_FREQS} frequencies, such as 1, 2.5; fsqlab plan takes more.")
+            raise ValueError(f"Give 1 to {MAX_FREQS} frequencies, such as 1, 2.5; the library takes more.")
         allowed = parse_allowed(self.allowed, self.duration) if self.allowed.strip() else None
         return freqs, {"duration": self.duration, "real": self.real, "allowed": allowed, "rng": self.seed}
 
@@ -206,26 +215,47 @@ class PlanModel(PageModel):
             "plan"
         ]
 
+    def _own_fit(self, result: Plan) -> tuple[PlanFit, str]:
+        """The fit of the visitor's values at their own times, and a sentence on which times those are."""
+        values = parse_numbers("the measured values", self.measured)
+        times = np.array(self.measured_at or result.times)
+        if len(values) != len(times):
+            raise ValueError(f"there are {plural(len(times), 'time')}, but {plural(len(values), 'value')}")
+        if len(times) == len(result.times) and np.allclose(times, result.times, rtol=1e-12, atol=0):
+            return result.fit(values), "Your values are fitted at the times of this schedule."
+        if len(times) < (least := self._least(result.freqs)):
+            raise ValueError(f"these frequencies need at least {least} values")
+        family = planned_family(result.freqs, max(self.duration, times.max()), real=self.real)[1]
+        sketch = Sketch(family, times, np.full(len(times), 1 / len(times)))
+        if sketch.eigenvalues[0] < _UNSEEN:
+            raise ValueError(
+                "the times at which your values were measured cannot tell these frequencies apart"
+            )
+        note = "Your values are fitted at the times that they were entered for, and not at this schedule's."
+        return fit_measured(result.freqs, sketch, values, real=self.real), note
+
     def _fit(self, result: Plan, rehearsed: Array) -> Figure:
         is_own = bool(self.measured.strip())
         try:
-            values = parse_numbers("the measured values", self.measured) if is_own else rehearsed
-            if len(values) != self.n_samples:
-                raise ValueError(
-                    f"the schedule has {self.n_samples} times, but there are {len(values)} values"
-                )
-            fit = result.fit(values)
+            fit, note = self._own_fit(result) if is_own else (result.fit(rehearsed), "")
         except ValueError as error:
-            return Figure.absent(f"No fit: {error}.")
+            return Figure.absent(f"No fit: {self.in_own_words(reason(error))}.")
         shown = {
-            "frequency": [readable(freq, 8) for freq in fit.freqs],
-            "amplitude": list(map(with_error, fit.amplitudes, fit.amplitude_errors)),
+            "frequency (per unit of time)": [readable(freq, 8) for freq in fit.freqs],
+            "amplitude (values' unit)": list(map(with_error, fit.amplitudes, fit.amplitude_errors)),
             "phase (rad)": list(map(with_error, fit.phases, fit.phase_errors)),
         }
-        caption = f"The residual's root mean square is {readable(fit.residual_rms)}. Phases are at time 0."
+        caption = (
+            f"{note} The residual's root mean square is {readable(fit.residual_rms)}. Phases are at time 0."
+        )
         if not is_own:
             caption = "These are made-up values, as a rehearsal. Paste your own under More settings."
-        return RoundedFigure(fit.to_frame(), caption, shown=frame(shown))
+        units = {
+            "frequency_unit": "cycles per unit of time",
+            "amplitude_unit": "as the values",
+            "phase_unit": "rad",
+        }
+        return RoundedFigure(fit.to_frame().assign(**units), caption, shown=frame(shown))
 
     def _budgets(self, freqs: Array, options: dict[str, Any]) -> Study:
         least, allowed = self._least(freqs), options["allowed"]
@@ -275,7 +305,8 @@ class PlanModel(PageModel):
         )
         lower = self.remember("lower", lambda: self._lower_figures(result, options["allowed"]), ignoring=_OWN)
         allowed = f", allowed=parse_allowed({self.allowed!r}, {self.duration!r})" * bool(self.allowed.strip())
-        return Outcome(
+        return Planned(
+            understood=_understood(freqs, options["allowed"]),
             figures={
                 "waves": pair.figure(own, moved=not np.array_equal(times, result.even.times)),
                 "score": score({"yours": own} | _schedules(result)),

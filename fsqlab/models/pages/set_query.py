@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 import param
 
-from fsqlab.models.base import Outcome, PageModel, Step, Try
+from fsqlab.models.base import Outcome, PageModel
 from fsqlab.models.parts import query_figures, query_trials
-from fsqlab.models.settings import LogNumber, Numbers
+from fsqlab.models.paths.set_query import STEPS, TRIES
+from fsqlab.models.settings import Count, LogNumber, Numbers
 from fsqlab.models.study import Study
 from fsqlab.recovery.set_query import SetQueryPlan
 from fsqlab.studies.set_query import TAILS, ChosenBins
@@ -51,7 +52,7 @@ class SetQueryModel(PageModel):
         doc="Its energy beside a tone of amplitude 1.",
     )
     d = param.Integer(1, bounds=(1, 20), label="Dimensions", doc="The points are shared among d sides.")
-    seed = param.Integer(0, bounds=(0, 999_999), label="Seed", doc="Fixes the signal and every random draw.")
+    seed = Count(0, bounds=(0, 999_999), label="Seed", doc="Fixes the signal and every random draw.")
     moved = Numbers(
         bounds=(_AT_HOME, 1),
         max_length=_MAX_BINS,
@@ -60,52 +61,8 @@ class SetQueryModel(PageModel):
     )
 
     uses_scene = False
-    steps = (
-        Step(
-            predict="The array becomes a billion times longer. How many entries must be read now?",
-            choices=("As many", "Twice as many", "Far more"),
-            answer="As many",
-            do="Move the array's length from 30 to 60.",
-            why="It is like an opinion poll. The error depends on how many are asked, and not on how many "
-            "there are.",
-            settings={"bits": 60},
-        ),
-        Step(
-            before={"tail": "none"},
-            predict="With no background, the answers are exact. One wanted bin now moves off its tone. Are "
-            "the other five still exact?",
-            choices=("Yes", "No"),
-            answer="No",
-            do="Drag a gold knob to an empty place, and read the error under the figure.",
-            why="The tone left behind is now part of the rest. On so few entries, it leaks a little into "
-            "every answer.",
-            settings={"tail": "none", "moved": (0.15,)},
-        ),
-        Step(
-            predict="The background grows 40 dB louder, yet each of its billion bins is still tiny. What "
-            "happens to the estimates?",
-            choices=("Nothing", "They go wrong"),
-            answer="They go wrong",
-            do="Move the background's level to 25 dB.",
-            why="The error is a share of the energy in all the other bins together. An FFT, which reads "
-            "everything, would still be exact.",
-            settings={"tail_db": 25.0},
-        ),
-    )
-    tries = (
-        Try(
-            "Twenty dimensions",
-            "No computer could hold this array of a billion billion points. With no background, the same "
-            "number of reads gives every value to rounding error.",
-            {"bits": 60, "d": 20, "tail": "none"},
-        ),
-        Try(
-            "Rare spikes",
-            "Most trials read no spike and are perfect, and a few read one and fail: see “The error in many "
-            "trials”. This is why the promise is only for 9 trials in 10.",
-            {"tail": "rare spikes"},
-        ),
-    )
+    steps = STEPS
+    tries = TRIES
 
     @classmethod
     def checked(cls, stored: object) -> dict[str, Any]:

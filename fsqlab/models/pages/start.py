@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 import param
 
-from fsqlab.models.base import Outcome, PageModel, Step, Try
+from fsqlab.models.base import Outcome, PageModel
 from fsqlab.models.figures import Figure, Marks, marks, plural, readable, tidy
 from fsqlab.models.parts.replay import OF_THE_DISPLAY, CloseUp, Moment, cost
 from fsqlab.models.parts.search_settings import noise_let_in, tones_to_expect
-from fsqlab.models.scene import PRESETS
-from fsqlab.models.settings import LogNumber
+from fsqlab.models.paths.start import STEPS, TRIES
+from fsqlab.models.settings import Count, LogNumber
 from fsqlab.models.study import Study
 from fsqlab.recovery.interpolation import Interpolation, interpolate
 from fsqlab.signals.norms import distance, norm
@@ -29,7 +29,6 @@ _CYCLES_SHOWN = 28
 _UNITS = {"s": 1.0, "µs": 1e-6, "ns": 1e-9, "ps": 1e-12}
 _BUDGETS = (10, 20, 30, 50, 70, 100, 150, 250, 500, 1000)
 _SEEDS = 8
-_TONES = PRESETS["four fast tones"]["tones"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,55 +69,12 @@ class StartModel(PageModel):
     k = tones_to_expect("The search plans for this many. It keeps more if the samples demand them.")
     eps = noise_let_in()
     close_up = param.Number(0.4, bounds=(0, 1), step=0.002, label="Close-up at (share of the time)")
-    frame = param.Integer(
-        None, bounds=(0, 999), allow_None=True, label="Search step", doc="The search so far."
-    )
+    frame = Count(None, bounds=(0, 999), allow_None=True, label="Search step", doc="The search so far.")
 
     default_scene = {"preset": "four fast tones", "snr_db": 20.0}  # noqa: RUF012
-    steps = (
-        Step(
-            predict="The budget falls from 160 samples to 10. What happens to the recovery?",
-            choices=("It blurs a little", "It breaks"),
-            answer="It breaks",
-            do="Drag the budget slowly down to 10.",
-            why="Four tones are 12 unknown numbers: a frequency, a size and a phase each. Well above that "
-            "count the recovery hardly changes. Near it, wrong tones fit the samples too.",
-            settings={"budget": 10.0},
-        ),
-        Step(
-            predict="The tallest tone moves up from 438 Hz to 498 Hz. Where does the FFT put it?",
-            choices=("At 498 Hz", "Far lower", "Nowhere"),
-            answer="Far lower",
-            do="Drag the tallest tone to the right, and watch the FFT's tallest peak.",
-            why="At 160 even samples a second, tones 160 Hz apart give the same samples, so 498 Hz passes "
-            "for 18 Hz. Uneven times tell them apart.",
-            settings={"scene.tones": (*_TONES[:3], (498.0, *_TONES[3][1:]))},
-        ),
-        Step(
-            predict="The tones become a million times faster, and so does the band to search. How many "
-            "samples are needed now?",
-            choices=("A few times as many", "1,000 times as many", "A million times"),
-            answer="A few times as many",
-            do="Choose the signal “huge band”, and raise the budget to 500.",
-            why="A few more samples give one more digit of every frequency. So the cost follows the number "
-            "of digits, while the FFT's follows the frequency itself.",
-            settings={"scene.preset": "huge band", "budget": 500.0},
-        ),
-    )
-    tries = (
-        Try(
-            "Noise half as large as the signal",
-            "The samples lie far off the wave, and it takes more of them. But noise spreads over the whole "
-            "band and a tone does not.",
-            {"scene.snr_db": 6, "budget": 400.0},
-        ),
-        Try(
-            "Tones too close to tell apart",
-            "Six tones lie within 1 Hz, and one second cannot separate them. The recovery gets the curve "
-            "right anyway, as one tone that slowly swells and fades.",
-            {"scene.preset": "tight cluster", "scene.snr_db": 30, "budget": 500.0},
-        ),
-    )
+    of_the_display = ("close_up",)
+    steps = STEPS
+    tries = TRIES
 
     @classmethod
     def checked(cls, stored: object) -> dict[str, Any]:
@@ -187,31 +143,32 @@ class StartModel(PageModel):
         swing = max(np.abs(y.values).max(), np.abs(wave).max())
         lower = -2.5 * swing
 
-        def row(name: str, centre: float, times: Array, values: Array) -> Marks:
+        def row(name: str, centre: float, times: Array, values: Array, **more: float) -> Marks:
             seen = view.holds(times)
             signal = values[seen].real
             drawn = centre + np.clip(signal, -1.1 * swing, 1.1 * swing)
-            return marks(name, time=view.place(times[seen]), value=drawn, signal=signal)
+            return marks(
+                name, time=view.place(times[seen]), value=drawn, at=times[seen], signal=signal, **more
+            )
 
         size = norm(truth, duration, n_points=NORM_POINTS)
-        ours, theirs = (
-            _percent(distance(fit, truth, duration, n_points=NORM_POINTS) / size) for fit in (now, fft)
-        )
+        errors = [distance(fit, truth, duration, n_points=NORM_POINTS) / size for fit in (now, fft)]
+        ours, theirs = map(_percent, errors)
         samples = plural(n, "sample")
         uneven, even = (int(view.holds(times).sum()) for times in (now.times, fft.times))
         table = tidy(
             *view.strip(
                 now.times,
-                f"All {samples}, over the whole {readable(duration)} s. Drag the close-up along them.",
+                f"All {samples}, over the whole {readable(duration)} s",
                 "value",
                 1.83 * swing,
                 2.09 * swing,
             ),
             row("truth", 0.0, t, wave),
-            row("recovery", 0.0, t, now(t)),
+            row("recovery", 0.0, t, now(t), error=100 * errors[0]),
             row("points read", 0.0, now.times, now.values),
             row("truth again", lower, t, wave),
-            row("FFT", lower, t, fft(t)),
+            row("FFT", lower, t, fft(t), error=100 * errors[1]),
             row("even samples", lower, fft.times, fft.values),
             marks(
                 "heading",

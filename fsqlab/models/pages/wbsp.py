@@ -6,12 +6,13 @@ from typing import Any
 import numpy as np
 import param
 
-from fsqlab.models.base import Kept, Outcome, PageModel, Step, Try
+from fsqlab.models.base import Kept, Outcome, PageModel
 from fsqlab.models.figures import Figure
 from fsqlab.models.parts import sketch_figures
 from fsqlab.models.parts.hiding import Contest, nearest_shares, share_seen
 from fsqlab.models.parts.samplers import NOT_THE_FAMILY, SAMPLERS
-from fsqlab.models.settings import Numbers
+from fsqlab.models.paths.wbsp import STEPS, TRIES
+from fsqlab.models.settings import Count, Numbers
 from fsqlab.sampling.families import ContinuousFamily
 from fsqlab.sampling.sketches import Distillation, Sketch, sketch
 from fsqlab.support.types import Array
@@ -19,8 +20,6 @@ from fsqlab.support.types import Array
 _MOST_OWN = 64
 _OF_THE_VISITOR = ("crowding", "places", "equal_weights")
 _OF_THE_ROUNDS = ("sampler", "n_samples", "progress", "last_round")
-_FFT_BINS = tuple((5.0 + i, 1.0, 0.0) for i in range(10))
-_WITH_A_GAP = tuple(round(start + 0.05 * i, 3) for start in (0.025, 0.625) for i in range(8))
 
 
 class WbspModel(PageModel):
@@ -71,66 +70,17 @@ class WbspModel(PageModel):
         label="BSS round examined (% of the run)",
         doc="The one shown under “The mathematics”.",
     )
-    last_round = param.Integer(
+    last_round = Count(
         None, bounds=(0, 199), allow_None=True, label="Earlier samples", doc="The round played, from 0."
     )
 
     default_scene = {"preset": "ten close tones"}  # noqa: RUF012
-    steps = (
-        Step(
-            predict="Your 16 samples are evenly spaced, and see only a tenth of the energy. Which way should "
-            "they move?",
-            choices=("To the middle", "To the ends"),
-            answer="To the ends",
-            do="Drag the outer samples outward, or push them all with the first slider.",
-            why="Close tones can hide their energy in thin spikes at the ends, so samples must stand guard "
-            "there. With care you can beat the algorithm, which draws its times at random.",
-            settings={"crowding": 0.8},
-        ),
-        Step(
-            before={"crowding": 0.8},
-            predict="Your crowded samples weigh less than the others. What happens to your score if all "
-            "weigh the same?",
-            choices=("It falls", "It stays", "It rises"),
-            answer="It falls",
-            do="Switch on “Give yours equal weights”.",
-            why="The crowded ends then take weight from the middle, and the signal hides there. Samples go "
-            "where signals can be tall, and small weights undo that favour.",
-            settings={"crowding": 0.8, "equal_weights": True},
-        ),
-        Step(
-            before={"crowding": 0.8, "scene.tones": _FFT_BINS},
-            predict="These tones are 1 Hz apart, like the bins of an FFT. What will even spacing score now?",
-            choices=("About 10%", "100%"),
-            answer="100%",
-            do="Move the first slider back to 0.",
-            why="These tones can be no taller at the ends than anywhere else, and even samples measure them "
-            "exactly. The best times depend on the tones.",
-            settings={"scene.tones": _FFT_BINS},
-        ),
-    )
-    tries = (
-        Try(
-            "Leave a gap",
-            "With no sample in the middle, the signal moves there to hide.",
-            {"places": _WITH_A_GAP, "crowding": 0.8},
-        ),
-        Try(
-            "Fewer samples than tones",
-            "Ten tones can be mixed to vanish at any nine times. Wherever you drag, a signal hides.",
-            {"n_own": 9, "crowding": 0.8},
-        ),
-        Try(
-            "One sample at a time",
-            "Scroll down and press Play. Each round favours the times that the worst measured signals care "
-            "about, and no signal ever touches a barrier.",
-            {"n_samples": 60, "last_round": 0},
-        ),
-    )
+    steps = STEPS
+    tries = TRIES
 
     @param.depends("places", watch=True, on_init=True)
     def _count_places(self) -> None:
-        self.n_own = len(self.places) or self.n_own
+        self.update_changed({"n_own": len(self.places) or self.n_own})
 
     @param.depends("n_own", watch=True)
     def _start_again(self) -> None:
@@ -162,11 +112,13 @@ class WbspModel(PageModel):
         weights = np.full(self.n_own, 1 / self.n_own) if self.equal_weights else nearest_shares(shares)
         own = Sketch(contest.family, shares * duration, weights)
         code = self.scene.code("from fsqlab.sampling.sketches import Sketch", noise=False) + (
-            f"\ns = fq.sketch(truth.freqs, duration=T, n_samples={contest.rival.n_samples}, "
+            f"\ns = fq.sketch(truth.freqs, duration=T, n_samples={max(self.n_own, len(freqs))}, "
             f"rng={self.scene.seed})\n"
             f"times = {own.times.tolist()}\nweights = {weights.tolist()}\n"
             "yours = Sketch(s.family, times, weights).eigenvalues[0].clip(0)\n"
-            "rival = s.eigenvalues[0].clip(0) / s.weights.sum()\n"
+            f"kept = {contest.kept.tolist() if self.n_own < len(freqs) else 'slice(None)'}\n"
+            "rival = Sketch(s.family, s.times[kept], s.weights[kept] / s.weights[kept].sum())\n"
+            "rival = rival.eigenvalues[0].clip(0)\n"
         )
         numbers = {"yours": share_seen(own), "rival": share_seen(contest.rival)}
         figures = self.remember(

@@ -9,13 +9,16 @@ import numpy as np
 from fsqlab.models.scene import Scene
 from fsqlab.recovery.interpolation import interpolate
 from fsqlab.recovery.net_search import golden_example, net_search
-from fsqlab.signals.adversary import WORST, Attack
+from fsqlab.signals.adversary import WORST as WORST_ATTACK
+from fsqlab.signals.adversary import Attack
 from fsqlab.signals.noise import Sum
 from fsqlab.signals.norms import distance, norm
 from fsqlab.signals.tones import Tones
 from fsqlab.studies.interpolation import noise_norm
 from fsqlab.support.types import Signal
 
+#: The opponents that the visitor does not shape, as a link names them.
+SCENE, WORST, GOLDEN = "the scene's noise", "the worst family found", "the 1.618 example"
 #: The error allowed without noise, as a share of ‖x*‖.
 DELTA = 1e-6
 _POINTS = 3000
@@ -116,9 +119,9 @@ def worst_family(scene: Scene, options: dict[str, Any]) -> Challenge:
     )
 
     def draw(seed: int) -> tuple[Tones, Signal]:
-        return WORST.draw(np.random.default_rng([seed, 1]))
+        return WORST_ATTACK.draw(np.random.default_rng([seed, 1]))
 
-    return Challenge(draw, setup, WORST.bandlimit, options=options | {"k": WORST.k})
+    return Challenge(draw, setup, WORST_ATTACK.bandlimit, options=options | {"k": WORST_ATTACK.k})
 
 
 def golden(options: dict[str, Any]) -> Challenge:

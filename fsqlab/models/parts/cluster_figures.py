@@ -10,6 +10,7 @@ from fsqlab.models.figures import Figure, Marks, marks, plural, readable, tidy
 from fsqlab.recovery.cluster_spectra import DENSITY
 from fsqlab.recovery.filters import HFilter, paper_constants
 from fsqlab.recovery.heavy_clusters import GRADES, Band, HeavyClusters
+from fsqlab.signals.phases import unit
 from fsqlab.signals.tones import Tones
 from fsqlab.support.types import Array
 
@@ -85,8 +86,8 @@ def _sizes(found: HeavyClusters, h: HFilter) -> tuple[Array, Array]:
     limits = np.broadcast_arrays(
         found.heavy_threshold, (1 - MARGIN) * energies[:, 0], found.recoverable_threshold
     )
-    unit = _tone_energy(h)
-    return np.sqrt(energies / unit), np.sqrt(np.column_stack(limits) / unit)
+    of_a_tone = _tone_energy(h)
+    return np.sqrt(energies / of_a_tone), np.sqrt(np.column_stack(limits) / of_a_tone)
 
 
 def _curves(
@@ -102,10 +103,11 @@ def _curves(
     bump = np.abs(hum.amplitudes[0] * h.spectrum(offsets[outside]))
     freqs, spectra = [beside[outside]], [np.outer(bump, [0, 1, 0, 1])]
     stride = max(1, sum(len(band.freqs) for band in bands) // _POINTS_DRAWN)
-    at_middle = opposite(np.array([duration / 2]))[0]
     for band in bands:
         starts = np.arange(0, len(band.freqs), stride)
-        against = at_middle * h.spectrum((band.freqs - opposite.freqs[0]) * duration)
+        # A band's transforms count phase against a tone at the band's centre.
+        turned = unit((opposite.freqs[0] - band.freqs[len(band.freqs) // 2]) * duration / 2)
+        against = opposite.amplitudes[0] * turned * h.spectrum((band.freqs - opposite.freqs[0]) * duration)
         heights = np.abs([band.signal, band.noise - against, against, band.signal + band.noise]).T
         # The curves return to zero at a band's ends, since nothing is computed between bands.
         freqs.append(np.r_[band.freqs[0], band.freqs[starts], band.freqs[-1]])
@@ -148,6 +150,10 @@ def spectrum(
     def bumps(name: str, curve: Array, base: float = 0.0) -> Marks:
         return marks(name, frequency=freqs, place=places, amplitude=curve, level=base + curve, low=base)
 
+    def knobs(name: str, tones: Tones, sign: int = 1) -> Marks:
+        sizes = sign * np.abs(tones.amplitudes)
+        return marks(name, frequency=tones.freqs, place=axis.place(tones.freqs), amplitude=sizes, level=sizes)
+
     is_findable = grades == GRADES[-1]
     parts = [
         marks(np.where(is_findable, "findable", "lost"), place=low, x_end=high),
@@ -156,11 +162,11 @@ def spectrum(
         bumps("opposite", -curves[:, 2]),
         bumps("measured", curves[:, 3], floor),
         bumps("truth again", curves[:, 0], floor),
-        marks("limit", place=ends[0], x_end=ends[1], level=limit),
+        marks("limit", place=ends[0], x_end=ends[1], level=limit, amplitude=limit),
         marks("headings", place=left, level=np.array([0, floor]) + 0.97 * top, text=_HEADINGS),
-        marks("tones", place=axis.place(truth.freqs), level=amplitudes),
-        marks("noise tone", place=axis.place(hum.freqs), level=np.abs(hum.amplitudes)),
-        marks("cancelling noise", place=axis.place(opposite.freqs), level=-np.abs(opposite.amplitudes)),
+        knobs("tones", truth),
+        knobs("noise tone", hum),
+        knobs("cancelling noise", opposite, -1),
     ]
     if len(bands) <= _MAX_NAMED_BANDS:
         reasons = [_reason(band) for band in bands]

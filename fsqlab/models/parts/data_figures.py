@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from fsqlab.io import writing
-from fsqlab.models.figures import Figure, Marks, marks, plural, readable, tidy
-from fsqlab.models.parts.fitted_record import FittedRecord, time_axis
+from fsqlab.models.figures import Figure, Marks, marks, plural, readable, series, tidy
+from fsqlab.models.parts.fitted_record import MOST_ROWS_SAVED, FittedRecord, time_axis
 from fsqlab.support.types import Array
 
 _MOST_POINTS = 3000
@@ -52,6 +52,12 @@ def _between(times: Array, values: Array) -> Marks:
 
 def _within(times: Array, span: Span) -> Array:
     return np.arange(np.searchsorted(times, span[0]), np.searchsorted(times, span[1], side="right"))
+
+
+def check_saved(n_rows: int) -> None:
+    """Refuse a download that is too long for a browser."""
+    if n_rows > MOST_ROWS_SAVED:
+        raise ValueError(f"A download holds at most {MOST_ROWS_SAVED:,} rows. Zoom in, or select a part.")
 
 
 def _padded(values: Array, above: float = 0.06) -> Span:
@@ -100,7 +106,7 @@ def _record(fitted: FittedRecord, span: Span, ends: Span | None) -> Figure:
         marks("trend", time=coarse - offset, value=found.trend(coarse).real),
         marks("selection", time=np.array(ends or ())[::-1] - offset),
     )
-    sentences = [_headline(fitted), whole.describe(), *whole.notes]
+    sentences = [_headline(fitted), whole.describe(), *map(fitted.reworded, whole.notes)]
     if len(record) < len(whole):
         limits = " to ".join(record.when(time) for time in record.times[[0, -1]])
         sentences.append(f"The fit is to the {len(record):,} rows from {limits}.")
@@ -111,7 +117,18 @@ def _record(fitted: FittedRecord, span: Span, ends: Span | None) -> Figure:
     if (marked != values[outliers]).any():
         sentences.append("Outliers off the scale are drawn at its edge.")
     x_range = span[0] - offset, span[1] - offset
-    return Figure(table, " ".join(sentences), x_label, fitted.value_label, x_range, y_range)
+
+    def every_row() -> pd.DataFrame:
+        check_saved(len(in_view))
+        kinds = np.where(is_outlier, "outliers", np.where(is_fitted, "record", "not selected"))
+        at = whole.times[in_view[is_fitted]]
+        return tidy(
+            marks(kinds, time=whole.times[in_view] - offset, value=values[in_view]),
+            marks("fit", time=at - offset, value=found(at).real),
+            marks("trend", time=coarse - offset, value=found.trend(coarse).real),
+        )
+
+    return Figure(table, " ".join(sentences), x_label, fitted.value_label, x_range, y_range, whole=every_row)
 
 
 def _residual(fitted: FittedRecord, span: Span) -> Figure:
@@ -128,7 +145,13 @@ def _residual(fitted: FittedRecord, span: Span) -> Figure:
         f"The record less the fit{' and the outliers' * bool(len(fitted.found.outliers))} has a root mean "
         f"square of {readable(fitted.found.residual_rms)}. A pattern here is something that the fit misses."
     )
-    return Figure(table, caption, x_label, fitted.value_label, (span[0] - offset, span[1] - offset))
+
+    def every_row() -> pd.DataFrame:
+        check_saved(len(used))
+        return series("residual", time=times[used] - offset, value=residual[used])
+
+    x_range = span[0] - offset, span[1] - offset
+    return Figure(table, caption, x_label, fitted.value_label, x_range, whole=every_row)
 
 
 def time_figures(
@@ -154,18 +177,17 @@ def _spectrum(fitted: FittedRecord) -> Figure:
     bottom = max(min(np.median(spectrum.residual) / 4, spectrum.threshold.min() / 2), 1e-12 * top)
     curves = {"record": spectrum.record, "residual": spectrum.residual, "threshold": spectrum.threshold}
     candidates = np.array([(x.frequency, x.amplitude) for x in found.candidates]).reshape(-1, 2)
-    table = tidy(
-        *(
-            marks(name, frequency=spectrum.freqs, amplitude=np.maximum(y, bottom))
-            for name, y in curves.items()
-        ),
+    whole = tidy(
+        *(marks(name, frequency=spectrum.freqs, amplitude=y) for name, y in curves.items()),
         marks("tones", frequency=found.freqs, amplitude=found.amplitudes),
         marks("candidates", frequency=candidates[:, 0], amplitude=candidates[:, 1]),
     )
     caption = "A tone must stand above the threshold, which follows the noise that is left at each frequency."
     if (found.band[1] - found.band[0]) * np.ptp(record.times) > len(spectrum.freqs):
         caption += " Only the tops of the peaks are drawn."
-    return Figure(table, caption, f"frequency ({record.frequency_unit})", y_range=(bottom, 3 * top))
+    table = whole.assign(amplitude=whole["amplitude"].clip(lower=bottom))
+    labels = f"frequency ({record.frequency_unit})", fitted.amplitude_label
+    return Figure(table, caption, *labels, y_range=(bottom, 3 * top), whole=whole.copy)
 
 
 def tone_rows(fitted: FittedRecord) -> pd.DataFrame:
@@ -179,13 +201,21 @@ def tone_rows(fitted: FittedRecord) -> pd.DataFrame:
         file=fitted.name,
         column=record.columns["value"].strip("'\""),
         kind=np.array(found.kinds, dtype=object),
+        frequency_unit=record.frequency_unit,
+        amplitude_unit=fitted.value_unit,
     )
+
+
+def _with_units(table: pd.DataFrame, fitted: FittedRecord) -> pd.DataFrame:
+    names = "amplitude", "first amplitude", "value", "residual"
+    return table.rename(columns={name: f"{name} ({fitted.value_unit})" for name in names})
 
 
 def _tones(fitted: FittedRecord) -> Figure:
     record, found = fitted.record, fitted.found
     unfinished = [] if found.converged else ["The search stopped with peaks left; narrow the band."]
-    notes = [writing.fit_summary(found, record), *found.notes, *writing.baseline_notes(found, record)]
+    notes = [writing.fit_summary(found, record), *map(fitted.reworded, found.notes)]
+    notes += writing.baseline_notes(found, record)
     caption = " ".join([*notes, *unfinished])
     if not len(found):
         return Figure.absent(f"No tone stands above the noise. {caption}")
@@ -195,7 +225,7 @@ def _tones(fitted: FittedRecord) -> Figure:
     caption = " ".join([*kinds, "S/N is the amplitude over that of the noise nearby.", caption])
     shown = writing.tone_table(found, record).replace(" ± ", "\u00a0±\u00a0", regex=True)
     shown = shown if any(found.remarks) else shown.drop(columns="remark")
-    return RoundedFigure(tone_rows(fitted), caption, shown=shown)
+    return RoundedFigure(tone_rows(fitted), caption, shown=_with_units(shown, fitted))
 
 
 def _fundamentals(fitted: FittedRecord) -> Figure:
@@ -211,7 +241,7 @@ def _fundamentals(fitted: FittedRecord) -> Figure:
 def _candidates(fitted: FittedRecord) -> Figure:
     if not fitted.found.candidates:
         return Figure.absent("None: no tall peak is left over.")
-    table = writing.candidate_table(fitted.found, fitted.record)
+    table = _with_units(writing.candidate_table(fitted.found, fitted.record), fitted)
     return Figure(table, "These peaks are tall but not significant, so they are no part of the fit.")
 
 
@@ -234,7 +264,8 @@ def _outliers(fitted: FittedRecord) -> Figure:
     )
     if len(shown) < len(rows):
         caption += f" The largest {len(shown)} are listed."
-    return RoundedFigure(table, caption, shown=shown)
+    units = {"time_unit": record.time_unit, "value_unit": fitted.value_unit}
+    return RoundedFigure(table.assign(**units), caption, shown=_with_units(shown, fitted))
 
 
 def findings(fitted: FittedRecord) -> dict[str, Figure]:

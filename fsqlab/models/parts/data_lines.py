@@ -3,9 +3,11 @@
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from fsqlab.io.axis import UNKNOWN_UNIT
 from fsqlab.models.figures import Figure, marks, readable, tidy
+from fsqlab.models.parts.data_figures import check_saved
 from fsqlab.models.parts.fitted_record import FittedRecord, time_axis
 from fsqlab.recovery.records import FoundTones
 from fsqlab.signals.phases import unit
@@ -100,10 +102,12 @@ class _Track:
         centres, means = (np.bincount(bins, x)[counts > 0] / counts[counts > 0] for x in (phases, values))
         # Every n-th row could fall on the same few phases.
         rows = np.random.default_rng(0).choice(len(phases), min(len(phases), _MOST_FOLDED), replace=False)
-        table = tidy(
-            marks("record", phase=phases[rows], value=values[rows]),
-            marks("mean", phase=centres, value=means),
-        )
+
+        def table_of(rows: Array) -> pd.DataFrame:
+            check_saved(len(rows))
+            mean = marks("mean", phase=centres, value=means)
+            return tidy(marks("record", phase=phases[rows], value=values[rows]), mean)
+
         time_unit = "" if record.time_unit == UNKNOWN_UNIT else f" {record.time_unit}"
         caption = (
             f"All cycles of {line.name} (period {readable(1 / abs(line.frequency), 6)}{time_unit}) laid over "
@@ -113,7 +117,10 @@ class _Track:
             caption += " The fold follows the line's drift."
         if len(rows) < len(phases):
             caption += f" {len(rows):,} random rows are drawn; the mean is of all."
-        return Figure(table, caption, x_range=(0, 1), y_label=self._fitted.value_label)
+        label = self._fitted.value_label
+        return Figure(
+            table_of(rows), caption, None, label, (0, 1), whole=lambda: table_of(np.arange(len(phases)))
+        )
 
     def _stretches(self) -> tuple[Array, Array, Array]:
         """Each stretch's middle, its complex amplitude against the fitted phase, and whether it is clear."""
@@ -177,6 +184,7 @@ class _Track:
                 levels,
                 f"A dot is the amplitude of {of} in one stretch of the record.",
                 x_label,
+                self._fitted.amplitude_label,
                 x_range=x_range,
                 y_range=(0, 1.15 * levels["amplitude"].max() or 1.0),
             ),

@@ -1,5 +1,7 @@
 """A record with the tones found in it, and what every figure of the two needs."""
 
+import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -10,6 +12,9 @@ from fsqlab.io import Record
 from fsqlab.io.axis import UNKNOWN_UNIT
 from fsqlab.recovery.records import FoundTones
 from fsqlab.support.types import Array
+
+#: About 150 MB of text, which the browser takes as one message.
+MOST_ROWS_SAVED = 2_000_000
 
 
 def time_axis(record: Record) -> tuple[float, str]:
@@ -30,6 +35,10 @@ class FittedRecord:
     whole: Record
     record: Record
     found: FoundTones
+    #: The unit of the values, where the file states it apart from their name.
+    stated_unit: str = ""
+    #: Puts a note of the library's in the words of whatever shows it.
+    reworded: Callable[[str], str] = str
 
     @cached_property
     def fit(self) -> Array:
@@ -56,11 +65,28 @@ class FittedRecord:
         return np.asarray((self.whole.values - offsets[codes]).real)
 
     @property
+    def _value_name(self) -> str:
+        name = self.record.columns["value"].strip("'\"")
+        return name if len(name) < 30 else name[:27] + "…"
+
+    @property
+    def value_unit(self) -> str:
+        """The unit of the values and the amplitudes, or else the name of the column whose unit it is."""
+        in_name = re.search(r"[(\[]([^)\]]+)[)\]]\W*$", self.record.columns["value"])
+        return self.stated_unit.strip("()[] ")[:30] or (in_name[1] if in_name else f"as {self._value_name}")
+
+    @property
     def value_label(self) -> str:
         """The label of an axis of values."""
-        name = self.record.columns["value"].strip("'\"")
-        name = name if len(name) < 30 else name[:27] + "…"
-        return name if self.found.is_real else "real part"
+        if not self.found.is_real:
+            return f"real part ({self.value_unit})"
+        is_apart = self.stated_unit and f"({self.value_unit})" not in self._value_name
+        return f"{self._value_name} ({self.value_unit})" if is_apart else self._value_name
+
+    @property
+    def amplitude_label(self) -> str:
+        """The label of an axis or a column of amplitudes."""
+        return f"amplitude ({self.value_unit})"
 
     def rows(self) -> pd.DataFrame:
         """Every row that was searched, with its fit and residual."""
@@ -72,4 +98,4 @@ class FittedRecord:
         for name in () if self.found.is_real else ("value", "fit", "residual"):
             values = table[name].to_numpy()
             table = table.assign(**{name: values.real, f"{name}_imag": values.imag})
-        return table
+        return table.assign(time_unit=record.time_unit, value_unit=self.value_unit)

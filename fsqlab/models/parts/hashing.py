@@ -101,8 +101,14 @@ class HashedScene:
             marks("shelves", frequency=start, x_end=start + rate, row=heights - 0.06, y_end=heights + 0.06),
             *self._bars(start, rate),
             marks("falls", frequency=aliases, row=rows, y_end=_RIM),
-            marks(fates, frequency=aliases, row=rows),
-            marks("candidates", frequency=self._centre, row=candidate_rows, hertz=self._candidates),
+            marks(fates, frequency=aliases, row=rows, alias=aliases, hertz=freqs, amplitude=self._sizes),
+            marks(
+                "candidates",
+                frequency=self._centre,
+                row=candidate_rows,
+                alias=self._centre,
+                hertz=self._candidates,
+            ),
             marks(
                 "names",
                 frequency=np.r_[aliases[named], np.full(empty.sum(), self._centre)] + 0.02 * rate,
@@ -240,7 +246,7 @@ class HashedScene:
         return [
             boxes("shelves", left, 0.04, _RIM),
             boxes("followed bin", left[self._bins[[self._tone]]], 0.0, _TOP + 0.25),
-            boxes("bin output", left, 0.2, levels),
+            boxes("bin output", left, 0.2, levels) | {"alias": left + width / 2, "amplitude": held},
         ]
 
     def output(self) -> Figure:
@@ -321,11 +327,18 @@ class HashedScene:
         ends = place(misses - widths)[shown], place(misses + widths)[shown]
         written = slice(0, count, -(-len(steps) // 14))
         texts = [f"{readable(estimate, 4)} Hz" for estimate in estimates[written]]
+        each_delay = {"row": rows[shown], "delay": np.array([step.shift for step in steps])[shown]}
         table = tidy(
-            marks("range", place=ends[0], x_end=ends[1], row=rows[shown], hertz=widths[shown]),
-            marks("estimate", place=place(misses[shown]), row=rows[shown], hertz=estimates[shown]),
+            marks("range", place=ends[0], x_end=ends[1], reach=widths[shown], **each_delay),
+            marks(
+                "estimate",
+                place=place(misses[shown]),
+                hertz=estimates[shown],
+                miss=misses[shown],
+                **each_delay,
+            ),
             marks("readings", place=edge, row=rows[written], text=texts),
-            marks("true tone", place=0.0),
+            marks("true tone", place=0.0, hertz=self._freq),
         )
         caption = (
             "One delay tells only a few aliases apart, since it cannot count whole turns. So a tiny delay "
@@ -342,6 +355,8 @@ class HashedScene:
             caption += " It shares its bin, so the turns are those of a mixture."
         elif count and abs(misses[count - 1]) > widths[count - 1]:
             caption += " It is too faint in its bin, and the turns were miscounted."
+        elif count == len(steps):
+            caption += self._last_word(abs(misses[-1]))
         decades = np.arange(1, math.log10(2 * widths[0] / near))
         named = near * 10 ** decades[:: -(-len(decades) // 5) or 1]
         return Figure(
@@ -351,6 +366,17 @@ class HashedScene:
             y_range=(0.4 - len(steps), 0.6),
             x_ticks={float(place(mark)): with_unit(mark, "Hz") for mark in (0.0, *named, *-named)},
             y_ticks={float(row): with_unit(steps[-row].shift, "s", 2) for row in rows},
+        )
+
+    def _last_word(self, miss: float) -> str:
+        """Whether the locator's last estimate lies in the tone's bin, and if not, what that costs."""
+        rate = 1 / self._hashing.step
+        if miss <= rate / self._g.n_bins / 2:
+            return ""
+        outcome = "It still picks the right alias" if miss < rate / 2 else "It picks the wrong alias"
+        return (
+            f" That misses by {with_unit(miss, 'Hz', 2)}, over half a bin, since noise or a neighbour "
+            f"bends the bin's phase. {outcome}, as those lie {with_unit(rate, 'Hz')} apart."
         )
 
     def code(self, ratio: float) -> str:

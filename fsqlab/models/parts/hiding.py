@@ -16,7 +16,7 @@ _SCORE, _FLOOR, _TALLEST, _KNOBS = 1.16, -0.72, 0.52, -0.88
 #: The algorithm's lane lies this far under the visitor's.
 _LANE = 2.75
 #: Where a score's bar starts, and its length at 100%, as shares of the duration.
-_METER, _METER_LENGTH = 0.7, 0.3
+METER, _METER_LENGTH = 0.7, 0.3
 #: The least share seen that `fq.sketch` accepts by default.
 PASS_MARK = 1 - DEFAULT_DISTORTION
 #: Scores that differ by less read the same in a caption.
@@ -58,7 +58,9 @@ class Contest:
         if len(freqs) > 1:
             self._tones += f" within {readable(np.ptp(freqs), 2)} Hz"
         drawn = sketch(family, n_samples=max(n_samples, family.dim), rng=seed)
-        self.rival = Sketch(family, drawn.times, drawn.weights / drawn.weights.sum())
+        #: The library draws at least one sample for each tone. A fair contest may keep only these of them.
+        self.kept = kept = np.linspace(0, drawn.n_samples - 1, n_samples).round().astype(int)
+        self.rival = Sketch(family, drawn.times[kept], drawn.weights[kept] / drawn.weights[kept].sum())
         self._times, self._resolved = curve_times(family)
         self._basis = family.basis(self._times)
         leverage = family.leverage(self._times)
@@ -93,12 +95,14 @@ class Contest:
         times, weights, (size, read) = drawn.times, drawn.weights, hidden
         duration, seen = float(self.family.duration), share_seen(drawn)
         half = duration * min(0.005, 0.15 / drawn.n_samples)
-        meter = duration * _METER, duration * _METER_LENGTH
+        meter = duration * METER, duration * _METER_LENGTH
         name = "hidden signal" if self._resolved else "hidden signal, at scattered times"
         verdict = "enough" if seen >= PASS_MARK else "too little"
         parts = [
             marks(name, who=who, time=self._times, size=size, level=row + size / tallest, row=row),
-            marks(f"{who} samples", time=times, size=read, level=row + read / tallest, weight=weights),
+            marks(
+                f"{who} samples", time=times, size=read, level=row + read / tallest, weight=weights, seen=seen
+            ),
             # The weights, and after them the score.
             marks(
                 f"{who} bars",
@@ -119,14 +123,13 @@ class Contest:
                 "headings",
                 time=0.0,
                 level=row + _SCORE - 0.04,
-                seen=seen,
                 text=f"{who} samples see {percent(seen)} of their worst signal's energy: {verdict}",
             ),
             marks(
-                "notes",
-                time=[meter[0] - 0.03 * duration, meter[0] + PASS_MARK * meter[1]],
-                level=[row + _SCORE - 0.02, row + _SCORE - 0.27],
-                text=["score", f"{PASS_MARK:.0%} passes"],
+                "pass mark",
+                time=meter[0] + PASS_MARK * meter[1],
+                level=row + _SCORE - 0.27,
+                text=f"{PASS_MARK:.0%} passes",
             ),
         ]
         if seen < PASS_MARK and self._resolved:
@@ -134,8 +137,15 @@ class Contest:
             peak = int(np.argmax(size > 0.99 * size.max()))
             side = 1 if self._times[peak] < duration / 2 else -1
             text = "← energy that they miss" if side > 0 else "energy that they miss →"
-            place = self._times[peak] + side * 0.1 * duration
-            parts.append(marks("notes", time=place, level=row + 0.6 * size[peak] / tallest, text=text))
+            place = self._times[peak] + side * 0.02 * duration
+            parts.append(
+                marks(
+                    "note" if side > 0 else "note to the left",
+                    time=place,
+                    level=row + 0.6 * size[peak] / tallest,
+                    text=text,
+                )
+            )
         return parts
 
     def _hiding(self, own: Sketch) -> Figure:
@@ -151,6 +161,8 @@ class Contest:
         named = {0.5: "magnitude", _FLOOR + _TALLEST / 2: "weights"}
         lead = share_seen(own) - share_seen(self.rival)
         verdict = "It is a tie." if abs(lead) < _TIE else "You win!" if lead > 0 else "The algorithm leads."
+        if own.n_samples < self.family.dim:
+            verdict = "With fewer samples than tones, neither side can score."
         caption = (
             f"{verdict} Each blue signal is its own mix of the same {self._tones}, with the same energy. The "
             "samples see the weighted average of magnitude² at the dots. A weight is the share of the time "

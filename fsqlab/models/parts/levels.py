@@ -21,17 +21,6 @@ LEVELS = (
 )
 
 
-class Scoreboard:
-    """A visitor's best score, which outlasts any change of settings."""
-
-    def __init__(self) -> None:
-        self.best = 0.0
-
-    def enter(self, score: float | None) -> None:
-        """Count one attempt. None is one that was against the rules."""
-        self.best = max(self.best, score or 0.0)
-
-    @property
-    def passed(self) -> int:
-        """How many of `LEVELS` the best score passes."""
-        return sum(self.best >= level.goal for level in LEVELS)
+def levels_passed(score: float) -> int:
+    """How many of `LEVELS` a score passes."""
+    return sum(score >= level.goal for level in LEVELS)

@@ -42,10 +42,12 @@ class Lookalikes:
             return
         times = np.linspace(0, duration, max(200, int(_POINTS_PER_CYCLE * cycles)))
         lanes = np.repeat([0.0, _LANE], len(times))
-        self._steady += [
-            marks(name, time=np.tile(times, 2), level=np.tile(values, 2) + lanes, lane=lanes)
-            for name, values in zip(("one wave", "the other"), self._values(times), strict=True)
-        ]
+        names = {"one wave": "one", "the other": "another"}
+        for (name, column), values in zip(names.items(), self._values(times), strict=True):
+            twice = np.tile(values, 2)
+            self._steady.append(
+                marks(name, time=np.tile(times, 2), level=twice + lanes, lane=lanes, **{column: twice})
+            )
 
     def _values(self, times: Array) -> Array:
         return np.asarray((phasors(self._freqs, times) * self._amplitudes).real.T)
@@ -55,8 +57,16 @@ class Lookalikes:
         gap = float(np.sqrt(np.mean((one - other) ** 2)))
         verdict = f"the waves differ by {gap:.2f} on average" if gap >= 0.005 else "both waves read the same"
         return [
-            marks(name, time=sketch.times, level=lane + one, other=lane + other, rail=lane - _RAIL),
-            marks("verdicts", time=0.0, level=lane + 1.05, gap=gap, text=f"{title}: {verdict}"),
+            marks(
+                name,
+                time=sketch.times,
+                one=one,
+                another=other,
+                level=lane + one,
+                other=lane + other,
+                rail=lane - _RAIL,
+            ),
+            marks("verdicts", time=0.0, level=lane + 1.05, text=f"{title}: {verdict}"),
         ]
 
     def figure(self, own: Sketch, *, moved: bool) -> Figure:

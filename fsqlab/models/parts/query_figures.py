@@ -38,6 +38,11 @@ def overview(x: ChosenBins, plan: SetQueryPlan, query: SetQuery, wanted: list[in
         f"Its spectrum has as many bins. Only {len(rows)} {'is' if len(rows) == 1 else 'are'} wanted, "
         "and we are told which",
     ]
+    spectra = {
+        "background": ([0.0, float(size)], (x.tail_energy / others) ** 0.5 / size),
+        "exact": (tones / 1.0, heights),
+        "estimate": (x.numbers(rows) / 1.0, np.abs(found)),
+    }
     table = tidy(
         marks(
             "entries read",
@@ -45,9 +50,7 @@ def overview(x: ChosenBins, plan: SetQueryPlan, query: SetQuery, wanted: list[in
             value=values,
             size=top * (_ENTRIES + _SPREAD * values / (np.abs(values).max() or 1.0)),
         ),
-        marks("background", bin=[0.0, float(size)], size=(x.tail_energy / others) ** 0.5 / size),
-        marks("exact", bin=tones / 1.0, size=heights),
-        marks("estimate", bin=x.numbers(rows) / 1.0, size=np.abs(found)),
+        *(marks(name, bin=bins, size=sizes, amplitude=sizes) for name, (bins, sizes) in spectra.items()),
         marks("wanted", bin=np.array(wanted) / 1.0, size=_KNOBS * top, high=1.05 * top),
         marks("headings", bin=-0.01 * size, size=top * np.array([2.1, 1.1]), text=headings),
         marks("ends", bin=[0.02 * size, 0.98 * size], size=1.36 * top, text=["first entry", "last entry"]),

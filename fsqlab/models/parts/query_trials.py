@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from fsqlab.models.faults import reason
 from fsqlab.models.figures import Figure, marks, plural, readable, series, tidy
 from fsqlab.models.parts.query_figures import BITS, bin_ticks
 from fsqlab.recovery.set_query import set_query
@@ -44,7 +45,7 @@ def unknown_bins(bits: int, signal: dict[str, Any], eps: float) -> Figure:
     try:
         found = sparse_fft(_Entries(x), k, eps=eps, rng=signal["rng"] + 1)
     except ValueError as error:
-        return Figure.absent(f"The search refuses these settings: {error}.")
+        return Figure.absent(f"The search refuses these settings: {reason(error)}.")
     tones, heights = x.peaks()
     right = np.isin(found.bins, tones[np.argsort(-heights)[:k]])
     table = tidy(
@@ -102,15 +103,15 @@ def summarise(has_tail: bool, rows: pd.DataFrame) -> dict[str, Figure]:
     ticks = {eps: readable(eps) for eps in _EPSILONS}
     if has_tail:
         # Perfect trials would squeeze the rest out of sight, so they are drawn at the foot of the chart.
-        table["ratio"] = table["ratio"].clip(lower=_FLOOR)
-        table = tidy(table, marks("promise", eps=_EPSILONS, ratio=_EPSILONS))
+        whole = tidy(table, marks("promise", eps=_EPSILONS, ratio=_EPSILONS))
+        table = whole.assign(ratio=whole["ratio"].clip(lower=_FLOOR))
         caption = (
             f"With each bin on its tone, {kept:.0%} of {plural(ratios.size, 'trial')} stay within the error "
             "allowed. The promise is 90%."
         )
         if ratios.to_numpy().min() < _FLOOR:
             caption += f" Errors below {readable(_FLOOR)} are drawn at that level."
-        accuracy = Figure(table, caption, x_ticks=ticks)
+        accuracy = Figure(table, caption, x_ticks=ticks, whole=whole.copy)
     else:
         caption = "With no background and each bin on its tone, only rounding error is left."
         accuracy = Figure(

@@ -7,8 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from fsqlab.models.faults import reason
 from fsqlab.models.figures import Figure, Marks, marks, plural, readable, tidy
 from fsqlab.models.parts.challenge import Challenge
+from fsqlab.models.parts.search_settings import noise_let_in, tones_to_expect
+from fsqlab.models.wording import in_page_words
 from fsqlab.recovery.interpolation.api import GUARANTEE
 from fsqlab.signals.examples import NOISE_KINDS, random_noise
 from fsqlab.signals.norms import norm
@@ -28,6 +31,7 @@ _SMALLEST_RATIO = 1e-3
 FOOT = -0.3
 #: The signal's size is no error, so it has a row of its own under them.
 _SIGNAL_ROW = -0.78
+_CONTROLS = {"k": tones_to_expect(""), "eps": noise_let_in()}
 _OURS = "Default search\nthrifty, but has no proof:"
 _PAPERS = "The paper's method\nbuilt for the proof:"
 
@@ -68,7 +72,7 @@ def trial(case: Challenge, snr_db: float, *, seed: int, sweep: str, setting: Any
         try:
             return case.face(truth, noise, draw, method="paper")[1]
         except ValueError as error:  # it has tighter limits on k and eps than the default
-            return {"refusal": str(error)}
+            return {"refusal": in_page_words(reason(error), _CONTROLS)}
     if sweep == "kind":
         band, rng = case.bandlimit, np.random.default_rng([draw, 1])
         noise = random_noise(setting, truth, snr_db=snr_db, bandlimit=band, duration=case.duration, rng=rng)
@@ -94,7 +98,7 @@ def _row_of_dots(name: str, title: str, rows: pd.DataFrame, row: float, left: fl
     if len(rows):
         title += f" {rows['n_samples'].median():,.0f} samples"
     return [
-        marks(name, ratio=_shown(rows), row=heights, seed=rows["draw"]),
+        marks(name, ratio=_shown(rows), row=heights, seed=rows["draw"], samples=rows["n_samples"]),
         marks("heading", ratio=1.05 * left, row=row + 0.23, text=title),
     ]
 
@@ -120,7 +124,6 @@ def beside_the_bound(rows: pd.DataFrame, layout: Layout) -> Figure:
         parts += _row_of_dots("the paper's method", _PAPERS, papers, 0, left)
     if is_noisy:
         text = f"For scale, the signal itself: {readable(signal, 2)} times the noise"
-        text += ". Drag it." * layout.sets_level
         parts += [
             marks("signal", ratio=signal, row=_SIGNAL_ROW, left=left),
             marks("signal's name", ratio=1.05 * left, row=_SIGNAL_ROW + 0.06, text=text),

@@ -94,7 +94,7 @@ class CloseUp:
         ends = scale * self.start, scale * (self.start + self.width)
         parts = [
             marks("whole", time=0.0, x_end=self.span, y_end=high, **{column: low}),
-            marks("every read", time=scale * reads, y_end=high, **{column: low}),
+            marks("every read", time=scale * reads, at=reads, y_end=high, **{column: low}),
             marks("heading", time=0.0, text=title, **{column: high}),
         ]
         if self.width < self.duration:

@@ -16,6 +16,8 @@ SAMPLERS: dict[str, Method] = {
 DEFAULT_SAMPLER = "leverage, stratified"
 #: The settings of the scene that a family of tones does not depend on.
 NOT_THE_FAMILY = ("scene.noise", "scene.snr_db", "scene.bandlimit")
+#: What a download calls the ends of a `spread`.
+PERCENTILES = {"low": "10th percentile", "high": "90th percentile"}
 
 
 def spread(name: str, trials: pd.Series, x: str, y: str) -> Marks:

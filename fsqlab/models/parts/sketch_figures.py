@@ -96,13 +96,13 @@ def tree(run: Distillation, j: int) -> Figure:
     parts, ticks = [], {}
     for depth, branch in enumerate(step.branches):
         halves = [(branch.start, branch.middle), (branch.middle, branch.stop)]
-        for name, (start, stop) in zip(
-            ("taken", "not taken"), halves[:: 1 if branch.went_left else -1], strict=True
-        ):
-            parts.append(
-                marks(name, time=edges[start], time_end=edges[stop], top=0.4 - depth, bottom=-0.4 - depth)
-            )
         chance = branch.left_probability if branch.went_left else 1 - branch.left_probability
+        starts, stops = edges[np.array(halves[:: 1 if branch.went_left else -1]).T]
+        heights = {"top": 0.4 - depth, "bottom": -0.4 - depth}
+        names = np.array(["taken", "not taken"])
+        parts.append(
+            marks(names, time=starts, time_end=stops, flip=depth + 1, chance=[chance, 1 - chance], **heights)
+        )
         ticks[-float(depth)] = f"{'left' if branch.went_left else 'right'} {chance:.0%}"
     table = tidy(*parts, marks("time chosen", time=times[step.index]))
     caption = (

@@ -1,19 +1,31 @@
+import { LiveChart } from "./chart.js"
+import { inTheme, KINDS, make, write } from "./dom.js"
+import { saveSlide } from "./slide.js"
+
 KINDS.card = (part) => {
   const { name, title, wide, main, height, csv } = part.properties
   const tool = (text, ariaLabel, onclick) => make("button", { type: "button", className: "quiet", ariaLabel, onclick }, text)
   const formats = csv ? [tool("CSV", `CSV of ${title}`, () => part.send("csv"))] : []
   if (height) for (const format of ["png", "svg"])
-    formats.push(tool(format.toUpperCase(), `${format.toUpperCase()} of ${title}`, () => saveSlide(part.properties, format)))
+    formats.push(tool(format.toUpperCase(), `${format.toUpperCase()} of ${title}`, () => slide(format)))
+  async function slide(format) {
+    // The keyboard can reach the button before the plot is in view, or built.
+    el.scrollIntoView({ block: "nearest" })
+    await built
+    chart.draw()
+    await chart.drawn()
+    await saveSlide(part.properties, chart, format)
+  }
   const zoom = tool("Zoom", `Zoom in on ${title}`, () => {
-    if (!chart?.zoomTool) return
-    chart.zoomTool.active = !chart.zoomTool.active
+    if (!chart?.isMounted) return
+    chart.isZooming = !chart.isZooming
     showZoom(!unzoom.hidden)
   })
   const unzoom = Object.assign(tool("Whole", `Show the whole of ${title}`, () => chart.unzoom()), { hidden: true })
   function showZoom(zoomed) {
     unzoom.hidden = !zoomed
-    zoom.ariaPressed = String(chart.zoomTool.active)
-    write(zoom, chart.zoomTool.active ? "Drag a box" : "Zoom")
+    zoom.ariaPressed = String(chart.isZooming)
+    write(zoom, chart.isZooming ? "Drag a box" : "Zoom")
   }
   const tools = make("div", { className: "tools" }, ...(height ? [unzoom, zoom] : []), ...formats)
   const legend = make("div")
@@ -30,9 +42,13 @@ KINDS.card = (part) => {
 
   let chart = null
   let inView = false
+  let onBuilt
+  const built = new Promise((resolve) => (onBuilt = resolve))
   let dark = part.page.dark
   function build() {
-    if (!chart && inView && part.properties.axes) chart = new LiveChart(part, body, showZoom)
+    if (chart || !inView || !part.properties.axes) return
+    chart = new LiveChart(part, body, showZoom)
+    chart.ready.then(onBuilt)
   }
   const watcher = new IntersectionObserver(
     (entries) => {
@@ -92,5 +108,5 @@ KINDS.card = (part) => {
     resizes.disconnect()
     chart?.remove()
   }
-  return { el, slot, update, remove, settle: () => chart?.view && chart.handles.place() }
+  return { el, slot, update, remove, settle: () => chart?.isMounted && chart.handles.place() }
 }

@@ -1,3 +1,5 @@
+import { KINDS, make, write } from "./dom.js"
+
 // While `part.ahead`, the visitor has changed a control since Python last spoke, and their value stands.
 
 function labelled(part, input, show, ...beside) {
@@ -25,12 +27,16 @@ KINDS.slider = (part) => {
 
 KINDS.switch = (part) => {
   const input = make("input", { type: "checkbox", role: "switch", onchange: () => part.send(input.checked, "value") })
-  return labelled(part, input, ({ value }) => part.ahead || (input.checked = value))
+  return labelled(part, input, ({ value }) => {
+    if (!part.ahead) input.checked = value
+  })
 }
 
 KINDS.field = (part) => {
   const input = make("input", { type: "text", onchange: () => part.send(input.value, "value") })
-  return labelled(part, input, ({ value, length }) => part.ahead || Object.assign(input, { value, maxLength: length }))
+  return labelled(part, input, ({ value }) => {
+    if (!part.ahead) input.value = value
+  })
 }
 
 KINDS.choice = (part) => {
@@ -111,11 +117,9 @@ KINDS.tones = (part) => {
     if (part.ahead) return
     while (body.rows.length > rows.length) body.deleteRow(-1)
     while (body.rows.length < rows.length) addRow(body.rows.length)
-    rows.forEach((row, i) =>
-      body.rows[i].querySelectorAll("input").forEach((input, j) => {
+    for (const [i, row] of rows.entries())
+      for (const [j, input] of body.rows[i].querySelectorAll("input").entries())
         if (!input.typing && input.valueAsNumber !== row[j]) input.value = row[j]
-      }),
-    )
   }
   const head = make("tr", {}, ...columns.map((name) => make("th", { scope: "col" }, name)), make("td"))
   return { el: make("table", { className: "tones" }, make("thead", {}, head), body), update }

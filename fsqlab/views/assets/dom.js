@@ -1,30 +1,31 @@
-// The scripts named in style.py are joined into one module, in that order.
+// style.py joins these modules into one script, so no two may declare the same name.
 
 // For each kind of part, a function from the part to {el, slot, update(properties, changed), remove()}.
 // A part's children go in `slot`. It reports to Python by `part.send(value, key)`: of the values that wait under
 // one key, only the latest is sent.
-const KINDS = {}
+export const KINDS = {}
 
-function make(tag, properties = {}, ...children) {
+export function make(tag, properties = {}, ...children) {
   const node = Object.assign(document.createElement(tag), properties)
   node.append(...children)
   return node
 }
 
 // An unchanged text is left alone, or the browser would lay the page out again.
-function write(node, text) {
+export function write(node, text) {
   if (node.textContent !== text) node.textContent = text
 }
 
-function save(name, blob) {
+export function save(name, blob) {
   const href = URL.createObjectURL(blob)
   make("a", { href, download: name }).click()
   setTimeout(() => URL.revokeObjectURL(href), 60_000)
 }
 
-const inTheme = (text, dark) => (dark ? text.replace(/#[0-9A-F]{6}/g, (colour) => ON_DARK[colour] ?? colour) : text)
-const clamp = (value, low, high) => Math.min(Math.max(value, low), high)
-const short = (value, digits) => String(Number(value.toPrecision(digits)))
+export const inTheme = (text, dark) => (dark ? text.replace(/#[0-9A-F]{6}/g, (colour) => ON_DARK[colour] ?? colour) : text)
+export const escaped = (text) => text.replace(/[&<>"]/g, (sign) => `&#${sign.charCodeAt(0)};`)
+export const clamp = (value, low, high) => Math.min(Math.max(value, low), high)
+export const short = (value, digits) => String(Number(value.toPrecision(digits)))
 
 KINDS.box = () => {
   const el = make("div")

@@ -1,3 +1,5 @@
+import { Stage } from "./stage.js"
+
 // An exported page, which answers its reader from the states that export/page.py describes.
 class ExportedPage extends Stage {
   settled = true
@@ -9,7 +11,7 @@ class ExportedPage extends Stage {
     this.varying = {}
     for (const state of states)
       for (const [id, changed] of Object.entries(state))
-        for (const name of Object.keys(changed)) (this.varying[id] ??= new Set()).add(name)
+        this.varying[id] = new Set([...(this.varying[id] ?? []), ...Object.keys(changed)])
     this.apply({ parts, root })
     this.el.dataset.settled = true
   }
@@ -26,6 +28,7 @@ class ExportedPage extends Stage {
       this.change(id, Object.fromEntries(changed.map((name) => [name, wanted[name]])))
       part.el.hidden = Boolean(wanted.hidden)
     }
+    this.shown = state
     this.change(this.hint, { html: hint })
   }
 
@@ -36,16 +39,20 @@ class ExportedPage extends Stage {
     if (kind !== "player") for (const other of this.parts.values()) other.pause?.()
     if (kind === "guide") return this.guide(part, value)
     this.show(state ?? states[value], hint)
-    // A reason that stayed in sight would seem to explain the new picture.
-    for (const other of this.parts.values()) if (other.properties.why) this.change(other.id, { why: "" })
+    for (const other of this.parts.values()) {
+      const { steps, place, why } = other.properties
+      if (steps) this.change(other.id, { astray: this.shown !== steps[place][why ? "after" : "before"] })
+    }
   }
 
-  guide({ id, properties: { steps, place, guess } }, value) {
+  guide({ id, properties: { steps, place, guess, why } }, value) {
     const step = steps[value.go ?? place]
-    if (value === "show") this.change(id, { verdict: step.verdicts[guess], why: step.reason })
-    else if ("guess" in value) this.change(id, value)
-    else this.change(id, { ...step, place: value.go, guess: "", why: "" })
-    this.show(value === "show" ? step.after : step.before)
+    const isDone = value === "show" || (value === "again" && why)
+    if (isDone) this.change(id, { verdict: step.verdicts[guess], why: step.reason })
+    else if (value.guess) this.change(id, value)
+    else if (value !== "again") this.change(id, { ...step, place: value.go, guess: "", why: "" })
+    this.change(id, { astray: false })
+    this.show(isDone ? step.after : step.before)
   }
 }
 

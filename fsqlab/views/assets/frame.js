@@ -1,4 +1,11 @@
 // The browser's half of frame.py, which describes the messages.
+import { Host } from "./bokeh.js"
+import { make, save, write } from "./dom.js"
+import { Bookmarks } from "./guide.js"
+import { Stage } from "./stage.js"
+import { reloadWhenServed } from "./tab.js"
+import { KeptFile } from "./upload.js"
+
 const SILENCE_MS = 2000
 const LONGEST_SILENCE_MS = 30_000
 const LOST = "The connection to the lab is lost. This page will come back as it was when the server answers."
@@ -6,7 +13,7 @@ const SILENT = "Waiting for the lab, which is busy, stopped or out of reach. The
 const NO_KERNEL = "If its kernel has stopped or restarted, run this cell again."
 
 class Page extends Stage {
-  constructor(model, bokehDocument) {
+  constructor(model, host) {
     super(model.owns_tab)
     Object.assign(this, { model, guests: model.get_child("guests") })
     this.queue = new Map()
@@ -28,16 +35,12 @@ class Page extends Stage {
       this.restored = this.kept.restore()
       // Panel's page has no viewport tag, so a phone would draw it 980 pixels wide and shrink it.
       document.head.append(make("meta", { name: "viewport", content: "width=device-width, initial-scale=1" }))
-      bokehDocument.config?.setv({ reconnect_session: false, notify_connection_status: false }, { sync: false })
-      bokehDocument.on_event("connection_lost", () => this.lose())
+      host.onLoss(() => this.lose())
     }
     if (model.first) this.apply(JSON.parse(model.first))
     // A notebook garbles messages that are sent before its output is drawn.
-    if (this.ownsTab || bokehDocument.is_idle) this.greet()
-    else {
-      const late = setTimeout(() => this.greet(), SILENCE_MS)
-      bokehDocument.idle.connect(() => (clearTimeout(late), this.greet()))
-    }
+    if (this.ownsTab || host.isDrawn) this.greet()
+    else Promise.race([host.drawn(), new Promise((resolve) => setTimeout(resolve, SILENCE_MS))]).then(() => this.greet())
   }
 
   // Whether the figures answer everything that the visitor has done.
@@ -93,14 +96,16 @@ class Page extends Stage {
     queueMicrotask(() => this.post(false))
   }
 
-  post(ack) {
-    const message = { ack }
-    if (this.greeted && this.queue.size && !this.unanswered) {
+  post(isOwed) {
+    const isNew = this.greeted && this.queue.size && !this.unanswered
+    if (isNew) {
       this.unanswered = [...this.queue.values()]
       this.queue.clear()
-      Object.assign(message, { batch: ++this.batch, events: this.unanswered.map(([part, value]) => [part.id, value]) })
+      this.batch++
     }
-    if ((ack || message.events) && !this.lost) this.model.send_msg(JSON.stringify(message))
+    if (!(isOwed || isNew) || this.lost) return
+    const events = (this.unanswered ?? []).map(([part, value]) => [part.id, value])
+    this.model.send_msg(JSON.stringify({ ack: this.received, batch: this.batch, events }))
   }
 
   receive(message) {
@@ -119,6 +124,7 @@ class Page extends Stage {
       this.unanswered = null
     }
     this.computing = message.computing
+    this.received = message.number
     this.post(true) // first, so that Python computes the next frame while this one is painted
     if (this.unanswered) this.silence = this.awaitAnswer()
     this.apply(message)
@@ -143,9 +149,10 @@ class Page extends Stage {
 
 export function render({ model, view }) {
   view.page?.close() // Panel renders again when the guests change
-  const page = (view.page = new Page(model, view.model.document))
+  const host = new Host(view)
+  const page = new Page(model, host)
+  view.page = page
   model.on("remove", () => page.close())
-  // Panel tells Bokeh that a component is drawn only if it stands in a layout, and this one may stand alone.
-  model.on("after_layout", () => setTimeout(() => view.notify_finished()))
+  model.on("after_layout", () => setTimeout(() => host.sayDrawn()))
   return page.el
 }

@@ -1,5 +1,7 @@
+import { KINDS, make } from "./dom.js"
+
 // The place on each page's guided path. A link has none, so the tab keeps them while it loads itself again.
-class Bookmarks {
+export class Bookmarks {
   static KEY = "fsqlab guided paths"
   places = {}
   waiting = {}
@@ -38,13 +40,20 @@ KINDS.guide = (part) => {
     const numbers = Array.from({ length: step.count }, (_, go) =>
       button(go + 1, { go }, { ariaLabel: `Step ${go + 1}`, ariaCurrent: go === step.place ? "step" : null }),
     )
-    const parts = [make("header", {}, make("h2", {}, "Guided path"), ...numbers), stage("Predict.", step.predict)]
+    const parts = [make("header", {}, make("h2", {}, "Guided path"), ...numbers)]
+    const primary = { className: "primary" }
     if (step.why) {
-      parts.push(stage(step.verdict, step.why))
-      if (step.place + 1 < step.count) parts.push(row(button("Next step", { go: step.place + 1 }, { className: "primary" })))
+      parts.push(stage("Predict.", step.predict), stage(step.verdict, step.why))
+      if (step.astray) parts.push(make("p", { className: "small", tabIndex: -1 }, "The figures have changed since this was said."))
+      const next = step.place + 1 < step.count && button("Next step", { go: step.place + 1 }, primary)
+      parts.push(row(...[next, step.astray && button("Show it again", "again")].filter(Boolean)))
+    } else if (step.astray) {
+      // Its question would describe figures that are not there.
+      parts.push(make("p", { tabIndex: -1 }, `Step ${step.place + 1} asks about other settings than these.`))
+      parts.push(row(button(`Set up step ${step.place + 1}`, "again", primary)))
     } else {
+      parts.push(stage("Predict.", step.predict))
       parts.push(row(...step.choices.map((guess) => button(guess, { guess }, { ariaPressed: String(guess === step.guess) }))))
-      const primary = { className: "primary" }
       // An exported page has no controls to do a step with.
       const ways = step.steps ? [button("Show me", "show", primary)] : [button("Do it for me", "show"), button("See why", "why", primary)]
       if (step.guess) parts.push(stage("Do.", step.do), row(...ways))

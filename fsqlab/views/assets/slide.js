@@ -1,17 +1,18 @@
-// A figure for a slide: 16 by 9, on white, with its title, its legend and large type.
-const SLIDE = { width: 960, height: 540, margin: 20, font: "Helvetica, Arial, sans-serif", pngScale: 2 }
+// A figure for a slide: 16 by 9, on white, with its title, its legend and large type. It shows what the screen does.
+import { Canvas } from "./bokeh.js"
+import { escaped, make, save } from "./dom.js"
+import { knobPixels } from "./handles.js"
+import { isWithin, labelsOf, labelsSvg, layOut, textWidth } from "./labels.js"
 
-function escaped(text) {
-  return make("p", { textContent: text }).innerHTML.replaceAll("&nbsp;", " ")
-}
+const SLIDE = { width: 960, height: 540, margin: 20, font: "Helvetica, Arial, sans-serif", pngScale: 2, labelScale: 1.2 }
+// About what the axes and a colour bar take, beside the frame.
+const AXES = { width: 170, height: 75 }
 
 // The legend's entries in rows from `top` down, and where they end.
 function slideLegend(html, top) {
-  const ruler = make("canvas").getContext("2d")
-  ruler.font = `16px ${SLIDE.font}`
   let [x, y, markup] = [SLIDE.margin, top, ""]
   for (const entry of make("div", { innerHTML: html }).querySelectorAll("li")) {
-    const width = 48 + ruler.measureText(entry.textContent).width
+    const width = 48 + textWidth(entry.textContent, 16)
     if (x > SLIDE.margin && x + width > SLIDE.width) [x, y] = [SLIDE.margin, y + 22]
     const text = `<text x="28" y="13" font-size="16">${escaped(entry.textContent)}</text>`
     markup += `<g transform="translate(${x} ${y})">${entry.firstChild.innerHTML}${text}</g>`
@@ -20,25 +21,50 @@ function slideLegend(html, top) {
   return [markup, markup ? y + 24 : top]
 }
 
-async function slideSvg(properties) {
+// The knobs as marks. One that carries a line is named, since its hint is of no use on a slide.
+function slideKnobs(canvas, template) {
+  const { frame } = canvas
+  const [marks, names] = [[], []]
+  for (const handle of template.handles) {
+    const { layer, colour, line, moves, label } = handle
+    canvas.layers[layer].columns.x.forEach((_, index) => {
+      const [x, y] = knobPixels(canvas, handle, index)
+      if (!isWithin(frame, x, y)) return
+      if (line) {
+        marks.push(`<path d="M${x} ${y}${moves[0] ? `V${frame.bottom}` : `H${frame.left}`}" stroke="${colour}" stroke-width="2"/>`)
+        names.push({ layer, text: label, x: x + 12, y, size: 16, bold: true, colour: "#222222", align: "left", beside: true, until: 1 })
+      }
+      marks.push(`<circle cx="${x}" cy="${y}" r="8" fill="${colour}" stroke="white" stroke-width="2"/>`)
+    })
+  }
+  return [marks.join(""), names]
+}
+
+async function slideSvg(properties, chart) {
   const { width, height, margin, font } = SLIDE
+  const { template } = properties
   const [legend, top] = slideLegend(properties.legend, 52)
-  const canvas = new Canvas(properties.template)
-  canvas.plot.setv({ output_backend: "svg", sizing_mode: "fixed", width: width - 2 * margin, height: height - top - 10 })
-  for (const axis of canvas.axes) axis.setv({ axis_label_text_font_size: "18px", major_label_text_font_size: "16px" })
-  for (const { glyph } of canvas.plot.renderers) if (glyph.type === "Text") glyph.text_font_size = "16px"
+  let size = { width: width - 2 * margin, height: height - top - 10 }
+  if (template.keeps_shape) {
+    const { frame } = chart
+    const scale = Math.min((size.width - AXES.width) / frame.width, (size.height - AXES.height) / frame.height)
+    const [frame_width, frame_height] = [frame.width, frame.height].map((pixels) => Math.round(scale * pixels))
+    size = { frame_width, frame_height, width: frame_width + AXES.width, height: frame_height + AXES.height }
+  }
+  const canvas = new Canvas(template)
   canvas.feed(properties)
   const stage = document.body.appendChild(make("div", { style: "position: fixed; top: 0; left: -9999px" }))
   try {
-    await canvas.mount(stage)
-    await canvas.view.ready
-    if (!canvas.document.is_idle) await new Promise((resolve) => canvas.document.idle.connect(resolve))
-    const plot = canvas.view.export("svg", false).ctx.get_serialized_svg(true)
+    const plot = await canvas.asSvg(stage, chart.ranges, size)
+    const { frame } = canvas
+    const left = template.keeps_shape ? Math.max(margin, (width - frame.width) / 2 - frame.left) : margin
+    const [knobs, names] = slideKnobs(canvas, template)
+    const labels = labelsSvg(layOut([...labelsOf(canvas, template, SLIDE.labelScale), ...names], frame), "white", false)
     return (
       `<svg xmlns="http://www.w3.org/2000/svg" width="${width}" height="${height}" viewBox="0 0 ${width} ${height}" font-family="${font}">` +
       `<rect width="100%" height="100%" fill="white"/>` +
       `<text x="${margin}" y="36" font-size="24" font-weight="bold">${escaped(properties.title)}</text>` +
-      `${legend}<g transform="translate(${margin} ${top})">${plot}</g></svg>`
+      `${legend}<g transform="translate(${left} ${top})">${plot}${knobs}${labels}</g></svg>`
     )
   } finally {
     canvas.remove()
@@ -46,8 +72,8 @@ async function slideSvg(properties) {
   }
 }
 
-async function saveSlide(properties, format) {
-  let blob = new Blob([await slideSvg(properties)], { type: "image/svg+xml" })
+export async function saveSlide(properties, chart, format) {
+  let blob = new Blob([await slideSvg(properties, chart)], { type: "image/svg+xml" })
   if (format === "png") {
     const image = make("img", { src: URL.createObjectURL(blob) })
     await image.decode()

@@ -1,12 +1,22 @@
+import "./card.js"
+import "./controls.js"
+import "./guide.js"
+import { KINDS, make } from "./dom.js"
+import { prefersDark, watchTheme } from "./tab.js"
+
 // The parts of a page, in the right theme. A subclass has `send(part, value)` and `settled`.
-class Stage {
+export class Stage {
   constructor(ownsTab) {
     this.ownsTab = ownsTab
     this.life = new AbortController()
     this.signal = this.life.signal
     this.parts = new Map()
     this.stage = make("div", { className: "stage" })
-    this.el = make("div", { className: "lab" }, make("style", {}, CSS), this.stage)
+    this.el = make("div", { className: "lab" }, make("style", {}, STYLES), this.stage)
+    this.el.addEventListener("click", ({ target }) => {
+      const place = target.dataset?.skip
+      if (place) this.el.querySelector(`${place} :is(input, select, button:not(.skip)):enabled:not([hidden])`)?.focus()
+    })
     this.showTheme()
     watchTheme(() => this.showTheme(), this.signal)
   }
@@ -37,12 +47,22 @@ class Stage {
       if (changed.children && part.slot) arrange(part.slot, changed.children.map((id) => this.parts.get(id).el))
       part.update(part.properties, changed)
     }
+    for (const [part, changed] of changes) if ("refusal" in changed) showRefusal(part)
     arrange(this.stage, [this.parts.get(root).el])
   }
+}
+
+// Why Python refused what a part was given stands just after it.
+function showRefusal(part) {
+  part.note?.remove()
+  const { refusal } = part.properties
+  part.note = refusal ? make("p", { className: "note problem refusal", role: "alert" }, refusal) : null
+  if (part.note) part.el.after(part.note)
 }
 
 // Elements that stay are not moved, so that they keep the focus and their scroll.
 function arrange(parent, children) {
   for (const child of [...parent.children]) if (!children.includes(child)) child.remove()
-  children.forEach((child, place) => parent.children[place] === child || parent.insertBefore(child, parent.children[place] ?? null))
+  for (const [place, child] of children.entries())
+    if (parent.children[place] !== child) parent.insertBefore(child, parent.children[place] ?? null)
 }

@@ -1,3 +1,5 @@
+import { KINDS, make } from "./dom.js"
+
 const pageOf = (search) => new URLSearchParams(search).get("page")
 // Browsers limit how often the address may change.
 const ADDRESS_MS = 150
@@ -6,8 +8,10 @@ const ADDRESS_MS = 150
 KINDS.tab = (part) => {
   const { ownsTab, signal } = part.page
   const el = make("div")
+  const opened = pageOf(part.properties.query)
   let shown, pending
   let returning = false
+  let followed = false
 
   function address(query = part.properties.query) {
     const theme = new URLSearchParams(location.search).get("theme")
@@ -18,6 +22,9 @@ KINDS.tab = (part) => {
   function update({ title, query }) {
     const turned = shown && shown !== pageOf(query)
     shown = pageOf(query)
+    // The link that was followed is gone or at the foot, so the keyboard starts again from the question.
+    if (turned && (ownsTab || followed)) queueMicrotask(() => el.querySelector("h1").focus({ preventScroll: true }))
+    if (turned) followed = false
     if (!ownsTab) return turned && el.scrollIntoView({ block: "start" })
     document.title = title
     clearTimeout(pending)
@@ -40,11 +47,12 @@ KINDS.tab = (part) => {
     }
     event.preventDefault()
     event.stopPropagation()
+    followed = true
     part.send(page, "page")
   }
 
   function goBack() {
-    const page = pageOf(location.search) ?? "start"
+    const page = pageOf(location.search) ?? opened
     clearTimeout(pending)
     returning = page !== shown
     part.send(page, "page")
@@ -54,7 +62,7 @@ KINDS.tab = (part) => {
 }
 
 // `&theme=` decides, then the notebook, then the system.
-function prefersDark(ownsTab) {
+export function prefersDark(ownsTab) {
   const asked = ownsTab && new URLSearchParams(location.search).get("theme")
   if (asked) return asked === "dark"
   const { jpThemeLight, vscodeThemeKind } = document.body.dataset
@@ -64,7 +72,7 @@ function prefersDark(ownsTab) {
   return colab ? colab === "dark" : matchMedia("(prefers-color-scheme: dark)").matches
 }
 
-function watchTheme(changed, signal) {
+export function watchTheme(changed, signal) {
   matchMedia("(prefers-color-scheme: dark)").addEventListener("change", changed, { signal })
   const watcher = new MutationObserver(changed)
   watcher.observe(document.body, { attributeFilter: ["data-jp-theme-light", "data-vscode-theme-kind"] })
@@ -75,7 +83,7 @@ function watchTheme(changed, signal) {
 const RETRY_MS = 1500
 
 // The address holds the whole state, so loading it again restores the page, even from a restarted server.
-function reloadWhenServed(beforeLeaving) {
+export function reloadWhenServed(beforeLeaving) {
   // Asking for the page itself would start a session each time.
   const script = document.querySelector('script[src*="static/"]')?.src ?? location.href
   async function attempt() {

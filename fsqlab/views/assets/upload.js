@@ -1,3 +1,5 @@
+import { KINDS, make, write } from "./dom.js"
+
 // One message may hold 20 MB, so a file goes in pieces, each sent when Python asks for more.
 const PIECE_BYTES = 2_000_000
 
@@ -11,7 +13,7 @@ function base64(blob) {
 }
 
 // The visitor's last file. A link cannot hold it, so the browser does, just while the tab loads itself again.
-class KeptFile {
+export class KeptFile {
   static KEY = "fsqlab upload"
   file = null
 
@@ -76,7 +78,8 @@ KINDS.uploader = (part) => {
     if (changed.lacks_file) part.page.restored?.then(() => kept.file && !file && start(kept.file, true))
     if (!file || !("answer" in changed)) return
     if (wantsMore) {
-      const piece = await base64(file.slice(sent, (sent += PIECE_BYTES))).catch(() => null)
+      sent += PIECE_BYTES
+      const piece = await base64(file.slice(sent - PIECE_BYTES, sent)).catch(() => null)
       bar.value = sent
       part.send({ piece })
     } else {

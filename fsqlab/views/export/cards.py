@@ -14,7 +14,7 @@ from fsqlab.models.settings import to_json
 from fsqlab.views import plots
 from fsqlab.views.charts import Chart, Exhibit
 from fsqlab.views.export.words import for_reading, reworded
-from fsqlab.views.layers import Columns, Dots, Handle, Image, Layer, Level, Rule
+from fsqlab.views.layers import Columns, Dots, Image, Layer
 from fsqlab.views.parts.basic import Part
 from fsqlab.views.parts.cards import Card
 from fsqlab.views.static import element_of, outlines
@@ -43,16 +43,6 @@ class Store:
         if number == len(self.columns):
             self.columns.append(packed)
         return {"column": number}
-
-
-def _fixed(layer: Layer) -> Layer:
-    """A handle as a plain mark, which does not ask to be dragged."""
-    if not isinstance(layer, Handle):
-        return layer
-    shared: dict[str, Any] = {"x": layer.x, "y": layer.y, "label": ""}
-    if layer.line:
-        return (Rule if layer.sets_x else Level)(layer.series, layer.colour, dash="solid", **shared)
-    return Dots(layer.series, layer.colour, marker=layer.marker, size=10, **shared)
 
 
 def _plot(chart: Chart, samples: Sequence[Columns]) -> Any:
@@ -98,7 +88,7 @@ class ExportedCard(Card):
         self._store, self._drawn = store, {}
         self.player: Part | None = None
         if isinstance(exhibit, Chart):
-            exhibit = replace(exhibit, layers=[_fixed(layer) for layer in exhibit.layers], zoom=None)
+            exhibit = replace(exhibit, layers=[layer.fixed() for layer in exhibit.layers], zoom=None)
             samples: dict[int, Columns] = {}
             for figure in figures:
                 if len(figure.table) and len(samples) < len(exhibit.layers):

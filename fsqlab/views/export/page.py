@@ -1,12 +1,13 @@
 """One exported page as data for assets/exported.js: the live page's parts, described once in each state."""
 
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from fsqlab.models.figures import Figure
-from fsqlab.models.registry import stem
+from fsqlab.models.registry import Page
 from fsqlab.views.export.cards import ExportedCard, Store
 from fsqlab.views.export.states import Book, State
 from fsqlab.views.export.words import (
@@ -43,7 +44,7 @@ def _button(label: str, state: int, hint: str = "", look: str = "") -> Part:
 class _Page:
     """The parts of a page. They describe whichever state is `shown`."""
 
-    def __init__(self, book: Book, files: Mapping[str, str]) -> None:
+    def __init__(self, book: Book, pages: Mapping[str, Page], files: Mapping[str, str]) -> None:
         self.book, self.store, self.shown = book, Store(), 0
         view, self.hint = book.view, Html()
         self.cards = []
@@ -58,12 +59,12 @@ class _Page:
             n_main=view.n_main,
             question=view.question,
             idea=with_file_links(for_reading(view.idea), files),
-            lesson=with_file_links(lesson_for_reading(lesson(stem(book.page))), files),
+            lesson=with_file_links(lesson_for_reading(lesson(view.lesson)), files),
             message=lambda: notice(self.state.message),
             code=lambda: self.state.code,
             side=self._side(),
         )
-        head, foot = (Html(with_file_links(links(book.page, files), files)) for links in (menu, turns))
+        head, foot = (Html(with_file_links(links(book.page.name, pages), files)) for links in (menu, turns))
         self.root = box(head, layout, foot)
 
     @property
@@ -87,10 +88,9 @@ class _Page:
     def _side(self) -> Part:
         book = self.book
         tries = [
-            _button(reworded(each.label), state, notice(for_reading(each.lesson), kind="hint"))
-            for each, state in zip(book.model.tries, book.tries, strict=True)
-            # One that only sets the stage for the reader's own moves has nothing left to say.
-            if for_reading(each.lesson)
+            _button(reworded(each.label), state, notice(hint, kind="hint"))
+            for each, state in book.tries
+            if (hint := for_reading(each.filled(each.lesson, partial(book.model.seen, each.settings))))
         ]
         return box(
             _Described("slider", self._slider) if book.stops else None,
@@ -138,11 +138,11 @@ class _Page:
         book = self.book
         steps = [
             {
-                "predict": reworded(step.predict),
+                "predict": reworded(step.filled(step.predict, partial(book.model.seen, step.before))),
                 "choices": step.choices,
                 "do": change_text(book.model, book.states[before].settings, book.states[after].settings),
                 "verdicts": {guess: verdict(step, guess) for guess in step.choices},
-                "reason": reworded(step.why),
+                "reason": reworded(step.filled(step.why, partial(book.model.seen, step.settings))),
                 "before": before,
                 "after": after,
             }
@@ -152,12 +152,14 @@ class _Page:
         return _Described("guide", lambda: properties)
 
 
-def describe(book: Book, files: Mapping[str, str]) -> tuple[dict[str, Any], list[Any]]:
-    """The page's content, and the columns that this refers to. `files` names each exported page's file.
+def describe(
+    book: Book, pages: Mapping[str, Page], files: Mapping[str, str]
+) -> tuple[dict[str, Any], list[Any]]:
+    """The page's content, and the columns that this refers to. `files` names the file of each of `pages`.
 
     The content has every part's properties on opening, and for each state those that differ.
     """
-    page = _Page(book, files)
+    page = _Page(book, pages, files)
     opening = page.describe(0)
     states = [
         {

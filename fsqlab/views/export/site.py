@@ -8,7 +8,7 @@ from typing import Any
 
 from bokeh.resources import Resources
 
-from fsqlab.models.registry import PAGES
+from fsqlab.models.registry import PAGES, Page, course
 from fsqlab.models.settings import to_json
 from fsqlab.support import checks
 from fsqlab.support.files import SEAL, check_output, write_output
@@ -21,7 +21,7 @@ _SCRIPT = "fsqlab-lessons.js"
 
 def write_site(
     folder: Path,
-    pages: Collection[str] | None = None,
+    pages: Collection[str | Page] | None = None,
     *,
     force: bool = False,
     report: Callable[[str], object] = lambda line: None,
@@ -29,16 +29,22 @@ def write_site(
     """Write `pages`, by default all, into `folder`, and return the path of ``index.html``, the first of them.
 
     Nothing is written until all is computed, so an interrupted run leaves an earlier export whole.
+    Names alone come in the lab's order, and a list with a `Page` in its own.
     """
-    asked = [checks.choice("page", page, PAGES) for page in pages or PAGES]
-    chosen = [page for page in PAGES if page in asked]
-    names = {page: f"{page}.html" for page in chosen} | {chosen[0]: "index.html"}
+    if any(isinstance(page, Page) for page in pages or ()):
+        chosen = course(pages)
+    else:
+        asked = [checks.choice("page", page, PAGES) for page in pages or PAGES]
+        chosen = {name: page for name, page in course().items() if name in asked}
+    names = {name: f"{name}.html" for name in chosen} | {next(iter(chosen)): "index.html"}
     _claim(folder, [*names.values(), _SCRIPT], force)
     texts = {_SCRIPT: _script()}
-    for number, page in enumerate(chosen, 1):
-        report(f"Computing {page} ({number} of {len(chosen)})")
-        texts[names[page]] = _document(page, *describe(Book(page), names))
+    for number, page in enumerate(chosen.values(), 1):
+        report(f"Computing {page.name} ({number} of {len(chosen)})")
+        texts[names[page.name]] = _document(page.title, *describe(Book(page), chosen, names))
     write_output({folder / name: text for name, text in texts.items()}, force=force, recognises=_is_unsealed)
+    for name in sorted({f"{page}.html" for page in (*PAGES, *chosen)} - set(texts)):
+        _remove_stale(folder / name, report)
     size = sum((folder / name).stat().st_size for name in texts)
     report(f"Wrote {len(texts)} files, {size / 1e6:.1f} MB in all")
     return folder / "index.html"
@@ -51,6 +57,21 @@ def _claim(folder: Path, names: list[str], force: bool) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     for name in names:
         check_output(folder / name, force=force, recognises=_is_unsealed)
+
+
+def _remove_stale(path: Path, report: Callable[[str], object]) -> None:
+    """Remove a page of an earlier export, which would not work with the new script, unless it was changed."""
+    try:
+        if path.is_symlink() or f'<script src="{_SCRIPT}"'.encode() not in path.read_bytes():
+            return
+    except OSError:
+        return
+    try:
+        check_output(path, recognises=_is_unsealed)
+        path.unlink()
+        report(f"Removed {path.name}, a page of an earlier export")
+    except OSError:
+        report(f"Left {path.name}, a page of an earlier export that has been changed or cannot be removed")
 
 
 def _is_unsealed(data: bytes) -> bool:
@@ -75,7 +96,7 @@ def _script() -> str:
     )
 
 
-def _document(page: str, content: dict[str, Any], columns: list[Any]) -> str:
+def _document(title: str, content: dict[str, Any], columns: list[Any]) -> str:
     """The numbers are inside the page, since a browser lets a file fetch nothing."""
     data = "".join(
         f'<script type="application/json" id="{name}">{text}</script>\n'
@@ -83,7 +104,7 @@ def _document(page: str, content: dict[str, Any], columns: list[Any]) -> str:
         for text in [to_json(value).replace("<", "\\u003c")]
     )
     return f"""<!DOCTYPE html><!-- {SEAL} -->
-<html lang="en"><head><meta charset="utf-8"><title>{escape(PAGES[page])} · fsqlab</title>
+<html lang="en"><head><meta charset="utf-8"><title>{escape(title)} · fsqlab</title>
 <meta name="viewport" content="width=device-width, initial-scale=1"><link rel="icon" href="data:,">
 <meta name="color-scheme" content="light dark"></head>
 <body style="margin: 0"><noscript>These lessons need JavaScript.</noscript>

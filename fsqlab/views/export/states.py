@@ -8,8 +8,9 @@ import numpy as np
 import param
 
 from fsqlab.models.base import PageModel
+from fsqlab.models.faults import explain
 from fsqlab.models.figures import Figure
-from fsqlab.models.registry import model_class, page_class
+from fsqlab.models.registry import Page
 from fsqlab.models.settings import nearest_allowed
 from fsqlab.models.study import Study
 from fsqlab.views.export.words import for_reading
@@ -38,9 +39,9 @@ class State:
 class Book:
     """A page's states. The first is the one that it opens on, and the rest are known by their numbers."""
 
-    def __init__(self, page: str) -> None:
-        self.page, self.view = page, page_class(page, "views", "View")
-        self.model = model = model_class(page)()
+    def __init__(self, page: Page) -> None:
+        self.page, self.view = page, page.view_class
+        self.model = model = page.model_class()
         self.states: list[State] = []
         self._add({}, _OPENING_SECONDS)
         self.steps = [
@@ -57,15 +58,12 @@ class Book:
         stops = [self._add({self.slider: value}) for value in values]
         # A value that only asks for more, such as a file, is of no use here.
         self.stops = [n for n in stops if for_reading(self.states[n].message) == self.states[n].message]
-        self.tries = [self._add(each.settings) for each in model.tries]
+        self.tries = [(each, self._add(each.settings)) for each in model.tries if not each.live_only]
 
     def _add(self, changes: Mapping[str, Any], seconds: float = _OTHER_SECONDS) -> int:
         model = self.model
         model.restart(changes)
-        settings = model.settings()
-        if model.uses_scene:
-            scene = model.scene.settings() | {"preset": model.scene.preset}
-            settings |= {f"scene.{name}": value for name, value in scene.items()}
+        settings = ({"scene.preset": model.scene.preset} if model.uses_scene else {}) | model.all_settings()
         for number, state in enumerate(self.states):
             if state.settings == settings:
                 return number
@@ -75,7 +73,7 @@ class Book:
         try:
             figures = figures | (_trials(outcome.study, seconds) if outcome.study else {})
         except ValueError as error:
-            message = str(error)
+            message = explain(error, model)
         self.states.append(State(settings, figures, message, outcome.code, outcome.lengths))
         return len(self.states) - 1
 

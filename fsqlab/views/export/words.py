@@ -8,6 +8,7 @@ from typing import Any
 from fsqlab.models.base import PageModel
 from fsqlab.models.figures import readable
 from fsqlab.models.scene import PRESETS
+from fsqlab.views.parts.layout import PAGE_LINK, linked_within
 
 #: What marks a clause as one that only the live lab can follow.
 LIVE_ONLY = re.compile(r"\b(drag\w*|knobs?|upload\w*|press Play|More settings|Edit the signal)\b", re.I)
@@ -46,11 +47,10 @@ def reworded(text: str) -> str:
 def with_file_links(markup: str, files: Mapping[str, str]) -> str:
     """Point each link at its page's file. One to a page that is not exported becomes plain text."""
 
-    def link(found: re.Match[str]) -> str:
-        before, page, after, text = found.groups()
-        return f'<a{before}href="{files[page]}"{after}>{text}</a>' if page in files else text
-
-    return re.sub(r'<a([^>]*)href="\?page=([\w-]+)[^"]*"([^>]*)>(.*?)</a>', link, markup, flags=re.DOTALL)
+    return PAGE_LINK.sub(
+        lambda link: f'<a{link[1]}href="{files[link[2]]}"{link[3]}>{link[4]}</a>',
+        linked_within(markup, files),
+    )
 
 
 def value_text(parameter: Any, value: Any) -> str:

@@ -2,7 +2,7 @@
 
 from fsqlab.views.base import PageView
 from fsqlab.views.charts import Chart, Table
-from fsqlab.views.layers import Band, Bars, Handle, Labels, Line, Rule, Segments, Shade
+from fsqlab.views.layers import Band, Bars, Handle, Labels, Line, Name, Rule, Segments, Shade
 from fsqlab.views.style import BOUND, GOLD, NOISE, RECOVERY, SAMPLES, SKY, TRUTH
 
 _BUMPS = {
@@ -37,7 +37,14 @@ class ClustersView(PageView):
                     for name, (colour, _) in _BUMPS.items()
                 ),
                 *(Line(name, colour, label=label) for name, (colour, label) in _BUMPS.items()),
-                Line("truth again", TRUTH, width=1.5, dash="dotted", label="true tones, for comparison"),
+                Line(
+                    "truth again",
+                    TRUTH,
+                    width=1.5,
+                    dash="dotted",
+                    label="true tones, for comparison",
+                    scenery=True,
+                ),
                 Segments(
                     "limit",
                     BOUND,
@@ -49,6 +56,7 @@ class ClustersView(PageView):
                 Labels("headings", align="left"),
                 Labels("failures", RECOVERY),
                 Labels("verdicts"),
+                Name("cancelling noise", text="\N{EM SPACE}noise in opposite phase", beside=True),
                 Handle("tones", TRUTH, label="Tone", sets_y="scene.tones.amplitude"),
                 Handle("noise tone", GOLD, label="Noise tone", sets_x="hum_place", hint="Drag the noise"),
                 Handle(
@@ -56,12 +64,12 @@ class ClustersView(PageView):
                     GOLD,
                     label="Cancelling noise",
                     sets_y="erased_share",
-                    hint="Noise in opposite phase",
                 ),
             ],
             x=("place", "frequency (Hz)"),
             y=("level", "amplitude"),
             height=480,
+            saves={"frequency": "frequency (Hz)", "amplitude": "amplitude (negative in opposite phase)"},
         ),
         Table("tones", "The tests, in numbers", wide=True),
         Chart(
@@ -75,6 +83,7 @@ class ClustersView(PageView):
             x=("size", "amplitude (root mean square)"),
             y=("row", ""),
             height=190,
+            saves={"part": "part", "size": "{x}"},
         ),
         Chart(
             "cancellation",
@@ -88,6 +97,7 @@ class ClustersView(PageView):
             x=("energy", "energy (amplitude squared)"),
             y=("row", ""),
             height=208,
+            saves={"energy": "{x}"},
         ),
         Table("lemmas", "Each step of the proof, measured", wide=True, digits=3, folded=True),
     )

@@ -9,6 +9,7 @@ from typing import Any
 from fsqlab.models.base import Outcome
 from fsqlab.models.figures import Figure, plural, readable
 from fsqlab.models.pages.data import EVERYTHING, OWN_FILE, DataModel, DataOutcome
+from fsqlab.models.parts.fitted_record import MOST_ROWS_SAVED
 from fsqlab.views.base import PageView
 from fsqlab.views.charts import Chart, RoundedTable, Table
 from fsqlab.views.frame import Frame
@@ -21,8 +22,6 @@ from fsqlab.views.style import BOUND, GOLD, NOISE, PURPLE, RECOVERY, SAMPLES
 _CANCELLED = "this search has been overtaken by a newer one"
 # A search this short is neither announced nor cancelled, so the fit of a small record follows a drag.
 _QUIET_SECONDS = 0.5
-# About 150 MB of text, which the browser takes as one message.
-_MOST_ROWS_SAVED = 2_000_000
 _MOST_LINES_OFFERED = 100
 _COLUMNS = ("time_column", "value_column", "error_column", "imag_column", "group_column")
 _NOTHING_YET = Figure.absent("Nothing yet for this record.")
@@ -154,10 +153,12 @@ class DataView(PageView):
         model = self.model
 
         def is_too_long() -> bool:
-            return self._shown.fitted is not None and len(self._shown.fitted.record) > _MOST_ROWS_SAVED
+            return self._shown.fitted is not None and len(self._shown.fitted.record) > MOST_ROWS_SAVED
 
-        zoomed = Button("Fit what is in view", model.select_window, enabled=lambda: self.is_current)
-        whole = Button("Fit the whole record", lambda: model.assign("selection", EVERYTHING))
+        zoomed = Button(
+            "Fit what is in view", model.select_window, enabled=lambda: self.is_current, edits=True
+        )
+        whole = Button("Fit the whole record", lambda: model.assign("selection", EVERYTHING), edits=True)
         saves = box(
             download("Tones as CSV", "tones.csv", lambda: self._shown.csv, enabled=lambda: self.is_current),
             download(
@@ -171,7 +172,7 @@ class DataView(PageView):
             ),
             kind="buttons",
         )
-        limit = f'<p class="small">To save the fit, select at most {_MOST_ROWS_SAVED:,} rows.</p>'
+        limit = f'<p class="small">To save the fit, select at most {MOST_ROWS_SAVED:,} rows.</p>'
         return [
             Box(
                 lambda: [model.window and zoomed, None if model.selection == EVERYTHING else whole], "buttons"

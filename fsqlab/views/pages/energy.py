@@ -1,12 +1,14 @@
 """The view of the page ``energy``."""
 
 from fsqlab.models.parts.power import POWER_AXIS
+from fsqlab.models.parts.samplers import PERCENTILES
 from fsqlab.views.base import PageView
 from fsqlab.views.charts import Chart, Table
 from fsqlab.views.layers import Band, Dots, Handle, Labels, Level, Line, Stems
 from fsqlab.views.style import BOUND, LOOKS, NOISE, PURPLE, SAMPLES, SKY, TRUTH
 
 _HEIGHT = ("height", "power ÷ average")
+_SHARE = "share; 0.01 stands for any less"
 _SAMPLES = ("samples", "number of samples")
 
 
@@ -41,6 +43,12 @@ class EnergyView(PageView):
             x=("time", "time (s)"),
             y=("level", POWER_AXIS),
             height=425,
+            saves={
+                "time": "{x}",
+                "power": "power ÷ average",
+                "weight": "weight",
+                "measured": "estimated ÷ true energy",
+            },
         ),
         Chart(
             "tones",
@@ -52,6 +60,7 @@ class EnergyView(PageView):
             x=("frequency", "frequency (Hz)"),
             y=("size", ""),
             height=115,
+            saves={"frequency": "{x}"},
         ),
         Chart(
             "distortion",
@@ -69,6 +78,7 @@ class EnergyView(PageView):
             log_x=True,
             log_y=True,
             height=250,
+            saves={"samples": "{x}", "distortion": f"worst error in energy ({_SHARE})"},
         ),
         Chart(
             "bound",
@@ -131,6 +141,7 @@ class EnergyView(PageView):
             wide=True,
             folded=True,
             height=320,
+            saves={"samples": "{x}", "distortion": f"median distortion ({_SHARE})", **PERCENTILES},
         ),
         Table("counts", "Samples needed for distortion ε", wide=True, folded=True, digits=3),
     )

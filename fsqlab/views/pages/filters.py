@@ -49,6 +49,7 @@ class FiltersView(PageView):
             x=("frequency", "frequency after aliasing (Hz)"),
             y=("row", "true frequency"),
             height=480,
+            saves={"hertz": "true frequency (Hz)", "alias": "{x}", "amplitude": "amplitude"},
         ),
         Chart(
             "dials",
@@ -65,6 +66,7 @@ class FiltersView(PageView):
             y=("y", ""),
             equal=True,
             height=185,
+            saves={"hertz": "alias (Hz)", "turn": "{x} (turns)"},
         ),
         Chart(
             "spectra",
@@ -78,12 +80,13 @@ class FiltersView(PageView):
             x=("frequency", "distance from the gold bin's centre (Hz)"),
             y=("gain", "level (dB)"),
             height=170,
+            saves={"frequency": "{x}", "gain": "{y}"},
         ),
         Chart(
             "windows",
             "Why two windows?",
             [
-                Shade("record", SKY, label="the record"),
+                Shade("record", SKY, label="the record", scenery=True),
                 Line("G", GOLD, label="G, which shapes a bin"),
                 Line("H", PURPLE, dash="dashed", label="H, which fades the ends"),
             ],
@@ -114,6 +117,12 @@ class FiltersView(PageView):
             x=("place", "distance from the true frequency (logarithmic to either side)"),
             y=("row", "delay"),
             height=340,
+            saves={
+                "delay": "delay (s)",
+                "hertz": "frequency (Hz)",
+                "miss": "distance from the true frequency (Hz)",
+                "reach": "range to either side (Hz)",
+            },
             wide=True,
             player=Player("delay", seconds=0.6),
         ),

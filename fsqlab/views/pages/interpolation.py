@@ -4,8 +4,9 @@ from html import escape
 from typing import Any
 
 from fsqlab.models.base import Outcome
-from fsqlab.models.pages.interpolation import SCENE, SHAPED, InterpolationModel, Scored
-from fsqlab.models.parts.levels import LEVELS
+from fsqlab.models.pages.interpolation import SHAPED, InterpolationModel, Scored
+from fsqlab.models.parts.challenge import SCENE
+from fsqlab.models.parts.levels import LEVELS, levels_passed
 from fsqlab.models.parts.ratios import FOOT
 from fsqlab.views.base import PageView
 from fsqlab.views.charts import Chart, Table
@@ -14,6 +15,8 @@ from fsqlab.views.parts.basic import Box, Html
 from fsqlab.views.style import BOUND, GOLD, NOISE, PURPLE, RECOVERY, TRUTH
 
 _RATIO = ("ratio", "error ÷ noise")
+_FLOORED = "(0.001 stands for any less)"
+_SAVED = {"ratio": f"error ÷ noise {_FLOORED}"}
 _TRIAL = Dots("one trial", RECOVERY, size=6, alpha=0.5, label="one run")
 _MEDIAN = Dots("median", BOUND, marker="diamond", size=10)
 _SWEPT = (
@@ -45,7 +48,7 @@ class InterpolationView(PageView):
             "trials",
             "The errors of many recoveries, one dot each",
             [
-                Boxes("ruled out", NOISE, alpha=0.13, label=""),
+                Boxes("ruled out", NOISE, alpha=0.13, label="", scenery=True),
                 Stems("promise", BOUND, base=FOOT, width=2.5, label=""),
                 Labels("promise"),
                 Labels("warning", beside=True),
@@ -56,12 +59,20 @@ class InterpolationView(PageView):
                 Dots("one trial", RECOVERY, size=9, alpha=0.65, label=""),
                 Dots("the paper's method", PURPLE, marker="square", size=9, alpha=0.75, label=""),
                 Labels("heading", align="left"),
-                Handle("signal's knob", TRUTH, label="Signal's size", sets_x="scene.snr_db"),
+                Handle(
+                    "signal's knob",
+                    TRUTH,
+                    label="Signal's size",
+                    sets_x="scene.snr_db",
+                    hint="Drag",
+                    scenery=True,
+                ),
             ],
             x=("ratio", "size ÷ the noise's size (a smaller error is further left)"),
             y=("row", ""),
             log_x=True,
             height=450,
+            saves={"ratio": f"size ÷ the noise's size {_FLOORED}", "seed": "seed", "samples": "samples read"},
         ),
         Chart(
             "residual",
@@ -98,6 +109,7 @@ class InterpolationView(PageView):
             ],
             x=_RATIO,
             y=("place", ""),
+            saves={"setting": "kind of noise", **_SAVED},
             log_x=True,
             wide=True,
         ),
@@ -108,6 +120,7 @@ class InterpolationView(PageView):
             x=("place", "signal over noise (dB)"),
             y=_RATIO,
             log_y=True,
+            saves={"place": "{x}", **_SAVED},
         ),
         Chart(
             "samples",
@@ -117,6 +130,7 @@ class InterpolationView(PageView):
             y=_RATIO,
             log_x=True,
             log_y=True,
+            saves={"setting": "share of the noise let in", "place": "{x}", **_SAVED},
         ),
         Table("constants", "What the proof's constants would demand", digits=3, folded=True, wide=True),
     )
@@ -135,21 +149,24 @@ class InterpolationView(PageView):
         return [Html(self._scoreboard)]
 
     def draw(self, outcome: Outcome) -> None:
-        if isinstance(outcome, Scored):
-            self.model.scoreboard.enter(outcome.score)
+        if isinstance(outcome, Scored) and outcome.score is not None:
+            self.model.best = max(self.model.best, float(outcome.score))
         super().draw(outcome)
 
     def _scoreboard(self) -> str:
-        board, outcome = self.model.scoreboard, self.outcome
-        stars = "★" * board.passed + "☆" * (len(LEVELS) - board.passed)
-        best = f"Your best: <b>{board.best:.2f}</b>"
+        passed, outcome = levels_passed(self.model.best), self.outcome
+        stars = "★" * passed + "☆" * (len(LEVELS) - passed)
+        best = f"Your best: <b>{self.model.best:.2f}</b>"
         if not isinstance(outcome, Scored) or outcome.score is None:
-            lines = [escape(outcome.rule) if isinstance(outcome, Scored) else "", best * bool(board.best)]
-        elif board.passed < len(LEVELS):
-            level = LEVELS[board.passed]
-            goal = f"Level {board.passed + 1}: reach {level.goal:.3g}. {level.hint}"
+            lines = [
+                escape(outcome.rule) if isinstance(outcome, Scored) else "",
+                best * bool(self.model.best),
+            ]
+        elif passed < len(LEVELS):
+            level = LEVELS[passed]
+            goal = f"Level {passed + 1}: reach {level.goal:.3g}. {level.hint}"
             lines = [f"Error ÷ noise: <b>{outcome.score:.2f}</b> · {best}", goal]
         else:
             lines = [f"Error ÷ noise: <b>{outcome.score:.2f}</b> · {best}", "You broke the promise."]
-        title = f'<b>Challenge</b> <span role="img" aria-label="{board.passed} levels passed">{stars}</span>'
+        title = f'<b>Challenge</b> <span role="img" aria-label="{passed} levels passed">{stars}</span>'
         return f'<p class="note" role="status">{"<br>".join(filter(None, [title, *lines]))}</p>'

@@ -5,13 +5,12 @@ from fsqlab.views.charts import Chart
 from fsqlab.views.layers import Circles, Dots, Handle, Image, Labels, Layer, Line, Name, Rule, Segments
 from fsqlab.views.style import BOUND, GOLD, NOISE, PURPLE, RECOVERY, SAMPLES, TRUTH
 
-# The names stand on the grey gaps of the image, in either theme.
-_ON_GREY = "#FFFFFF"
+_PICTURE = {"t1": "{x} (pictures)", "t2": "{y} (pictures)", "value": "real part"}
 
 
-def _picture(name: str, title: str, height: int, *more: Layer) -> Chart:
-    axes = ("t1", "position across"), ("t2", "position up")
-    return Chart(name, title, [Image("real part", label=""), *more], x=axes[0], y=axes[1], height=height)
+def _picture(name: str, title: str, height: int, *more: Layer, saves: dict[str, str] = _PICTURE) -> Chart:
+    layers, x, y = [Image("real part", label=""), *more], ("t1", "position across"), ("t2", "position up")
+    return Chart(name, title, layers, x=x, y=y, height=height, saves=saves)
 
 
 def _arrow(number: int, hint: str = "") -> list[Layer]:
@@ -44,7 +43,7 @@ class LatticeView(PageView):
                 Circles("rough guesses", GOLD),
                 Dots("candidates", SAMPLES, marker="square", size=6),
                 Dots("true tones", TRUTH, size=16, hollow=True),
-                Segments("arrows", PURPLE, x_end="x_end", y_end="y_end", width=3, label=""),
+                Segments("arrows", PURPLE, x_end="x_end", y_end="y_end", width=3, label="", scenery=True),
                 *_arrow(1),
                 *_arrow(2, "Drag me"),
             ],
@@ -52,13 +51,15 @@ class LatticeView(PageView):
             y=("f2", "frequency up (cycles per picture)"),
             equal=True,
             height=450,
+            saves={"f1": "{x}", "f2": "{y}", "radius": "radius (cycles per picture)"},
         ),
         _picture(
             "recovery",
             "The pattern itself",
             465,
-            Name("names", _ON_GREY, text="Recovery", at=0),
-            Name("names", _ON_GREY, text="Truth", at=1),
+            Name("names", text="Recovery", at=0),
+            Name("names", text="Truth", at=1),
+            saves={"across": _PICTURE["t1"], "up": _PICTURE["t2"], "truth": "truth", "recovery": "recovery"},
         ),
         _picture("noisy", "What the samples are taken from", 380),
         _picture("estimate", "With as many samples as it needs", 380),

@@ -1,10 +1,15 @@
 """The view of the page ``moon``."""
 
+from fsqlab.models.pages.moon import KNOWN
 from fsqlab.views.base import PageView
 from fsqlab.views.charts import Chart, Player, Table
 from fsqlab.views.layers import Dots, Labels, Line, Stems
 from fsqlab.views.parts.replay import STRIP, cost_chart
-from fsqlab.views.style import NOISE, RECOVERY, SAMPLES, TRUTH
+from fsqlab.views.style import GOLD, NOISE, PURPLE, RECOVERY, SAMPLES, SKY, TRUTH, Marker
+
+_LOOKS: dict[str, tuple[str, Marker]] = dict(
+    zip(KNOWN, [(RECOVERY, "circle"), (GOLD, "square"), (SKY, "triangle"), (PURPLE, "diamond")], strict=True)
+)
 
 
 class MoonView(PageView):
@@ -33,6 +38,7 @@ class MoonView(PageView):
             x=("time", "days"),
             y=("distance", "distance from the Earth (1,000 km)"),
             height=440,
+            saves={"at": "time (days from the start of 2000)", "km": "distance from the Earth (km)"},
             player=Player("frame", seconds=0.3),
         ),
         Table("months", "The periods found", digits=6),
@@ -56,8 +62,12 @@ class MoonView(PageView):
         Chart(
             "budget",
             "How many looks it takes",
-            [Line("mean", RECOVERY, label=""), Dots("mean", RECOVERY, label="")],
+            [
+                layer
+                for name, (colour, marker) in _LOOKS.items()
+                for layer in (Line(name, colour, width=1.5), Dots(name, colour, marker=marker))
+            ],
             x=("budget", "budget of looks"),
-            y=("found", "main cycles found, on average"),
+            y=("found", "runs that find it (%)"),
         ),
     )

@@ -1,5 +1,6 @@
 """The view of the page ``noise``."""
 
+from fsqlab.models.parts.samplers import PERCENTILES
 from fsqlab.views.base import PageView
 from fsqlab.views.charts import Chart
 from fsqlab.views.layers import Band, Bars, Dots, Handle, Labels, Level, Line, Name, Stems
@@ -43,6 +44,7 @@ class NoiseView(PageView):
             x=("time", "time (s)"),
             y=("lane", "real part, all on one scale"),
             height=450,
+            saves={"time": "{x}", "value": "real part"},
         ),
         Chart(
             "budget",
@@ -58,6 +60,7 @@ class NoiseView(PageView):
             x=("percent", "% of the noise's energy"),
             y=("row", ""),
             height=400,
+            saves={"percent": "{x}"},
         ),
         Chart(
             "tone",
@@ -92,6 +95,7 @@ class NoiseView(PageView):
             ],
             x=("samples", "number of samples"),
             y=("leak", "share of the rest that leaks"),
+            saves={"samples": "{x}", "leak": "{y}", **PERCENTILES},
             log_x=True,
             log_y=True,
             wide=True,

@@ -1,11 +1,13 @@
 """The view of the page ``plan``."""
 
+from html import escape
 from typing import Any
 
+from fsqlab.models.pages.plan import Planned
 from fsqlab.views.base import PageView
 from fsqlab.views.charts import Chart, RoundedTable, Table
 from fsqlab.views.layers import Bars, Dots, Handle, Labels, Layer, Level, Line, Marker, Segments, Shade
-from fsqlab.views.parts.basic import box, download
+from fsqlab.views.parts.basic import Html, box, download
 from fsqlab.views.style import GOLD, NOISE, PURPLE, SAMPLES, SKY, TRUTH
 
 _LOOKS: dict[str, tuple[str, Marker]] = {
@@ -62,6 +64,7 @@ class PlanView(PageView):
             x=_TIME,
             y=("level", "value of the wave"),
             height=450,
+            saves={"time": "{x}", "x_end": "until {x}", "one": "solid wave", "another": "dashed wave"},
         ),
         Chart(
             "score",
@@ -73,6 +76,7 @@ class PlanView(PageView):
             x=("error", "worst error in power (%)"),
             y=("row", ""),
             height=300,
+            saves={"error": "{x}"},
         ),
         Table("schedule", "The schedule", digits=7),
         RoundedTable("fit", "The fit of the measurements"),
@@ -84,6 +88,7 @@ class PlanView(PageView):
             y=("row", ""),
             wide=True,
             height=165,
+            saves={"time": "{x}", "x_end": "until {x}", "weight": "weight"},
         ),
         Chart(
             "rehearsal",
@@ -92,6 +97,7 @@ class PlanView(PageView):
             x=("place", "frequency (cycles per unit of time)"),
             y=("error", "error in amplitude"),
             log_y=True,
+            saves={"frequency": "{x}", "error": "{y}"},
             height=240,
         ),
         Chart(
@@ -104,6 +110,7 @@ class PlanView(PageView):
             ],
             x=("samples", "measurements"),
             y=("distortion", "worst error in power"),
+            saves={"samples": "{x}", "distortion": "{y} (share)"},
             height=240,
         ),
     )
@@ -112,9 +119,16 @@ class PlanView(PageView):
         def schedule() -> str:
             return self.outcome.figures["schedule"].to_csv() if self.outcome.figures else ""
 
+        def understood() -> str:
+            outcome = self.outcome
+            return (
+                f'<p class="small">{escape(outcome.understood)}</p>' if isinstance(outcome, Planned) else ""
+            )
+
         return [
+            Html(understood),
             box(
                 download("Schedule as CSV", "schedule.csv", schedule, enabled=lambda: self.is_current),
                 kind="buttons",
-            )
+            ),
         ]

@@ -40,6 +40,11 @@ class SetQueryView(PageView):
             x=("bin", "number of the bin"),
             y=("size", "amplitude"),
             height=470,
+            saves={
+                "bin": "number of the bin or entry",
+                "amplitude": "amplitude",
+                "value": "entry's real part",
+            },
         ),
         Chart(
             "unknown",

@@ -27,7 +27,7 @@ class StartView(PageView):
             [
                 Line("truth", TRUTH, width=7, alpha=0.3),
                 Line("recovery", RECOVERY, width=2),
-                Line("truth again", TRUTH, width=1.5, alpha=0.3, label=""),
+                Line("truth again", TRUTH, width=1.5, alpha=0.3, label="", scenery=True),
                 Line("FFT", PURPLE, width=3, label="what the FFT believes"),
                 Dots("points read", SAMPLES, size=10, label="samples"),
                 Dots("even samples", SAMPLES, size=10, label="samples"),
@@ -36,11 +36,16 @@ class StartView(PageView):
             x=("time", "time (s)"),
             y=("value", "real part of the signal, in close-up"),
             height=450,
+            saves={
+                "at": "time (s)",
+                "signal": "real part",
+                "error": "error overall (% of the signal's size)",
+            },
             player=Player("frame", seconds=0.3),
         ),
         Chart(
             "spectrum",
-            "The tones: drag one",
+            "The tones",
             [
                 Line("FFT", PURPLE, width=1.5),
                 Stems("truth", TRUTH, label="true"),
@@ -52,6 +57,7 @@ class StartView(PageView):
                     label="Tone",
                     sets_x="scene.tones.frequency",
                     sets_y="scene.tones.amplitude",
+                    hint="Drag",
                 ),
             ],
             x=("frequency", "frequency (Hz)"),

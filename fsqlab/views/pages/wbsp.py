@@ -1,5 +1,6 @@
 """The view of the page ``wbsp``."""
 
+from fsqlab.models.parts.hiding import METER
 from fsqlab.views.base import PageView
 from fsqlab.views.charts import Chart, Player, Table
 from fsqlab.views.layers import Band, Bars, Boxes, Dots, Handle, Labels, Level, Line, Rule, Stems
@@ -36,17 +37,26 @@ class WbspView(PageView):
                     alpha=0.6,
                     label="too fast for a curve",
                 ),
-                Boxes("full score", NOISE, alpha=0.2, label=""),
-                *(Boxes(f"{who} bars", colour, label="") for who, colour in _LANES.items()),
+                Boxes("full score", NOISE, alpha=0.2, label="", scenery=True),
+                *(Boxes(f"{who} bars", colour, label="", scenery=True) for who, colour in _LANES.items()),
                 *(Dots(f"{who} samples", colour, size=11, label="") for who, colour in _LANES.items()),
                 Level("divider", NOISE, dash="solid", width=1, label=""),
-                Labels("notes"),
-                Labels("headings", align="left", heading=True),
-                Handle("knobs", GOLD, label="Sample", sets_x="places"),
+                Labels("headings", align="left", heading=True, until=METER - 0.02),
+                Labels("pass mark"),
+                Labels("note", align="left"),
+                Labels("note to the left", align="right"),
+                Handle("knobs", GOLD, label="Sample", sets_x="places", scenery=True),
             ],
             x=_TIME,
             y=("level", ""),
             height=490,
+            saves={
+                "who": "whose",
+                "time": "{x}",
+                "size": "magnitude",
+                "weight": "weight",
+                "seen": "share of the energy seen",
+            },
         ),
         Chart(
             "ceiling",
@@ -69,6 +79,7 @@ class WbspView(PageView):
             x=("most", "energy seen (% of the truth)"),
             y=("row", ""),
             height=200,
+            saves={"least": "least {x}", "most": "most {x}"},
         ),
         Chart(
             "rounds",
@@ -96,11 +107,12 @@ class WbspView(PageView):
             ],
             x=("round", "samples so far"),
             y=("value", "energy measured (% of the truth)"),
+            saves={"which": "signal, from the least measured", "round": "{x}", "value": "{y}"},
             height=280,
         ),
         Chart(
             "sketch",
-            "The times and weights of the sampler chosen under More settings",
+            "The times and weights of the chosen sampler",
             [
                 Band("sampling density", SKY, low=0, high="relative", alpha=0.3),
                 Band("this round's density", PURPLE, low=0, high="relative", alpha=0.25),
@@ -115,6 +127,7 @@ class WbspView(PageView):
             y=("relative", "multiple of uniform"),
             wide=True,
             height=255,
+            saves={"time": "{x}", "relative": "{y}", "weight": "weight"},
             folded=True,
         ),
         Chart(
@@ -127,6 +140,7 @@ class WbspView(PageView):
             ],
             x=_TIME,
             y=("top", "branch and its chance"),
+            saves={"flip": "coin flip", "time": "from {x}", "time_end": "to {x}", "chance": "chance"},
             height=200,
             wide=True,
             folded=True,
@@ -143,6 +157,7 @@ class WbspView(PageView):
             ],
             x=("eigenvalue", "eigenvalue"),
             y=("row", ""),
+            saves={"eigenvalue": "{x}"},
             folded=True,
         ),
         Table("conditions", "Both conditions, measured", digits=2, folded=True),

@@ -8,12 +8,11 @@ import itertools
 from collections.abc import Callable, Sequence
 from functools import cache
 from html import escape
+from inspect import cleandoc
 from typing import Any, ClassVar, TypeVar
 
 from markdown_it import MarkdownIt
 from mdit_py_plugins.dollarmath import dollarmath_plugin
-
-from fsqlab.views.style import asset
 
 Value = TypeVar("Value")
 #: Runs in a thread, and gives the browser something to do once: save a file or play a sound.
@@ -30,7 +29,7 @@ class Part:
     """One thing on a page."""
 
     kind: ClassVar[str]
-    #: Whether a change of scene made by this part is the visitor's own edit.
+    #: Whether what this part changes is the visitor's own edit, which can be undone.
     edits = False
 
     def __init__(self) -> None:
@@ -45,7 +44,7 @@ class Part:
         return ()
 
     def receive(self, value: Any) -> Errand | None:
-        """Act on what the visitor did. A `ValueError` refuses it, and the browser puts the old value back."""
+        """Act on what the visitor did. Raising `ValueError` refuses it, in words shown under the part."""
         return None
 
 
@@ -93,17 +92,14 @@ def notice(text: str, *, kind: str = "problem") -> str:
 
 
 @cache
-def lesson(page_stem: str) -> str:
-    """A page's Markdown as markup, or nothing if it has none. The browser typesets the formulas."""
-    markdown = MarkdownIt().enable("table").use(dollarmath_plugin)
-    try:
-        return f'<div class="lesson">{markdown.render(asset(f"lessons/{page_stem}.md"))}</div>'
-    except FileNotFoundError:
-        return ""
+def lesson(markdown: str) -> str:
+    """A lesson as markup, or nothing if it is empty. The browser typesets the formulas."""
+    parser = MarkdownIt().enable("table").use(dollarmath_plugin)
+    return f'<div class="lesson">{parser.render(cleandoc(markdown))}</div>' if markdown else ""
 
 
 class Button(Part):
-    """Calls `action`. With `edits`, a change of scene that it makes can be undone."""
+    """Calls `action`. With `edits`, what it changes can be undone."""
 
     kind = "button"
 

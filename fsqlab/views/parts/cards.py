@@ -1,6 +1,7 @@
 """One figure on a page, with its handles and its player."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 from fsqlab.models.base import PageModel
@@ -19,6 +20,7 @@ class Playback(Control):
     """Play, pause and step. The browser keeps the time, and asks for a frame only once it has the last."""
 
     kind = "player"
+    edits = False
 
     def __init__(self, model: PageModel, player: Player) -> None:
         super().__init__(model.parameter(player.setting))
@@ -30,6 +32,11 @@ class Playback(Control):
         last = max(self.length - 1, 0)
         frame = last if self.value is None else min(self.value, last)
         return super().properties() | {"value": frame, "last": last, "seconds": self.player.seconds}
+
+    def receive(self, value: Any) -> None:
+        """The last frame is kept as None, which is still the last when the film gets longer."""
+        is_last = self.parameter.allow_None and checks.integer("frame", value, at_least=0) >= self.length - 1
+        super().receive(None if is_last else value)
 
 
 class Card(Part):
@@ -98,7 +105,7 @@ class Card(Part):
             case {"in_view": in_view}, _:
                 self.in_view = bool(in_view)
             case "csv", _ if self.figure:
-                return saving(f"{self.exhibit.name}.csv", self.figure.to_csv)
+                return saving(f"{self.exhibit.name}.csv", partial(self.exhibit.csv, self.figure))
             case {"zoom": span}, Chart(zoom=str(name)):
                 self._model.assign(name, span)
             case {"layer": layer, "index": index, "places": places}, Chart(layers=layers):
@@ -110,10 +117,10 @@ class Card(Part):
     def _drag(self, handle: Handle, index: int, places: list[list[float | None]]) -> None:
         """Go to the first of `places` that changes anything. A key offers several, to reach the next step."""
         model = self._model
-        before = model.settings(), model.scene.settings()
+        before = model.all_settings()
         for place in places:
             for name, value in zip((handle.sets_x, handle.sets_y), place, strict=True):
                 if name and value is not None:
                     model.drag(name, checks.number(name, value), index)
-            if (model.settings(), model.scene.settings()) != before:
+            if model.all_settings() != before:
                 return

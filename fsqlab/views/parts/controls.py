@@ -6,6 +6,8 @@ from typing import Any
 
 import param
 
+from fsqlab.io.lists import parse_numbers
+from fsqlab.io.table import quoted
 from fsqlab.models.figures import readable
 from fsqlab.models.settings import MAX_TEXT, LogNumber, Numbers, nearest_allowed
 from fsqlab.support import checks
@@ -96,6 +98,29 @@ class _End(Slider):
         super().receive((min(low, value), value) if self._end else (value, max(high, value)))
 
 
+def _allowed(parameter: Any) -> str:
+    """What a field takes, in a visitor's words."""
+    if isinstance(parameter, param.String):
+        return f"plain text of at most {MAX_TEXT:,} characters"
+    low, high = (
+        bound if bound is None else readable(bound, 12) for bound in parameter.bounds or (None, None)
+    )
+    span = (
+        f" from {low} to {high}"
+        if low and high
+        else f" from {low} up"
+        if low
+        else f" up to {high}" * bool(high)
+    )
+    if isinstance(parameter, Numbers):
+        count = f"{parameter.min_length} to " if parameter.min_length else "up to "
+        return f"{count}{parameter.max_length} numbers{span}, with commas between them"
+    if isinstance(parameter, param.Range):
+        return f"two numbers{span}, the lower first"
+    kind = "a whole number" if isinstance(parameter, param.Integer) else "a number"
+    return kind + span + ", or nothing" * parameter.allow_None
+
+
 class Field(Control):
     """Text, a number, or numbers with commas between them. Where None is allowed, empty means None."""
 
@@ -106,16 +131,27 @@ class Field(Control):
         if not isinstance(text, str):
             numbers = () if text is None else text if isinstance(text, tuple | list) else [text]
             text = ", ".join(f"{number:.15g}" for number in numbers)
-        return super().properties() | {"value": text, "length": MAX_TEXT}
+        return super().properties() | {"value": text}
 
     def receive(self, value: Any) -> None:
-        if isinstance(self.parameter, Numbers | param.Range):
-            numbers = [float(each) for each in str(value).replace(",", " ").split()]
-            value = None if self.parameter.allow_None and not numbers else numbers
-        elif isinstance(self.parameter, param.Number):
-            number = int if isinstance(self.parameter, param.Integer) else float
-            value = number(value) if str(value).strip() else None
+        parameter, text = self.parameter, str(value)
+        try:
+            value = parameter.owner.acceptable(parameter.name, self._parsed(text))
+        except ValueError:
+            given = quoted(text) if len(text) <= MAX_TEXT else f"A text of {len(text):,} characters"
+            raise ValueError(f"{given} was not taken. Give {_allowed(parameter)}.") from None
         super().receive(value)
+
+    def _parsed(self, text: str) -> Any:
+        parameter, name = self.parameter, self.parameter.name
+        if isinstance(parameter, param.String):
+            return text
+        if parameter.allow_None and not text.strip():
+            return None
+        if not isinstance(parameter, param.Number):
+            return parse_numbers(name, text).tolist()
+        (number,) = parse_numbers(name, text).tolist()
+        return int(number) if isinstance(parameter, param.Integer) and number.is_integer() else number
 
 
 class Choice(Control):

@@ -1,33 +1,48 @@
 """Where things stand on a page, whether it is live or exported."""
 
-from collections.abc import Callable, Collection, Sequence
+import re
+from collections.abc import Callable, Collection, Mapping, Sequence
 from html import escape
+from itertools import groupby
 
-from fsqlab.models.registry import CHAPTERS, PAGES
+from fsqlab.models.registry import Page
 from fsqlab.views.parts.basic import Fold, Html, Part, box
 from fsqlab.views.parts.cards import Card
 
+#: A link to a page: what stands before its address, the page's name, what stands after, and its text.
+PAGE_LINK = re.compile(r'<a([^>]*)href="\?page=([\w-]+)[^"]*"([^>]*)>(.*?)</a>', re.DOTALL)
 
-def menu(current: str, pages: Collection[str]) -> str:
+
+def linked_within(markup: str, pages: Collection[str]) -> str:
+    """Turn each link to a page that is not among `pages` into plain text."""
+    return PAGE_LINK.sub(lambda link: link[0] if link[2] in pages else link[4], markup)
+
+
+def _skip(selector: str, name: str) -> str:
+    return f'<button type="button" class="skip" data-skip="{selector}">Skip to {name}</button>'
+
+
+def menu(current: str, pages: Mapping[str, Page]) -> str:
     """Links to `pages`, by chapter."""
 
-    def link(page: str) -> str:
-        return f'<a href="?page={page}"{" aria-current=page" * (page == current)}>{escape(PAGES[page])}</a>'
+    def link(page: Page) -> str:
+        mark = " aria-current=page" * (page.name == current)
+        return f'<a href="?page={page.name}"{mark}>{escape(page.title)}</a>'
 
     chapters = "".join(
-        f'<div role="group" aria-label="{title}"><span>{title}</span>{links}</div>'
-        for title, chapter in CHAPTERS.items()
-        if (links := "".join(link(page) for page in chapter if page in pages))
+        f'<div role="group" aria-label="{title}"><span>{title}</span>{"".join(map(link, chapter))}</div>'
+        for title, chapter in groupby(pages.values(), lambda page: escape(page.chapter))
     )
-    return f'<nav class="menu" aria-label="Pages"><b>fsqlab</b>{chapters}</nav>'
+    skip = _skip(".side", "the controls")
+    return f'{skip}<nav class="menu" aria-label="Pages"><b>fsqlab</b>{chapters}</nav>'
 
 
-def turns(current: str, pages: Collection[str]) -> str:
+def turns(current: str, pages: Mapping[str, Page]) -> str:
     """Links to the previous and the next of `pages`."""
-    order = list(pages)
-    place = order.index(current)
-    before = [f'<a rel="prev" href="?page={p}">← Previous: {PAGES[p]}</a>' for p in order[:place][-1:]]
-    after = [f'<a rel="next" href="?page={p}">Next: {PAGES[p]} →</a>' for p in order[place + 1 :][:1]]
+    order = [(name, escape(page.title)) for name, page in pages.items()]
+    place = list(pages).index(current)
+    before = [f'<a rel="prev" href="?page={p}">← Previous: {title}</a>' for p, title in order[:place][-1:]]
+    after = [f'<a rel="next" href="?page={p}">Next: {title} →</a>' for p, title in order[place + 1 :][:1]]
     return f'<nav class="turns" aria-label="Lesson">{"".join(before + after)}</nav>'
 
 
@@ -66,5 +81,6 @@ def lay_out(
         Fold("The code for this page", lambda: listing),
         kind="rest",
     )
-    words = f"<h1>{escape(question)}</h1>" + (f'<p class="idea">{idea}</p>' if idea else "")
-    return box(Html(words, "head"), first_screen, side, rest, kind="page")
+    words = f'<h1 tabindex="-1">{escape(question)}</h1>' + (f'<p class="idea">{idea}</p>' if idea else "")
+    # The keyboard comes to the controls first, since a figure may have dozens of knobs.
+    return box(Html(words + _skip(".main", "the figures"), "head"), side, first_screen, rest, kind="page")

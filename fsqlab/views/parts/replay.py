@@ -11,7 +11,7 @@ STRIP = (
     Segments("every read", SAMPLES, y_end="y_end", width=1, label=""),
     Line("funnel", GOLD, width=1.5, label=""),
     Labels("heading", align="left"),
-    Handle("close-up", GOLD, label="Close-up", sets_x="close_up"),
+    Handle("close-up", GOLD, label="Close-up", sets_x="close_up", hint="Drag the close-up"),
 )
 
 
@@ -19,15 +19,16 @@ def cost_chart(noun: str) -> Chart:
     """The reads beside the Nyquist count, with a knob for the budget."""
     return Chart(
         "samples",
-        "The cost: drag the budget",
+        "The cost",
         [
             Bars("Nyquist", PURPLE, base=1, width=0.4, horizontal=True, label=""),
             Bars("read", SAMPLES, base=1, width=0.4, horizontal=True, label=""),
             Labels("counts", align="left"),
-            Handle("budget", GOLD, label="Budget", sets_x="budget"),
+            Handle("budget", GOLD, label="Budget", sets_x="budget", hint="Drag the budget"),
         ],
         x=("samples", f"number of {noun}"),
         y=("row", ""),
         log_x=True,
         height=155,
+        saves={"samples": f"number of {noun}"},
     )

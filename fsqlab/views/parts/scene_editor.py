@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 
 from fsqlab.models.base import PageModel
-from fsqlab.models.figures import Figure, series
-from fsqlab.models.scene import MAX_FILE_BYTES, Scene
+from fsqlab.models.faults import reason
+from fsqlab.models.figures import Figure, readable, series
+from fsqlab.models.scene import MAX_FILE_BYTES, MAX_SCENE_TONES, TONE_LIMITS, Scene
 from fsqlab.views.charts import Chart
 from fsqlab.views.layers import Handle, Stems
-from fsqlab.views.parts.basic import Box, Button, Html, Part, box, download, notice
+from fsqlab.views.parts.basic import Box, Button, Part, box, download
 from fsqlab.views.parts.cards import Card
 from fsqlab.views.parts.controls import control
 
@@ -74,33 +75,35 @@ class SceneEditor(Box):
     """The spectrum, the table and the settings of a scene. A bad edit is refused whole, with the reason."""
 
     def __init__(self, scene: Scene) -> None:
-        self.scene, self.problem = scene, ""
+        self.scene = scene
         buttons = box(
-            Button("Add a tone", self._add, edits=True),
+            Button("Add a tone", self._add, enabled=lambda: len(scene.tones) < MAX_SCENE_TONES, edits=True),
             download("Save scene", "scene.json", scene.to_json),
             _FileButton(lambda: {"label": "Load scene", "limit": MAX_FILE_BYTES}, self.load),
             kind="buttons",
         )
         table = box(_ToneTable(lambda: {"rows": scene.tones}, self.set_tones), buttons)
         settings = [control(scene.param[name]) for name in scene.param if name not in ("name", "tones")]
-        problem = Html(lambda: notice(self.problem))
-        super().__init__([problem, box(_Spectrum(scene), table, kind="cards"), box(*settings, kind="cells")])
+        super().__init__([box(_Spectrum(scene), table, kind="cards"), box(*settings, kind="cells")])
 
     def set_tones(self, rows: Any) -> None:
         """Take edited rows, if they are valid."""
-        self._attempt("That edit was undone", lambda: self.scene.assign("tones", rows))
+        if not rows:
+            raise ValueError("The signal needs at least one tone.")
+        for row in rows:
+            for (name, (low, high)), value in zip(TONE_LIMITS.items(), row, strict=True):
+                if value is None or not low <= value <= high:
+                    span = f"from {readable(low)} to {readable(high)}"
+                    raise ValueError(f"That edit was undone: a tone's {name} is a number {span}.")
+        self.scene.assign("tones", rows)
 
     def load(self, content: str) -> None:
         """Take a scene file, if it is valid."""
-        update = self.scene.param.update
-        self._attempt("That file was not loaded", lambda: update(**Scene.from_json(content).settings()))
-
-    def _attempt(self, failure: str, change: Callable[[], object]) -> None:
-        self.problem = ""
         try:
-            change()
+            loaded = Scene.from_json(content)
         except ValueError as error:
-            self.problem = f"{failure}: {error}."
+            raise ValueError(f"That file was not loaded: {reason(error)}.") from None
+        self.scene.param.update(**loaded.settings())
 
     def _add(self) -> None:
         self.set_tones([*self.scene.tones, (self.scene.free_frequency(), 0.5, 0.0)])

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from fsqlab.models.pages.clusters import ClustersModel
+from fsqlab.recovery.filters import HFilter
 
 FOUND = "can be found"
 
@@ -61,3 +62,21 @@ def test_the_bands_of_a_huge_signal_fill_the_axis_and_the_noise_can_be_dragged_o
 def test_a_link_from_before_the_added_noise_has_none():
     model = model_with({"scene.preset": "well separated", **ClustersModel.checked({})})
     assert (model.heavy, verdicts(model)) == (0.1, [FOUND] * 4)
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [{"sharpness": 20}, {"scene.tones": ((20.3, 1.0, 50.0), (22.4, 0.7, 170.0)), "erased_tone": 1}],
+)
+def test_each_curve_is_the_fourier_transform_of_its_windowed_signal(settings):
+    model = model_with({"scene.noise": "none", "erased_share": 0.6, "hum_place": 90.0, **settings})
+    spectrum, truth = model.figures()["spectrum"], model.scene.truth()
+    hum, cancelled = (spectrum.rows(name)["frequency"].item() for name in ("noise tone", "cancelling noise"))
+    t = np.linspace(-10, 11, 12_000)  # a soft window has long tails
+    window = HFilter(model.sharpness, 0.99, 2)(t - 0.5)
+    signals = {"truth": truth(t), "noise": model.hum_size * np.exp(2j * np.pi * hum * t)}
+    signals["opposite"] = -0.6 * truth.select(truth.freqs == cancelled)(t)
+    for name, signal in (signals | {"measured": sum(signals.values())}).items():
+        curve = spectrum.rows(name).query("amplitude != 0")
+        transform = np.exp(-2j * np.pi * np.outer(curve["frequency"], t)) @ (signal * window) / window.sum()
+        np.testing.assert_allclose(curve["amplitude"].abs(), np.abs(transform), atol=0.005, err_msg=name)

@@ -10,6 +10,7 @@ from fsqlab.models.pages.data import DataModel
 from fsqlab.models.parts import upload
 from fsqlab.models.parts.upload import Receiver, Upload
 from fsqlab.models.state import LabState
+from tests.models.test_every_model import CODE
 
 ROWS = "".join(f"{t},{np.cos(t):.4f},{np.cos(2 * t):.4f}\n" for t in range(200)).encode()
 
@@ -68,15 +69,6 @@ def opened(**columns):
 
 def noise(size, level):
     return np.random.default_rng(1).normal(0, level, size)
-
-
-def test_each_step_has_the_answer_it_gives():
-    model, (half, late) = DataModel(), DataModel.steps
-    before = model.figures()["tones"].table["frequency_error"][0]
-    model.attempt(half)
-    assert model.figures()["tones"].table["frequency_error"][0] > 2 * before
-    model.attempt(late)
-    assert sorted(model.run().numbers["freqs"].round()) == [50, 112]
 
 
 def test_a_dragged_selection_is_what_is_fitted_and_what_the_code_fits():
@@ -180,3 +172,49 @@ def test_the_server_holds_no_more_than_the_limit(monkeypatch):
     assert [receiver.take(message) for message in ({"name": "b", "size": 6}, piece(b"123"))] == [None, None]
     assert receiver.take(piece(b"456")).content == b"123456"
     assert "too large" in DataModel(source="your file", upload=Upload("c", ROWS)).run().message
+
+
+def test_a_stated_unit_of_time_is_converted_and_amplitudes_have_the_values_unit():
+    model = opened(
+        time_ms=np.arange(0, 4000, 10),
+        **{"level (mV)": np.cos(np.pi * np.arange(400) / 10) + noise(400, 0.1)},
+    )
+    model.time_unit = "s"
+    outcome = model.run()
+    (row,) = csv.DictReader(io.StringIO(outcome.csv))
+    assert float(row["frequency"]) == pytest.approx(5, abs=0.01)
+    assert (row["frequency_unit"], row["amplitude_unit"]) == ("Hz", "mV")
+    assert outcome.figures["spectrum"].y_label == "amplitude (mV)"
+    assert "amplitude (mV)" in outcome.figures["tones"].shown
+    assert outcome.fit_csv.splitlines()[1].endswith(",s,mV")
+
+
+@pytest.mark.parametrize(
+    ("settings", "words"),
+    [
+        ({"fmin": 5.0, "fmax": 2.0}, "“Highest frequency” must be"),
+        ({"fmin": 500.0}, "“Highest frequency”"),
+        ({"k": 400}, "“Number of tones” must be"),
+        ({"rate": 2.0, "time_column": "1"}, "“Time column” = '1'"),
+        ({"start": "9", "stop": "2"}, "“From time” must be"),
+    ],
+)
+def test_a_message_names_the_pages_controls(settings, words):
+    message = DataModel(source="two close tones", **settings).run().message
+    assert words in message
+    assert not CODE.search(message)
+
+
+def test_a_note_names_the_pages_controls_and_leaves_the_files_own_words():
+    model = opened(row=np.arange(200), **{"k=3 --rate": np.cos(np.arange(200))})
+    model.time_column = "1"
+    outcome = model.run()
+    assert (
+        outcome.fitted.reworded("'k=3 --rate' counts rows; give --rate 5.")
+        == "'k=3 --rate' counts rows; give “Samples per second” = 5."
+    )
+    model.open(Upload("a.csv", b"t,y\n" + "".join(f"{t // 4},{np.cos(t)}\n" for t in range(200)).encode()))
+    model.time_column = "1"
+    caption = model.run().figures["record"].caption
+    assert "“Time column”" in caption
+    assert "--" not in caption

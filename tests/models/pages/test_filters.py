@@ -48,9 +48,9 @@ def test_a_lone_tone_comes_out_of_its_bin_by_itself():
     )
 
 
-def test_one_step_makes_two_tones_collide_in_any_number_of_bins_and_another_parts_them():
+def test_one_step_makes_two_tones_collide_in_any_number_of_bins():
     first, second, _ = FiltersModel.steps
-    assert (colliding({}), colliding(first.settings), colliding(second.settings)) == (0, 2, 0)
+    assert (colliding({}), colliding(first.settings)) == (0, 2)
     assert all(colliding(second.before | {"n_bins": n}) >= 2 for n in (32, 64))
     assert "mixture" in figures(first.settings)["locator"].caption
     wave = figures(first.settings)["output"].rows("mixture")
@@ -103,19 +103,14 @@ def test_the_locator_narrows_onto_the_tone_in_about_ten_delays():
     assert len(figures(FiltersModel.steps[2].before)["locator"].rows("range")) == 0
     for seed in range(10):
         locator = figures({"scene.seed": seed})["locator"]
-        widths, estimates = (locator.rows(name)["hertz"].to_numpy() for name in ("range", "estimate"))
+        widths, estimates = (
+            locator.rows("range")["reach"].to_numpy(),
+            locator.rows("estimate")["hertz"].to_numpy(),
+        )
         assert len(widths) == 10
         assert (np.abs(estimates - 125) < widths).all()
         assert estimates[-1] == pytest.approx(125, abs=5)
     assert len(figures({"scene.bandlimit": 1e9})["locator"].rows("range")) in (16, 17)
-
-
-def test_each_try_shows_what_it_promises():
-    plain, few, huge = (example.settings for example in FiltersModel.tries)
-    assert np.median(bars(plain)) > 2 * np.median(bars(plain | {"bin_filter": "paper"}))
-    assert figures(few)["collisions"].rows("colliding")["tones"].min() >= 2
-    assert colliding(huge) == 0
-    assert figures(huge)["locator"].rows("estimate")["hertz"].iloc[-1] == pytest.approx(118_260_493, abs=5)
 
 
 def test_the_filters_keep_their_promises_until_a_setting_breaks_one():
@@ -140,3 +135,10 @@ def test_what_a_bin_passes_is_what_hashing_makes_of_a_tone_at_that_distance():
         exec(model.run().code, scope)
         first_bin = hash_to_bins(scope["truth"], scope["hashing"])[0, 0]
         assert 20 * np.log10(abs(first_bin)) == pytest.approx(gain, abs=0.5)
+
+
+def test_at_every_rate_the_locator_ends_in_the_tones_bin_or_says_that_it_does_not():
+    for rate in range(50, 126):
+        locator = figures({"rate": rate})["locator"]
+        is_in_the_bin = abs(locator.rows("estimate")["hertz"].iloc[-1] - 125) <= rate / 32
+        assert "mixture" in locator.caption or is_in_the_bin != ("misses" in locator.caption), rate

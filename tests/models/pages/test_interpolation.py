@@ -24,41 +24,8 @@ def trials(settings, steps=6):
     return study.figures()["trials"]
 
 
-def medians(figure):
-    return np.array([figure.rows(name)["ratio"].median() for name in METHODS])
-
-
 def score(settings):
     return np.median([set_up({**settings, "scene.seed": seed}).run().score for seed in range(5)])
-
-
-def test_both_methods_are_far_inside_the_bound_whatever_the_signals_size():
-    before, after = trials({}), trials(InterpolationModel.steps[0].settings)
-    assert before.rows("signal's knob")["row"].item() < before.rows("ruled out")["row"].item()
-    assert before.rows("promise")["ratio"].item() == pytest.approx(3 + 2**0.5)
-    assert after.rows("signal")["ratio"].item() == pytest.approx(10**1.5, rel=0.02)
-    assert (medians(before) < 0.4).all()
-    np.testing.assert_allclose(medians(after), medians(before), rtol=0.5)
-    ours, papers = (int(text.split()[-2].replace(",", "")) for text in before.rows("heading")["text"])
-    assert papers > 5 * ours
-    assert "empty" not in before.caption
-
-
-@pytest.mark.parametrize("example", [InterpolationModel.steps[1], InterpolationModel.tries[1]])
-def test_neither_method_sees_through_a_cancelled_tone(example):
-    np.testing.assert_allclose(medians(trials(example.settings, steps=3)), 1, atol=0.03)
-
-
-def test_in_loud_noise_silence_keeps_the_promise():
-    figure = trials(InterpolationModel.steps[2].settings, steps=4)
-    assert 3 < figure.rows("signal")["ratio"].item() < figure.rows("promise")["ratio"].item()
-    assert "empty" in figure.caption
-    assert (medians(figure) < 1).all()
-
-
-def test_the_search_for_one_tone_errs_by_the_golden_ratio():
-    ratios = trials(InterpolationModel.tries[2].settings).rows("one trial")["ratio"]
-    np.testing.assert_allclose(ratios, (1 + 5**0.5) / 2, rtol=0.05)
 
 
 def test_past_the_papers_limit_the_default_still_runs():
@@ -80,7 +47,7 @@ def test_the_best_score_is_kept_and_only_fair_play_counts():
     def best_after(settings):
         lab.model.restart(settings)
         lab.view.refresh()
-        return lab.model.scoreboard.best
+        return lab.model.best
 
     assert best_after({"source": "the 1.618 example"}) == 0
     assert best_after({"source": "your cancelling tones", "k": 1}) == 0

@@ -38,7 +38,7 @@ def test_200_looks_still_find_the_main_month():
 
 
 def test_the_smallest_cycle_is_lost_first():
-    counts = np.sum([is_found(each) for each in runs(MoonModel.steps[1].settings, seeds=20)], axis=0)
+    counts = np.sum([is_found(each) for each in runs({"budget": 130.0}, seeds=20)], axis=0)
     assert counts[3] < counts[:3].min()
 
 

@@ -19,18 +19,6 @@ def test_only_noise_inside_the_family_hurts():
     assert attempt(NoiseModel, "burst").run().numbers["ratio"] < 4 * 0.06
 
 
-def test_the_answers_on_the_guided_path_of_noise_are_right():
-    model, ratios = NoiseModel(), []
-    for step in model.steps:
-        for state in (step.before, step.settings):
-            model.restart(state)
-            ratios.append(model.run().numbers["ratio"])
-    middle, end, far, onto, few, many = ratios
-    assert end > 2 * middle
-    assert (far, onto) == pytest.approx((0.05, 1), abs=0.05)
-    assert many == pytest.approx(few, rel=0.15)
-
-
 def test_white_noise_is_only_white():
     model = NoiseModel()
     model.scene.noise = "white"
@@ -55,3 +43,10 @@ def test_without_noise_the_page_asks_for_some():
     model = NoiseModel()
     model.scene.noise = "none"
     assert "no noise" in model.run().message
+
+
+@pytest.mark.parametrize("settings", [{"scene.preset": "huge band"}, {"scene.noise": "white"}])
+def test_the_caption_says_why_there_is_no_knob(settings):
+    figure = NoiseModel.set_up(settings).run().figures["split"]
+    assert figure.rows("burst").empty
+    assert "knob" in figure.caption

@@ -2,6 +2,8 @@ import numpy as np
 import pytest
 
 from fsqlab.models.pages.plan import PlanModel
+from fsqlab.models.state import LabState
+from tests.models.test_state import link_of, stored
 
 
 def tried(index):
@@ -52,11 +54,6 @@ def test_one_moved_time_parts_the_waves_but_another_pair_still_hides():
     assert worst(figures, "yours") > 99.9
 
 
-def test_scatter_helps_less_than_the_plan_and_more_even_times_do_not_help():
-    assert 2 * worst(after(1), "plan") < worst(after(1), "yours") < 99
-    assert worst(after(2), "yours") > 99.9
-
-
 def test_a_drag_moves_one_time_and_leaves_the_schedule():
     model = PlanModel(scatter=0.5, duration=40.0)
     before = model.run().figures
@@ -67,16 +64,54 @@ def test_a_drag_moves_one_time_and_leaves_the_schedule():
     assert figures["schedule"].table.equals(before["schedule"].table)
 
 
-def test_close_tones_draw_the_plan_to_the_ends_with_small_weights():
-    schedule = tried(1).figures["schedule"].table
-    assert schedule["weight"].iloc[[0, -1]].max() < 0.7 * schedule["weight"].median()
-    assert schedule["time"].iloc[0] < 1 / 24 < 23 / 24 < schedule["time"].iloc[-1]
-
-
 def test_measured_values_are_fitted():
     model = PlanModel()
     times = model.run().numbers["times"]
     model.measured = ", ".join(f"{value:.6f}" for value in 4 + 3 * np.cos(2 * np.pi * 11 * times))
     assert model.run().figures["fit"].table["amplitude"].tolist() == pytest.approx([4, 0, 0, 3], abs=1e-5)
     model.measured = "1, 2"
-    assert "20 times, but there are 2 values" in model.run().figures["fit"].caption
+    assert "20 times, but 2 values" in model.run().figures["fit"].caption
+
+
+def typed(times, size=3):
+    return ", ".join(map(str, size * np.cos(2 * np.pi * 11 * times)))
+
+
+def fitted(model):
+    return model.run().figures["fit"].table.set_index("frequency")["amplitude"]
+
+
+@pytest.mark.parametrize(
+    "change", [{"freqs": "0, 1, 2.5, 11, 4"}, {"n_samples": 30}, {"seed": 5}, {"duration": 1.0}]
+)
+def test_values_stay_with_the_times_at_which_they_were_measured(change):
+    times = PlanModel().run().numbers["times"]
+    # As a link from before the times were stored has them.
+    model = LabState.from_link(link_of(stored() | {"pages": {"plan": {"measured": typed(times)}}})).model(
+        "plan"
+    )
+    model.update(change)
+    assert not np.array_equal(model.run().numbers["times"], times)
+    assert fitted(model)[11] == pytest.approx(3)
+    assert "not at this schedule's" in model.run().figures["fit"].caption
+    model.measured += "1"  # a correction
+    assert fitted(model)[11] == pytest.approx(3)
+    model.measured = typed(model.run().numbers["times"], 5)
+    assert fitted(model)[11] == pytest.approx(5)
+
+
+def test_the_longest_list_of_values_is_taken_whole():
+    model = PlanModel(n_samples=200)
+    model.assign("measured", typed(model.run().numbers["times"]))
+    assert len(model.measured) > 3000
+    assert fitted(model)[11] == pytest.approx(3)
+
+
+def test_the_page_says_how_it_read_the_lists_and_names_its_own_controls():
+    assert (
+        "(1; 500) and 1 window (9 to 30)"
+        in PlanModel(freqs="1,500", allowed="9:30", duration=40).run().understood
+    )
+    assert "one number or several" in PlanModel(freqs="1,000, 2,500").run().message
+    assert "time of day" in PlanModel(allowed="9:30, 10:30", duration=40).run().message
+    assert PlanModel(allowed="0.5, 1").run().message.startswith("“Measurements” must be at most the 2")

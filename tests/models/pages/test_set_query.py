@@ -11,13 +11,6 @@ def run(settings):
     return model.run()
 
 
-def worst_miss(settings):
-    """Among the wanted bins that hold a tone."""
-    values = run(settings).figures["values"]
-    both = values.rows("estimate").merge(values.rows("exact"), on="bin")
-    return (both["size_x"] - both["size_y"]).abs().max()
-
-
 @pytest.mark.parametrize("tail", TAILS)
 @pytest.mark.parametrize("d", [1, 3])
 def test_the_spectrum_drawn_is_the_fft(tail, d):
@@ -27,14 +20,6 @@ def test_the_spectrum_drawn_is_the_fft(tail, d):
     np.testing.assert_allclose(x.dft(rows), spectrum, atol=1e-12)
     asked = np.unique([0, 7, x.numbers(x.bins)[0]])
     assert x.energy_outside(rows[asked]) == pytest.approx(np.sum(np.abs(np.delete(spectrum, asked)) ** 2))
-
-
-def test_each_step_has_the_answer_it_gives():
-    longer, moved, louder = SetQueryModel.steps
-    assert run(longer.settings).numbers["n_samples"] == run({}).numbers["n_samples"]
-    assert worst_miss(moved.before) < 1e-12 < 1e-3 < worst_miss(moved.settings)
-    assert worst_miss({}) < 0.03 < 0.3 < worst_miss(louder.settings)
-    assert worst_miss(SetQueryModel.tries[0].settings) < 1e-12
 
 
 def test_a_dragged_bin_snaps_onto_a_tone_and_may_share_it():
@@ -67,11 +52,6 @@ def test_unknown_bins_are_found_and_a_loud_background_is_owned_up_to():
     assert "warns" not in quiet.caption
     assert len(loud.rows("wrong bin"))
     assert "warns" in loud.caption
-
-
-def test_rare_spikes_break_the_promise_in_a_few_trials():
-    trials = run(SetQueryModel.tries[1].settings).study.finish()["accuracy"].rows("trials")
-    assert 0 < (trials["ratio"] > trials["eps"]).mean() <= 0.1
 
 
 def test_a_link_that_omits_a_setting_gets_its_first_default():

@@ -14,11 +14,6 @@ def yours(outcome):
     return outcome.figures["hiding"].rows("hidden signal").query("who == 'Your'")
 
 
-def peak_time(outcome):
-    curve = yours(outcome)
-    return curve["time"][curve["size"].idxmax()]
-
-
 def test_the_hidden_signal_is_measured_as_little_as_the_score_says_and_none_less():
     model = WbspModel(places=(0.9, 0.05, 0.3, 0.33, 0.5, 0.7, 0.8, 0.2))
     model.scene.preset = "tight cluster"
@@ -61,25 +56,6 @@ def test_the_bars_are_the_weights_which_add_up_to_one_and_then_the_score():
         full, bar = outcome.figures["hiding"].rows("full score").iloc[0], bars.iloc[-1]
         share = (bar["x_end"] - bar["time"]) / (full["x_end"] - full["time"])
         assert share == pytest.approx(outcome.numbers[score])
-
-
-def test_equal_weights_let_a_signal_hide_in_the_middle():
-    step = WbspModel.steps[1]
-    assert step.answer == "It falls"
-    assert at(step.settings).numbers["yours"] < 0.75 < 0.95 < at(step.before).numbers["yours"]
-    assert 0.3 < peak_time(at(step.settings)) < 0.7
-
-
-def test_even_times_are_exact_on_the_bins_of_an_fft():
-    step = WbspModel.steps[2]
-    assert step.answer == "100%"
-    assert at(step.settings).numbers["yours"] == pytest.approx(1)
-    assert at(step.before).numbers["yours"] < 0.99
-
-
-def test_a_signal_hides_in_a_gap_and_wholly_from_too_few_samples():
-    assert 0.4 < peak_time(at(WbspModel.tries[0].settings)) < 0.6
-    assert at(WbspModel.tries[1].settings).numbers["yours"] < 1e-9
 
 
 def test_a_pushed_sample_follows_its_drag_and_a_new_count_starts_again():

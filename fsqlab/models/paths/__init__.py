@@ -1,0 +1,1 @@
+"""Each page's guided steps and tries, with the claims that a test checks on its figures."""
