@@ -141,6 +141,8 @@ class Lattice:
             guess = self._rounded(centre) @ self._reduced
             offset = self._axes @ ((centre - guess) @ self._axes)
             rivals = self._ball(offset, float(np.linalg.norm(offset)), allowance) @ self._reduced
+            # The guess itself is one, though the norm of a tiny offset underflows and the ball misses it.
+            rivals = np.vstack([rivals, np.zeros_like(guess)])
             closest[i] = guess + rivals[np.linalg.norm(rivals - offset, axis=1).argmin()]
         return closest.reshape(-1, *point) + 0.0
 

@@ -25,7 +25,7 @@ pytestmark = [
 
 
 # A flag, or the name of an argument.
-CODE = re.compile(r"--[a-z]|\b[a-z]+_[a-z]|\b[a-z]+=|\bfm(in|ax)\b")
+CODE = re.compile(r"--[a-z]{3}|\b[a-z]+_[a-z]|got .*[a-z]=|\bfm(in|ax)\b")
 
 
 def values_of(parameter):

@@ -29,3 +29,7 @@ def test_any_arrows_keep_the_figures(basis):
     figures = model.figures()
     assert len(figures["lattice"].rows("true tones")) == 3
     assert len(figures["recovery"].table)
+
+
+def test_a_drift_too_small_to_square_is_snapped():
+    assert len(LatticeModel(b1_x=-4, b1_y=-4, b2_x=-4, drift=1e-280).figures()["snapping"].table)
