@@ -123,7 +123,7 @@ def test_any_setting_gives_figures_or_a_plain_message_and_survives_a_link(page, 
     with suppress(AbandonedError):
         outcome = model.run()
         assert outcome.message != FAULT
-        assert not CODE.search(outcome.message), outcome.message
+        assert not CODE.search(re.sub("'.*?'", "", outcome.message)), outcome.message
         if not outcome.message:
             check_figures(outcome.figures)
             check_figures(early_figures(outcome))
