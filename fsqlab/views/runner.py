@@ -92,11 +92,11 @@ class Runner:
                 self._display.draw_busy()
             if outcome.study and not self._stale and not self._stopped:
                 self._studying = asyncio.create_task(self._study(outcome.study))
+                if not outcome.study.done:  # now, so that it goes in one message with the figures
+                    self._display.draw_study({}, 0, outcome.study.total)
 
     async def _study(self, study: Study) -> None:
         try:
-            if not study.done:
-                self._display.draw_study({}, 0, study.total)
             await asyncio.sleep(_REST_SECONDS if self._display.awaits_trials else _UNSEEN_REST_SECONDS)
             drawn = time.monotonic() - 0.8 * _REDRAW_SECONDS  # the first sight comes sooner
             while True:

@@ -220,9 +220,10 @@ def cancellation(found: HeavyClusters) -> Figure:
     claim = found.cancellation
     if not claim.bound:
         return Figure.absent("There is no noise and no faint tone, so nothing is erased.")
+    sides = [claim.measured, claim.bound]
     table = tidy(
-        marks("measured", row=1, energy=claim.measured), marks("bound", row=0, energy=claim.bound)
-    ).assign(text=lambda rows: rows["energy"].map(readable))
+        marks(np.array(["measured", "bound"]), row=[1, 0], energy=sides, text=[*map(readable, sides)])
+    )
     erased = (found.grades == "heavy").sum()
     caption = (
         "Noise that erases a tone is used up, and cannot also disturb the fit. So the two harms share one "
@@ -232,7 +233,7 @@ def cancellation(found: HeavyClusters) -> Figure:
     return Figure(
         table,
         caption,
-        x_range=(0, 1.3 * table["energy"].max()),
+        x_range=(0, 1.3 * max(sides)),
         y_range=(-0.6, 1.6),
         y_ticks={1: "erased + noise left", 0: "allowance"},
     )

@@ -1,6 +1,7 @@
 """One set query, as the page ``set-query`` shows it."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
@@ -78,10 +79,15 @@ def overview(x: ChosenBins, plan: SetQueryPlan, query: SetQuery, wanted: list[in
     )
 
 
+@lru_cache(maxsize=256)
+def _count(k: int, eps: float, bits: int) -> int:
+    return SetQueryPlan(2**bits, np.arange(k), eps=eps, rng=0).n_samples
+
+
 def reads(k: int, eps: float, bits: int) -> Figure:
     """The entries read for k bins, against the length of the array."""
     sizes = 2.0 ** np.array(BITS)
-    *counts, own = (SetQueryPlan(2**power, np.arange(k), eps=eps, rng=0).n_samples for power in (*BITS, bits))
+    *counts, own = (_count(k, eps, power) for power in (*BITS, bits))
     table = tidy(
         marks("FFT", n=sizes, samples=sizes),
         marks("set query", n=sizes, samples=counts),

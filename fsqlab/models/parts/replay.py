@@ -39,7 +39,8 @@ class Moment:
         counts = np.union1d(np.linspace(1, y.n_samples, _FRAMES).round().astype(int), batch_ends)
         n = int(counts[-1 if frame is None else min(frame, len(counts) - 1)])
         fits = [(), *(each.clusters for each in y.history if each.n_samples <= n)]
-        return cls(y.times[:n], y.values[:n], fits[-1], _JOBS[y.stages[n - 1]], n == y.n_samples, len(counts))
+        job = _JOBS.get(y.stages[n - 1], "at more times")
+        return cls(y.times[:n], y.values[:n], fits[-1], job, n == y.n_samples, len(counts))
 
     def __call__(self, t: Array) -> Array:
         return sum_clusters(self.clusters, t)

@@ -49,7 +49,7 @@ KINDS.guide = (part) => {
       parts.push(row(...[next, step.astray && button("Show it again", "again")].filter(Boolean)))
     } else if (step.astray) {
       // Its question would describe figures that are not there.
-      parts.push(make("p", { tabIndex: -1 }, `Step ${step.place + 1} asks about other settings than these.`))
+      parts.push(make("p", { tabIndex: -1 }, `The page now differs from the one that step ${step.place + 1} asks about.`))
       parts.push(row(button(`Set up step ${step.place + 1}`, "again", primary)))
     } else {
       parts.push(stage("Predict.", step.predict))

@@ -73,7 +73,7 @@ def _plot(chart: Chart, samples: Sequence[Columns]) -> Any:
         else:
             renderer.glyph.update(**layer.style())
     for bar in plot.right:
-        bar.update(width=10, padding=4, background_fill_color=None, bar_line_color=None)
+        bar.update(width=10, padding=4, background_fill_color=None, bar_line_color=None, title=None)
     plots.dress(plot, chart)
     return plot
 
