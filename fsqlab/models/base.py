@@ -71,9 +71,6 @@ class Outcome(Result):
         return {"message": self.message} if self.message else {"figures": list(self.figures), **self.numbers}
 
 
-_seen: dict[tuple[type, str], Seen] = {}
-
-
 class PageModel(Settings):
     """The settings of one page, and the figures that follow from them. It needs no view.
 
@@ -106,6 +103,11 @@ class PageModel(Settings):
     of_the_display: ClassVar[tuple[str, ...]] = ()
     #: Numbers that the visitor has won. A link holds them, but no control, step or undo changes them.
     earned: ClassVar[tuple[str, ...]] = ()
+    _seen: ClassVar[dict[str, Seen]] = {}
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        cls._seen = {}
 
     def __init__(self, scene: Scene | None = None, **values: Any) -> None:
         self._kept: dict[str, tuple[dict[str, Any], list[Any], Any]] = {}
@@ -170,11 +172,10 @@ class PageModel(Settings):
     @classmethod
     def seen(cls, settings: Mapping[str, Any]) -> Seen:
         """What every visitor sees under a step's or a try's `settings`, before any trials. It is kept."""
-        key = cls, repr(settings)
-        if key not in _seen:
+        if (key := repr(settings)) not in cls._seen:
             model = cls.set_up(settings)
-            _seen[key] = Seen(model.all_settings(), model.run().figures)
-        return _seen[key]
+            cls._seen[key] = Seen(model.all_settings(), model.run().figures)
+        return cls._seen[key]
 
     def compute(self) -> Outcome:
         """The page's figures. It changes no parameter, and may raise a `ValueError` to advise a visitor."""

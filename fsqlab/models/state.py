@@ -7,7 +7,7 @@ from collections import deque
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import cache
+from functools import lru_cache
 from typing import Any
 from urllib.parse import parse_qs, urlsplit
 
@@ -41,7 +41,7 @@ def _unpack(text: str) -> dict[str, Any]:
     return from_json(data)
 
 
-@cache
+@lru_cache(maxsize=64)
 def _default_scene(model_class: Any) -> dict[str, Any]:
     return Scene(**model_class.default_scene).settings()
 

@@ -11,7 +11,9 @@ from fsqlab.models.scene import PRESETS
 from fsqlab.views.parts.layout import PAGE_LINK, linked_within
 
 #: What marks a clause as one that only the live lab can follow.
-LIVE_ONLY = re.compile(r"\b(drag\w*|knobs?|upload\w*|press Play|More settings|Edit the signal)\b", re.I)
+LIVE_ONLY = re.compile(
+    r"\b(drag\w*|knobs?|upload\w*|the challenge|press Play|More settings|Edit the signal)\b", re.I
+)
 #: Beside a figure these are orders to use a control. In a lesson they may be steps of an algorithm.
 _ORDER = re.compile(r"(Bring|Choose|Move|Place|Press|Push|Shape)\b")
 _SENTENCE_END = re.compile(r"(?<=[.?!])\s+(?=[A-Z<“\"])")
