@@ -5,6 +5,7 @@ import { knobPixels } from "./handles.js"
 import { isWithin, labelsOf, labelsSvg, layOut, textWidth } from "./labels.js"
 
 const SLIDE = { width: 960, height: 540, margin: 20, font: "Helvetica, Arial, sans-serif", pngScale: 2, labelScale: 1.2 }
+const KNOB_NAME = { size: 16, bold: true, colour: "#222222", beside: true, until: 1 }
 // About what the axes and a colour bar take, beside the frame.
 const AXES = { width: 170, height: 75 }
 
@@ -21,19 +22,18 @@ function slideLegend(html, top) {
   return [markup, markup ? y + 24 : top]
 }
 
-// The knobs as marks. One that carries a line is named, since its hint is of no use on a slide.
+// The knobs as marks. A lone one that carries a line is named, since its hint is of no use on a slide.
 function slideKnobs(canvas, template) {
   const { frame } = canvas
   const [marks, names] = [[], []]
   for (const handle of template.handles) {
     const { layer, colour, line, moves, label } = handle
-    canvas.layers[layer].columns.x.forEach((_, index) => {
+    canvas.layers[layer].columns.x.forEach((_, index, all) => {
       const [x, y] = knobPixels(canvas, handle, index)
       if (!isWithin(frame, x, y)) return
-      if (line) {
-        marks.push(`<path d="M${x} ${y}${moves[0] ? `V${frame.bottom}` : `H${frame.left}`}" stroke="${colour}" stroke-width="2"/>`)
-        names.push({ layer, text: label, x: x + 12, y, size: 16, bold: true, colour: "#222222", align: "left", beside: true, until: 1 })
-      }
+      if (line) marks.push(`<path d="M${x} ${y}${moves[0] ? `V${frame.bottom}` : `H${frame.left}`}" stroke="${colour}" stroke-width="2"/>`)
+      const side = x > frame.left + frame.width / 2 ? { x: x - 12, align: "right" } : { x: x + 12, align: "left" }
+      if (line && all.length === 1) names.push({ ...KNOB_NAME, ...side, layer, text: label, y })
       marks.push(`<circle cx="${x}" cy="${y}" r="8" fill="${colour}" stroke="white" stroke-width="2"/>`)
     })
   }
