@@ -7,6 +7,7 @@ two of those, at plus and minus its frequency. None decides how many tones there
 | Function | Times | Idea |
 |---|---|---|
 | `prewhitening` | any | take the residual's tallest Lomb-Scargle peak, and refit all lines |
+| `fft_peaks` | even | the tallest peaks of the spectrum are the tones |
 | `prony` | even | each value follows from the k before it; the roots of that recurrence are the tones |
 | `esprit` | even | the span of the signal's windows turns by each tone's angle when they move one step |
 | `music` | even | a true tone's window is orthogonal to the span of the noise |
@@ -26,10 +27,21 @@ from fsqlab.support import checks
 from fsqlab.support.limits import MAX_TONES
 from fsqlab.support.types import Array
 
-__all__ = ["basis_pursuit", "esprit", "matching_pursuit", "music", "newton_pursuit", "prewhitening", "prony"]
+__all__ = [
+    "basis_pursuit",
+    "esprit",
+    "fft_peaks",
+    "matching_pursuit",
+    "music",
+    "newton_pursuit",
+    "prewhitening",
+    "prony",
+]
 
 #: The most frequencies on a grid, and the most entries of a matrix.
 MAX_GRID, MAX_ENTRIES = 20_000_000, 20_000_000
+#: Basis pursuit takes this many steps between two looks at its whole grid.
+_ROUND = 50
 
 
 def prewhitening(
@@ -97,6 +109,22 @@ def prewhitening(
     return _tones(np.append(freqs, -freqs), np.append(halves, halves.conj()))
 
 
+def fft_peaks(times: ArrayLike, values: ArrayLike, k: int) -> Tones:
+    """The k tallest peaks of the FFT of even samples, padded with zeros to read between its bins.
+
+    It has no taper, so a side lobe of a strong tone outranks a tone of a fifth its size.
+
+    Examples
+    --------
+    >>> t = np.arange(100) / 10
+    >>> fft_peaks(t, np.cos(2 * np.pi * 1.7 * t), 2).freqs.round(2).tolist()
+    [-1.7, 1.7]
+    """
+    t, y, k = _checked(times, values, k, per_tone=1)
+    size = min(64 * len(y), max(MAX_GRID, len(y)))
+    return _fitted(t, y, _tallest_peaks(np.abs(np.fft.fft(y, size)), k) / _step(t))
+
+
 def prony(times: ArrayLike, values: ArrayLike, k: int) -> Tones:
     """Prony's method (1795), by least squares. It is exact from 2k even samples, and frail in noise.
 
@@ -148,11 +176,9 @@ def music(times: ArrayLike, values: ArrayLike, k: int) -> Tones:
         return float(np.linalg.norm(window - space @ (space.conj().T @ window)) ** 2)
 
     in_signal = (np.abs(np.fft.fft(space, size, axis=0)) ** 2).sum(axis=1)
-    peaks = np.flatnonzero((in_signal > np.roll(in_signal, 1)) & (in_signal >= np.roll(in_signal, -1)))
-    rough = np.fft.fftfreq(size)[peaks[np.argsort(-in_signal[peaks])[:k]]]
     turns = [
         minimize_scalar(in_noise, bounds=(x - 1 / size, x + 1 / size), options={"xatol": 1e-12}).x
-        for x in rough
+        for x in _tallest_peaks(in_signal, k)
     ]
     return _fitted(t, y, np.array(turns) / _step(t))
 
@@ -215,6 +241,7 @@ def basis_pursuit(
 
     It minimises ½‖y − Ac‖² + λ‖c‖₁ by accelerated soft thresholding (FISTA), where λ is `penalty` times the
     least that would leave nothing. The k largest clumps of c are the tones; their amplitudes are refitted.
+    The `steps` are taken in whole rounds of 50.
 
     Examples
     --------
@@ -223,20 +250,40 @@ def basis_pursuit(
     [77.25]
     """
     t, y, k = _checked(times, values, k, per_tone=1)
-    grid = _band(t, bandlimit, fineness, most=MAX_ENTRIES // len(t))[1]
-    atoms = np.exp(2j * np.pi * np.outer(t, grid))
-    adjoint = atoms.conj().T
-    rate = 1 / np.linalg.eigvalsh(atoms @ adjoint if len(t) < len(grid) else adjoint @ atoms)[-1]
-    cut = rate * checks.number("penalty", penalty, above=0, below=1) * np.abs(adjoint @ y).max()
-    spectrum = ahead = np.zeros(len(grid), dtype=complex)
-    for step in range(checks.integer("steps", steps, at_most=100_000)):
-        moved = ahead + rate * (adjoint @ (y - atoms @ ahead))
-        shrunk = moved * np.maximum(1 - cut / (np.abs(moved) + 1e-300), 0)
-        spectrum, ahead = shrunk, shrunk + step / (step + 3) * (shrunk - spectrum)
+    transform, grid = _band(t, bandlimit, fineness)
+    cut = checks.number("penalty", penalty, above=0, below=1) * np.abs(transform(y + 0j)[: len(grid)]).max()
+    spectrum, residual = np.zeros(len(grid), dtype=complex), y + 0j
+    for _ in range(0, checks.integer("steps", steps, at_most=100_000), _ROUND):
+        # A zero of c stays one while the residual pulls on it by less than λ. So a round of steps needs only
+        # the frequencies in use and those that are pulled hardest, however large the grid.
+        pull = np.where(spectrum, np.inf, np.abs(transform(residual)[: len(grid)]))
+        pulled, room = np.flatnonzero(pull >= cut), np.count_nonzero(spectrum) + 8 * k
+        chosen = pulled[np.argsort(-pull[pulled])[: min(room, MAX_ENTRIES // len(t))]]
+        atoms = np.exp(2j * np.pi * np.outer(t, grid[chosen]))
+        spectrum[chosen] = _fista(atoms, y, cut, spectrum[chosen])
+        residual = y - atoms @ spectrum[chosen]
     kept = np.flatnonzero(spectrum)
     clumps, sizes = np.cumsum(np.diff(kept, prepend=-2) > 1) - 1, np.abs(spectrum[kept])
     totals = np.bincount(clumps, sizes)
     return _fitted(t, y, (np.bincount(clumps, sizes * grid[kept]) / totals)[np.argsort(-totals)[:k]])
+
+
+def _tallest_peaks(heights: Array, k: int) -> Array:
+    """Where the k tallest peaks lie, in turns for each step, among heights in the order of an FFT's bins."""
+    peaks = np.flatnonzero((heights > np.roll(heights, 1)) & (heights >= np.roll(heights, -1)))
+    return np.fft.fftfreq(len(heights))[peaks[np.argsort(-heights[peaks])[:k]]]
+
+
+def _fista(atoms: Array, y: Array, cut: float, start: Array) -> Array:
+    """A round of steps towards the least ½‖y − Ac‖² + `cut` ‖c‖₁: go downhill, shrink, and keep momentum."""
+    adjoint = atoms.conj().T
+    rate = 1 / np.linalg.eigvalsh(atoms @ adjoint if len(y) < len(start) else adjoint @ atoms)[-1]
+    now = ahead = start
+    for step in range(_ROUND):
+        moved = ahead + rate * (adjoint @ (y - atoms @ ahead))
+        shrunk = moved * np.maximum(1 - rate * cut / (np.abs(moved) + 1e-300), 0)
+        now, ahead = shrunk, shrunk + step / (step + 3) * (shrunk - now)
+    return now
 
 
 def _signal_space(y: Array, k: int) -> Array:
@@ -276,21 +323,21 @@ def _tones(freqs: Array, amplitudes: Array) -> Tones:
     return Tones(distinct, sums) if len(distinct) else Tones.silence()
 
 
-def _grid(t: Array, low: float, high: float, step: float, most: int = MAX_GRID) -> tuple[Transform, Array]:
+def _grid(t: Array, low: float, high: float, step: float) -> tuple[Transform, Array]:
     """Even frequencies, and the non-uniform FFT that gives Σ v exp(−2πi f t) at them."""
-    if (high - low) / step > most:
+    if (high - low) / step > MAX_GRID:
         raise ValueError(
-            f"the band needs a grid of {(high - low) / step:.3g} frequencies, and at most {most:,} can be "
-            "searched; narrow the band or shorten the record"
+            f"the band needs a grid of {(high - low) / step:.3g} frequencies, and at most {MAX_GRID:,} can "
+            "be searched; narrow the band or shorten the record"
         )
     transform = Transform(t[:, None], np.array([low]), np.array([high]), np.array([step]))
     grid = transform.low + step * np.arange(transform.size)
     return transform, grid[grid <= high + step / 2]
 
 
-def _band(t: Array, bandlimit: float, fineness: float, most: int = MAX_GRID) -> tuple[Transform, Array]:
+def _band(t: Array, bandlimit: float, fineness: float) -> tuple[Transform, Array]:
     top = checks.number("bandlimit", bandlimit, above=0)
-    return _grid(t, -top, top, 1 / (checks.number("fineness", fineness, at_least=1) * np.ptp(t)), most)
+    return _grid(t, -top, top, 1 / (checks.number("fineness", fineness, at_least=1) * np.ptp(t)))
 
 
 def _step(t: Array) -> float:

@@ -4,6 +4,7 @@ from functools import partial
 
 import numpy as np
 import pytest
+from scipy import ndimage
 
 from fsqlab import Tones, classic
 
@@ -53,6 +54,34 @@ def test_random_samples_far_under_the_nyquist_rate_are_enough(method):
     assert np.max(misses) < (0.04 if method is classic.newton_pursuit else 0.3)
 
 
+def test_the_fft_reads_between_its_bins_and_merges_tones_within_one():
+    t = 3 + np.arange(100) / 100
+    for seed in range(10):
+        x = draw(np.random.default_rng(seed), 5, 50)
+        np.testing.assert_allclose(classic.fft_peaks(t, x(t), 5).freqs, x.freqs, atol=0.05)
+    pair = Tones([7.0, 7.4], np.exp(-2j * np.pi * np.array([7.0, 7.4]) * t.mean()))
+    merged, side_lobe = sorted(classic.fft_peaks(t, pair(t), 2).freqs, key=lambda f: abs(f - 7.2))
+    assert merged == pytest.approx(7.2, abs=0.02)
+    assert abs(side_lobe - 7.2) > 1
+
+
+def test_basis_pursuit_agrees_with_plain_soft_thresholding_on_the_whole_grid():
+    for seed in range(3):
+        rng = np.random.default_rng(seed)
+        x, t, grid = draw(rng, 5, 40), np.append([0, 1], rng.random(22)), np.arange(-80, 81) / 2
+        atoms = np.exp(2j * np.pi * np.outer(t, grid))
+        y, c, rate = x(t), np.zeros(len(grid)), np.linalg.norm(atoms, 2) ** -2
+        cut = rate * 0.05 * np.abs(y @ atoms.conj()).max()
+        for _ in range(3000):
+            c = c + rate * ((y - atoms @ c) @ atoms.conj())
+            c *= np.maximum(1 - cut / np.abs(c), 0)
+        labels, count = ndimage.label(c != 0)
+        clumps = [np.abs(c) * (labels == i + 1) for i in range(count)]
+        centres = [np.average(grid, weights=each) for each in sorted(clumps, key=np.sum)[-5:]]
+        found = classic.basis_pursuit(t, y, 5, bandlimit=40, fineness=2)
+        np.testing.assert_allclose(found.freqs, np.sort(centres), atol=0.01)
+
+
 def test_only_newtonised_pursuit_leaves_the_grid():
     t = np.append([0, 1], np.random.default_rng(0).random(30))
     x = Tones([10.1], [1.0])
@@ -90,7 +119,7 @@ def test_prewhitening_takes_errors_groups_and_a_trend():
         (partial(classic.prony, np.arange(3.0), np.ones(3), 2), "at least 4 samples"),
         (partial(classic.music, np.arange(9.0), np.ones(8), 2), r"values must be of shape \(9,\)"),
         (partial(classic.newton_pursuit, np.arange(9.0), np.ones(9), 2, bandlimit=1e9), "narrow the band"),
-        (partial(classic.basis_pursuit, np.arange(900.0), np.ones(900), 2, bandlimit=1e3), "narrow the band"),
+        (partial(classic.basis_pursuit, np.arange(900.0), np.ones(900), 2, bandlimit=1e4), "narrow the band"),
         (partial(classic.prewhitening, np.arange(9.0), 1j * np.ones(9), 1, fmax=1), "must be real"),
     ],
 )
@@ -99,7 +128,7 @@ def test_bad_arguments_are_named(call, message):
         call()
 
 
-@pytest.mark.parametrize("method", EVEN + [partial(x, bandlimit=0.5) for x in PURSUITS])
+@pytest.mark.parametrize("method", [classic.fft_peaks, *EVEN, *(partial(x, bandlimit=0.5) for x in PURSUITS)])
 def test_silence_gives_silence(method):
     t = np.arange(20.0)
     assert not method(t, np.zeros(20), 2)(t).any()
