@@ -3,9 +3,9 @@
 import re
 from collections.abc import Collection
 
-READABLE = (
-    "fsqlab reads text tables, xlsx, MATLAB, HDF5, netCDF, Parquet, EDF, TDMS, FITS, NPY and audio files"
-)
+#: What is read, wherever that is told to a user.
+FORMATS = "CSV or text, xlsx, audio, MATLAB, HDF5, netCDF, Parquet, EDF, TDMS, LVM, FITS, NPY and NPZ"
+READABLE = f"fsqlab reads {FORMATS} files"
 _CSV = "export it as CSV"
 _FRAME = "load it in Python and give fsqlab.read the DataFrame, or export it as CSV"
 _WAV = "convert its sound to WAV or FLAC"

@@ -105,7 +105,7 @@ class DataModel(PageModel):
     date_order: Any = param.Selector(objects=list(_ORDERS), label="Order of dates such as 01/02/2024")
     decimal: Any = param.Selector(objects=list(_MARKS), label="Decimal mark")
     missing: Any = Quantity(None, allow_None=True, label="Number that stands for a missing value")
-    sheet: Any = Count(None, bounds=(1, None), allow_None=True, label="Sheet of a workbook, from 1")
+    sheet: Any = Count(None, bounds=(1, None), allow_None=True, label="Sheet or variable, from 1")
     group_column: Any = param.String(
         "", label="Group column", doc="Names each row's instrument or filter, which gets its own zero point."
     )

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
+from fsqlab.io.formats.refused import FORMATS
 from fsqlab.models.pages.data import DataModel
 from fsqlab.models.parts.upload import MAX_UPLOAD_BYTES, Receiver
 from fsqlab.views.parts.basic import Part
@@ -12,10 +13,7 @@ class Uploader(Part):
     """Panel's own inputs either drop the connection on a large file or leave its limit to the browser."""
 
     kind = "uploader"
-    hint = (
-        "CSV or text, xlsx, audio, MATLAB, FITS, NPY, NPZ, LabVIEW; also zipped. "
-        f"Up to {MAX_UPLOAD_BYTES / 1e6:g} MB"
-    )
+    hint = f"{FORMATS}; also zipped. Up to {MAX_UPLOAD_BYTES / 1e6:g} MB"
 
     def __init__(self, model: DataModel, waiting: Callable[[], object]) -> None:
         """`waiting` is called while a file is on its way. `model` gets it once it is whole or refused."""
