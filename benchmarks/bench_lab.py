@@ -137,7 +137,9 @@ def _repaints(report: Report, browser: Browser, lab_url: str) -> None:
                 without.append(f"`{page}`")
                 continue
             chart, label, points = subject
-            computing_ms = 1000 * median_seconds(lambda page=page: model_class(page)().run(), repeats=1)[0]
+            computing_ms = (
+                1000 * median_seconds(lambda page=page: model_class(page)().run(preview=True), repeats=1)[0]
+            )
             ours = open_tab(browser, f"{lab_url}?page={page}", chart)
             bare = open_tab(browser, f"{bare_url}?points={','.join(map(str, points))}", "0")
             sliders = (

@@ -56,6 +56,8 @@ class Outcome(Result):
         Why these settings give nothing else.
     lengths : dict of str to int
         How many frames there are to play, by the name of the setting that counts them from 0.
+    is_preview : bool
+        Whether this came of `PageModel.preview`, and lacks something that `compute` would give.
     """
 
     figures: dict[str, Figure] = field(default_factory=dict)
@@ -66,6 +68,7 @@ class Outcome(Result):
     study: Study | None = None
     message: str = ""
     lengths: dict[str, int] = field(default_factory=dict)
+    is_preview: bool = field(default=False, kw_only=True)
 
     def _summary(self) -> dict[str, object]:
         return {"message": self.message} if self.message else {"figures": list(self.figures), **self.numbers}
@@ -181,11 +184,15 @@ class PageModel(Settings):
         """The page's figures. It changes no parameter, and may raise a `ValueError` to advise a visitor."""
         raise NotImplementedError
 
-    def run(self) -> Outcome:
-        """The figures for the current settings, or a plain message."""
+    def preview(self) -> Outcome:
+        """What a live page shows while a control moves. Override it to leave out what is slow to compute."""
+        return self.compute()
+
+    def run(self, *, preview: bool = False) -> Outcome:
+        """The figures for the current settings, or their `preview`, or else a plain message."""
         try:
             with one_blas_thread():
-                return self.compute()
+                return self.preview() if preview else self.compute()
         except ValueError as error:
             return Outcome(message=self.in_own_words(explain(error, self)))
 

@@ -327,6 +327,7 @@ class Labels(Layer):
     """The column `text`, written just above each point, or with `beside` to its right.
 
     A `heading` is larger, and bold. A text that starts at its point wraps at the share `until` of the width.
+    A `pinned` one stays at the left of the frame, wherever a zoom or a drag leaves its point.
     """
 
     colour: str = BOUND
@@ -337,6 +338,7 @@ class Labels(Layer):
     beside: bool = False
     heading: bool = False
     until: float = 1.0
+    pinned: bool = False
     scenery: bool = True
     glyph, others = "text", ("text",)
 
@@ -346,7 +348,8 @@ class Labels(Layer):
     def lettering(self) -> dict[str, Any]:
         """How assets/labels.js sets the text."""
         place = {"align": "left" if self.beside else self.align, "beside": self.beside, "until": self.until}
-        return place | {"colour": self.colour, "size": 15 if self.heading else 13, "bold": self.heading}
+        letters = {"colour": self.colour, "size": 15 if self.heading else 13, "bold": self.heading}
+        return place | letters | {"pinned": self.pinned}
 
     def style(self) -> dict[str, Any]:
         letters = self.lettering()
@@ -386,9 +389,13 @@ class Name(Labels):
 
 @dataclass(frozen=True, kw_only=True)
 class Image(Layer):
-    """A heat map of the column `value`, whose rows fill an even grid of x and y. It has a colour bar."""
+    """A heat map of the column `value`, whose rows fill an even grid of x and y. It has a colour bar.
+
+    The palette spans `limits`, or else the values that there are.
+    """
 
     value: str = "value"
+    limits: tuple[float, float] | tuple[None, None] = None, None
     palette: tuple[str, ...] = Cividis256
     glyph, others = "image", ("dw", "dh", "image")
 

@@ -70,7 +70,8 @@ class Plot:
             fields = {name: name for name in layer.fields}
             renderer = getattr(plot, layer.glyph)(**fields, **layer.style(), source=source, name=layer.series)
             if isinstance(layer, Image):
-                renderer.glyph.color_mapper.nan_color = (0, 0, 0, 0)
+                low, high = layer.limits
+                renderer.glyph.color_mapper.update(low=low, high=high, nan_color=(0, 0, 0, 0))
                 bar = renderer.construct_color_bar(width=10, padding=4, background_fill_color=None)
                 plot.add_layout(bar, "right")
         dress(plot, chart)

@@ -15,7 +15,7 @@ _TRIALS = ThreadPoolExecutor(1, "fsqlab-trials")
 _FIGURES = ThreadPoolExecutor(4, "fsqlab-figures")
 #: Figures are marked as out of date when new ones take longer than this.
 _BUSY_SECONDS = 0.2
-#: Trials wait for the controls to rest this long, so that they do not slow a drag.
+#: Trials, and what a preview lacks, wait for the controls to rest this long, so as not to slow a drag.
 _REST_SECONDS = 0.25
 #: And this long if nobody can see their figures yet, since a running trial slows the next control.
 _UNSEEN_REST_SECONDS = 1.5
@@ -44,7 +44,7 @@ class Display(Protocol):
 
 
 class Runner:
-    """Computes a model in a thread, always for its latest settings, and then runs its study."""
+    """Computes a model in a thread, always for its latest settings: its preview, the rest, and its study."""
 
     def __init__(self, model: PageModel, display: Display) -> None:
         self._model, self._display = model, display
@@ -53,7 +53,7 @@ class Runner:
         self._stale = self._stopped = False
         self._snapshot: PageModel | None = None
         self._computing: asyncio.Task[None] | None = None
-        self._studying: asyncio.Task[None] | None = None
+        self._following: asyncio.Task[None] | None = None
 
     def refresh(self, *, in_background: bool = True) -> None:
         """Drop the running study and compute again. Changes made meanwhile are merged into one more pass."""
@@ -72,28 +72,42 @@ class Runner:
         self._stale, self._stopped = False, True
         if self._snapshot:
             self._snapshot.abandon(after=_PATIENCE_SECONDS)
-        if self._studying:
-            self._studying.cancel()
+        if self._following:
+            self._following.cancel()
 
     async def _compute(self) -> None:
         while self._stale:
             self._stale = False
-            self._snapshot = self._model.snapshot()
-            work = asyncio.wrap_future(_FIGURES.submit(_outcome, self._snapshot))
+            self._snapshot = snapshot = self._model.snapshot()
+            work = asyncio.wrap_future(_FIGURES.submit(_outcome, snapshot, preview=True))
             await asyncio.wait([work], timeout=_BUSY_SECONDS)
             if slow := not work.done():
                 self._display.draw_busy()
             outcome = await work
-            self.behind = self._stale
+            self.behind = self._stale or outcome.is_preview
             if outcome is _ABANDONED:
                 continue
             self._display.draw(outcome)
             if slow and self._stale:
                 self._display.draw_busy()
-            if outcome.study and not self._stale and not self._stopped:
-                self._studying = asyncio.create_task(self._study(outcome.study))
-                if not outcome.study.done:  # now, so that it goes in one message with the figures
-                    self._display.draw_study({}, 0, outcome.study.total)
+            if not self._stale and not self._stopped:
+                self._follow(outcome, snapshot)
+
+    def _follow(self, outcome: Outcome, snapshot: PageModel) -> None:
+        """Start on what an outcome still lacks. A moved control cancels that, and does not wait for it."""
+        if outcome.is_preview:
+            self._following = asyncio.create_task(self._complete(snapshot))
+        elif outcome.study:
+            self._following = asyncio.create_task(self._study(outcome.study))
+            if not outcome.study.done:  # now, so that it goes in one message with the figures
+                self._display.draw_study({}, 0, outcome.study.total)
+
+    async def _complete(self, snapshot: PageModel) -> None:
+        await asyncio.sleep(_REST_SECONDS)
+        outcome = await asyncio.wrap_future(_TRIALS.submit(_outcome, snapshot))
+        self.behind = False
+        self._display.draw(outcome)
+        self._follow(outcome, snapshot)
 
     async def _study(self, study: Study) -> None:
         try:
@@ -122,9 +136,9 @@ def loop_is_running() -> bool:
     return True
 
 
-def _outcome(model: PageModel) -> Outcome:
+def _outcome(model: PageModel, *, preview: bool = False) -> Outcome:
     try:
-        return model.run()
+        return model.run(preview=preview)
     except AbandonedError:
         return _ABANDONED
     except Exception as error:

@@ -13,7 +13,7 @@ from fsqlab.models.registry import PAGES, page_class
 from fsqlab.support import checks
 from fsqlab.support.types import Array
 from fsqlab.views.charts import Chart
-from fsqlab.views.layers import Columns, Layer
+from fsqlab.views.layers import Columns, Image, Layer
 
 #: For each Bokeh glyph, the element that draws it and the order in which that takes the columns.
 _ELEMENTS = {
@@ -37,10 +37,10 @@ def outlines(columns: Columns) -> list[Array]:
 def element_of(layer: Layer, columns: Columns) -> Any:
     """The element that draws one layer."""
     label, style = layer.legend_label, layer.style()
-    if layer.glyph == "image":
+    if isinstance(layer, Image):
         (x,), (y,), (width,), (height,), (image,) = (columns[name] for name in layer.fields)
         element = hv.Image(np.flipud(image), bounds=(x, y, x + width, y + height), label=label)
-        style = {"cmap": list(style["palette"]), "colorbar": True}
+        style = {"cmap": list(style["palette"]), "colorbar": True, "clim": layer.limits}
     elif layer.glyph == "patch":
         element = hv.Polygons(outlines(columns), label=label)
     elif layer.glyph == "scatter":

@@ -34,6 +34,14 @@ def test_an_image_has_its_first_row_at_the_bottom_whatever_the_order_of_the_tabl
     assert element_of(layer, columns)[3, 7] == 5
 
 
+def test_an_image_with_limits_keeps_them_live_and_in_holoviews():
+    layer = layers.Image("it", limits=(0, 100))
+    live = Plot(Chart("name", "Title", [layer], **AXES)).plot
+    for each in (live, hv.render(element_of(layer, layer.columns(GRID, "x", "y")), backend="bokeh")):
+        scale = each.renderers[0].glyph.color_mapper
+        assert (scale.low, scale.high) == (0, 100)
+
+
 def test_a_missing_series_is_emptied_and_leaves_the_legend():
     chart = Chart("name", "Title", [layers.Line("kept"), layers.Dots("<moved>")], **AXES)
     kept = series("kept", x=[0, 1], y=[np.nan, 1])

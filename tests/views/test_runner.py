@@ -121,6 +121,30 @@ def test_a_moved_control_cancels_the_study_and_the_next_one_finishes():
     run(scenario)
 
 
+def test_a_preview_is_drawn_while_the_rest_of_an_older_one_is_still_at_work():
+    gate, begun = threading.Event(), []
+
+    def compute(model):
+        begun.append(model.n)
+        gate.wait(PATIENCE)
+        return Outcome(numbers={"whole": model.n}, study=study(lambda seed: {}, 1))
+
+    async def scenario():
+        page = Page(compute)
+        type(page.model).preview = lambda model: Outcome(numbers={"preview": model.n}, is_preview=True)
+        page.set(1)
+        await until(lambda: begun)
+        page.set(2)
+        await until(lambda: len(page.outcomes) == 2)
+        assert page.runner.behind
+        gate.set()
+        await until(lambda: (1, 1) in page.progress)
+        assert [each.numbers for each in page.outcomes] == [{"preview": 1}, {"preview": 2}, {"whole": 2}]
+        assert not page.runner.behind
+
+    run(scenario)
+
+
 def test_a_fault_becomes_a_message_and_the_page_goes_on(caplog):
     def compute(model):
         return Outcome(numbers={"inverse": 1 / model.n}, study=study(lambda seed: {"n": int("many")}, 1))

@@ -79,7 +79,7 @@ export function labelsOf(canvas, template, scale = 1) {
   return template.labels.flatMap((style) => {
     const { x, y, text } = canvas.layers[style.layer].columns
     return text.flatMap((words, i) => {
-      const [across, down] = [canvas.toPixel(0, x[i]), canvas.toPixel(1, y[i])]
+      const [across, down] = [style.pinned ? frame.left + GAP_PIXELS : canvas.toPixel(0, x[i]), canvas.toPixel(1, y[i])]
       if (!words || !isWithin(frame, across, down)) return []
       const point = style.beside ? { x: across + 6, y: down } : { x: across, y: down - 4 }
       return { ...style, ...point, text: words, size: scale * style.size }

@@ -69,7 +69,7 @@ def _plot(chart: Chart, samples: Sequence[Columns]) -> Any:
         renderer.glyph.update(**{name: name for name in fields})
         # The live lab's properties that HoloViews has no option for, such as the offset of a label.
         if isinstance(layer, Image):
-            renderer.glyph.color_mapper.update(low=None, high=None)
+            renderer.glyph.color_mapper.update(low=layer.limits[0], high=layer.limits[1])
         else:
             renderer.glyph.update(**layer.style())
     for bar in plot.right:
