@@ -11,6 +11,7 @@ from fsqlab.sampling.families import exponentials
 from fsqlab.sampling.noise_split import split_noise
 from fsqlab.signals.noise import Burst, WhiteNoise
 from fsqlab.signals.norms import distance, norm
+from fsqlab.studies.methods import method_trial
 from fsqlab.support import checks
 from fsqlab.support.types import Array, Signal
 
@@ -207,6 +208,44 @@ def _tide(measure: Any) -> str:
     return f"On another tide it is {abs(freq - 2.0055) / error:.1f} standard errors from the truth."
 
 
+def _worst_miss(method: Any, freqs: list[float], n: int, noise: float) -> float:
+    """How far a student's method is from these tones, given n samples 0.01 s apart."""
+    k = len(freqs)
+    values = _noisy(fq.Tones(freqs, np.exp(1j * np.arange(k))), noise)(0.01 * np.arange(n))
+    found = _numbers(_call(method, values, 0.01, k), k, f"k = {k} real frequencies, in hertz")
+    return float(np.abs(np.sort(found) - freqs).max())
+
+
+def _prony(prony: Any) -> str:
+    for freqs in ([-31.3, 7.2], [-42.0, -3.5, 11.1, 28.9]):
+        miss = _worst_miss(prony, freqs, 2 * len(freqs), 0.0)
+        hint = "`np.roots` takes the highest power first, and a root's angle is 2π × frequency × step."
+        _need(miss < 1e-6, f"From {2 * len(freqs)} exact samples it is {miss:.2g} Hz off. {hint}")
+    return "It is exact, from two samples for each tone."
+
+
+def _esprit(esprit: Any) -> str:
+    miss = _worst_miss(esprit, [-31.3, 7.2, 7.9], 100, 0.05)
+    hint = "Keep only k directions. If the signs are wrong, drop a complex conjugate."
+    _need(miss < 0.1, f"For tones 0.7 Hz apart in noise it is {miss:.2g} Hz off. {hint}")
+    return f"It is {miss:.2g} Hz off on tones 0.7 Hz apart, where a peak of the FFT is 1 Hz wide."
+
+
+def _pursuit_edge(answer: Any) -> str:
+    def works(band: float, budget: int) -> bool:
+        options: Any = {"method": "matching pursuit", "tones": 4, "budget": budget, "bandlimit": band}
+        return all(method_trial(seed=seed, **options)["found"] == 4 for seed in range(5))
+
+    budgets = range(8, 97, 8)
+    given = _numbers(answer, 2, "two budgets, one for each band")
+    for band, budget in zip((100.0, 10_000.0), given, strict=True):
+        _need(budget in budgets, "Each should be one of 8, 16, …, 96.")
+        _need(works(band, int(budget)), f"In ±{band:g} Hz, {budget} samples miss a tone for some seed.")
+        smaller = (works(band, less) for less in budgets if less < budget)
+        _need(not any(smaller), f"In ±{band:g} Hz a smaller budget works too.")
+    return f"A band 100 times as wide takes {given[1] / given[0]:.2g} times the samples."
+
+
 EXERCISES: dict[str, Callable[[Any], str]] = {
     "1.1": _wide_band,
     "1.2": _close_pair,
@@ -219,6 +258,9 @@ EXERCISES: dict[str, Callable[[Any], str]] = {
     "4.2": _collisions,
     "5.1": _lower_bound,
     "5.2": _tide,
+    "6.1": _prony,
+    "6.2": _esprit,
+    "6.3": _pursuit_edge,
 }
 
 

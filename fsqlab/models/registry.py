@@ -20,7 +20,7 @@ CHAPTERS = {
     "The idea": {"start": "Start"},
     "Where to sample": {"energy": "Energy", "wbsp": "Sampling", "noise": "Noise"},
     "Finding the tones": {"filters": "Filters", "clusters": "Clusters", "interpolation": "Interpolation"},
-    "Relatives": {"set-query": "Set query", "lattice": "Lattice"},
+    "Relatives": {"methods": "Methods", "set-query": "Set query", "lattice": "Lattice"},
     "In practice": {"moon": "Moon", "data": "Your data", "plan": "Plan"},
 }
 PAGES = {page: title for pages in CHAPTERS.values() for page, title in pages.items()}

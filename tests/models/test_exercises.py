@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import fsqlab as fq
+from fsqlab import classic
 from fsqlab.models.exercises import EXERCISES, check
 
 
@@ -35,6 +36,10 @@ def test_nonsense_is_wrong_and_does_not_stop_the_notebook(exercise, answer, caps
         ("4.2", lambda freqs: (39 / 40) ** (len(freqs) - 1), "Does it hash"),
         ("5.1", (fq.Tones([100.0], [1.0]), fq.Tones([900.0], [0.01])), "no simpler"),
         ("5.2", lambda times, values: (1.9323, 1e-3), "it gave 1.9323"),
+        ("6.1", lambda y, step, k: -classic.prony(step * np.arange(len(y)), y, k).freqs, "a root's angle"),
+        ("6.2", lambda y, step, k: classic.prony(step * np.arange(len(y)), y, k).freqs, "only k directions"),
+        ("6.3", (8, 8), "miss a tone"),
+        ("6.3", (96, 96), "a smaller budget works too"),
     ],
 )
 def test_a_likely_mistake_gets_its_hint(exercise, answer, hint, capsys):

@@ -43,7 +43,7 @@ class Figures(dict):
 
 SEEN = {}
 # Where a whole study takes many seconds, claims are checked on its first trials.
-MOST_TRIALS = {"interpolation": 12}
+MOST_TRIALS = {"interpolation": 12, "methods": 96}
 
 
 def screen(visitor):
